@@ -1,0 +1,1 @@
+"""Usage analysis for proofs in differential dynamic logic."""

@@ -1,0 +1,1 @@
+"""Real arithmetic: Z3, polynomials and time limits."""

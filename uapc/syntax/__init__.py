@@ -1,0 +1,1 @@
+"""Trees, grammar, printer and variables of dL."""

@@ -1,0 +1,1 @@
+"""Bellerophon and proof automation. Nothing here is trusted: the kernel checks it all."""
