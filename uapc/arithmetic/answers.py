@@ -1,0 +1,33 @@
+"""What a query can answer, and the count of the work that it took."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from uapc.arithmetic.models import Model
+
+
+@dataclass(frozen=True, slots=True)
+class Unsat:
+    core: frozenset[int]
+    """The indices of some formulas that already cannot hold together."""
+
+
+@dataclass(frozen=True, slots=True)
+class Sat:
+    model: Model
+
+
+@dataclass(frozen=True, slots=True)
+class Unknown:
+    """Neither a proof nor a model was found in time."""
+
+
+@dataclass(slots=True)
+class Statistics:
+    calls: int = 0
+    seconds: float = 0.0
+
+
+statistics = Statistics()
+"""The checks that Z3 has really run."""

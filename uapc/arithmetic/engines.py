@@ -1,0 +1,143 @@
+"""One check by one of Z3's procedures."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import z3
+
+from uapc.arithmetic import algebraic, opaque_terms
+from uapc.arithmetic import expressions as ex
+from uapc.arithmetic.answers import statistics
+from uapc.arithmetic.expressions import Expr
+from uapc.arithmetic.models import Model
+from uapc.arithmetic.translation import Arbitrary, Ast, array, translator
+
+Outcome = frozenset[int] | Model | None
+"""The positions of formulas that cannot hold together, or a model of all, or no answer."""
+
+
+@dataclass(frozen=True, slots=True)
+class Engine:
+    tactics: tuple[str, ...] = ()
+    """Z3's tactics, in the order in which they run. Without any, its SMT core."""
+    options: tuple[tuple[str, int | bool], ...] = ()
+
+    def using(self, **options: int | bool) -> Engine:
+        return Engine(self.tactics, (*self.options, *options.items()))
+
+
+_solvers: dict[tuple[Engine, bool], Any] = ex.memo()
+_leaves: dict[Expr, tuple[Expr, ...]] = ex.memo()
+
+
+def check(
+    formulas: Sequence[Expr], engine: Engine, way: Arbitrary = Arbitrary.FREE, track: bool = False
+) -> Outcome:
+    """Decide some formulas. With `track`, Z3 says which of them it needed."""
+    translate = translator()
+    ref, solver = translate.ref, _solver(engine, track).solver
+    asts = [translate.formula(formula, way) for formula in formulas]
+    background = translate.background(formulas, way)
+    assumed, asserted = (asts, background) if track else ([], asts + background)
+    statistics.calls += 1
+    start = time.perf_counter()
+    try:
+        z3.Z3_solver_push(ref, solver)
+        for ast in asserted:
+            z3.Z3_solver_assert(ref, solver, ast)
+        verdict = z3.Z3_solver_check_assumptions(ref, solver, len(assumed), array(assumed))
+        outcome: Outcome = None
+        if verdict == z3.Z3_L_FALSE and way is not Arbitrary.FIXED:
+            outcome = _core(solver, asts) if track else frozenset(range(len(asts)))
+        elif verdict == z3.Z3_L_TRUE:
+            outcome = _model(solver, formulas, way)
+        z3.Z3_solver_pop(ref, solver, 1)
+    except BaseException as error:
+        del _solvers[engine, track]  # it may still hold this query's formulas
+        if isinstance(error, z3.Z3Exception):
+            return None
+        raise
+    finally:
+        statistics.seconds += time.perf_counter() - start
+    if verdict == z3.Z3_L_UNDEF and not engine.tactics:
+        del _solvers[engine, track]  # an interrupted SMT core is not trusted again
+    elif verdict == z3.Z3_L_TRUE and outcome is None and way is Arbitrary.FREE:
+        return (
+            check(formulas, engine, Arbitrary.CONGRUENT, track) if _all_ground(formulas) else None
+        )
+    return outcome
+
+
+def _solver(engine: Engine, track: bool) -> Any:
+    solver = _solvers.get((engine, track))
+    if solver is None:
+        context = translator().context
+        if engine.tactics:
+            solver = z3.Then(*engine.tactics, "skip", ctx=context).solver()
+        else:
+            solver = z3.SimpleSolver(ctx=context)
+        # Z3's own handler would swallow Ctrl-C.
+        solver.set(ctrl_c=False, unsat_core=track, **dict(engine.options))
+        _solvers[engine, track] = solver
+    return solver
+
+
+def _core(solver: Any, asts: Sequence[Ast]) -> frozenset[int]:
+    ref = translator().ref
+    positions = {ast.value: position for position, ast in enumerate(asts)}
+    vector = z3.Z3_solver_get_unsat_core(ref, solver)
+    z3.Z3_ast_vector_inc_ref(ref, vector)
+    size = z3.Z3_ast_vector_size(ref, vector)
+    named = [z3.Z3_ast_vector_get(ref, vector, index).value for index in range(size)]
+    z3.Z3_ast_vector_dec_ref(ref, vector)
+    if not named or not all(address in positions for address in named):
+        return frozenset(range(len(asts)))
+    return frozenset(positions[address] for address in named)
+
+
+def _all_ground(formulas: Sequence[Expr]) -> bool:
+    """Whether no arbitrary function is applied to a quantified variable."""
+    return not any(term.bound and term.op != "max" for term in opaque_terms.inside(formulas))
+
+
+def leaves(formula: Expr) -> tuple[Expr, ...]:
+    """The symbols and flags of a formula."""
+    if formula not in _leaves:
+        _leaves[formula] = tuple(n for n in ex.nodes(formula) if n.op in ("symbol", "flag"))
+    return _leaves[formula]
+
+
+def _model(solver: Any, formulas: Sequence[Expr], way: Arbitrary) -> Model | None:
+    """Z3's model, unless its opaque terms are not the values of functions."""
+    ground = _all_ground(formulas)
+    if not ground and way not in (Arbitrary.FUNCTIONS, Arbitrary.FIXED):
+        return None
+    terms = opaque_terms.inside(formulas)
+    if any(map(opaque_terms.is_oversized_power, terms)):
+        return None
+    translate = translator()
+    found = z3.ModelRef(z3.Z3_solver_get_model(translate.ref, solver), translate.context)
+    symbols: dict[Hashable, algebraic.Value] = {}
+    for formula in formulas:
+        for leaf in leaves(formula):
+            if leaf.head not in symbols:
+                symbols[leaf.head] = _value(found, leaf)
+    model = Model(symbols, {}, total=ground or way is Arbitrary.FIXED)
+    fits = all(term.bound or model.adopt(term, _value(found, term)) for term in terms)
+    return model if fits else None
+
+
+def _value(model: Any, unknown: Expr) -> algebraic.Value:
+    translate = translator()
+    ref, result = translate.ref, (z3.Ast * 1)()
+    if not z3.Z3_model_eval(ref, model.model, translate.ast(unknown), True, result):
+        raise z3.Z3Exception("a model has no value for an unknown")
+    if unknown.op == "flag":
+        return int(z3.Z3_get_bool_value(ref, result[0]) == z3.Z3_L_TRUE)
+    if z3.Z3_is_algebraic_number(ref, result[0]):
+        return algebraic.parse(z3.Z3_ast_to_string(ref, result[0]))
+    return algebraic.rational(z3.Z3_get_numeral_string(ref, result[0]))

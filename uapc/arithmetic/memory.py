@@ -1,0 +1,39 @@
+"""What earlier queries have shown. A query is the set of its pieces."""
+
+from __future__ import annotations
+
+from uapc.arithmetic import expressions as ex
+from uapc.arithmetic.expressions import Expr
+from uapc.arithmetic.models import Model
+
+Query = frozenset[Expr]
+
+models: dict[Query, Model] = ex.memo()
+spent: dict[Query, float] = ex.memo()
+"""The largest budget, in seconds, that did not settle a query."""
+_cores: dict[Expr, list[Query]] = ex.memo()
+"""Each core under its newest piece, which few other cores have."""
+_shrunk: dict[Query, None] = ex.memo()
+
+
+def remember_core(core: Query, shrunk: bool) -> None:
+    """Record pieces that cannot hold together, and whether fewer of them were looked for."""
+    known = _cores.setdefault(max(core, key=lambda piece: piece.serial), [])
+    if core not in known:
+        known.append(core)
+    if shrunk:
+        _shrunk[core] = None
+
+
+def was_shrunk(core: Query) -> bool:
+    return core in _shrunk
+
+
+def core_within(query: Query) -> Query | None:
+    """The smallest known core among the pieces of a query, and of those the oldest."""
+    found = [core for piece in query for core in _cores.get(piece, ()) if core <= query]
+    return min(found, key=_rank, default=None)
+
+
+def _rank(core: Query) -> tuple[int, list[int]]:
+    return len(core), sorted(piece.serial for piece in core)

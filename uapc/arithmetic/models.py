@@ -1,0 +1,127 @@
+"""An interpretation of every symbol, and the exact truth of formulas in it."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+from uapc.arithmetic import algebraic, normal_form, opaque_terms
+from uapc.arithmetic import expressions as ex
+from uapc.arithmetic.algebraic import Value
+from uapc.arithmetic.expressions import Expr
+from uapc.syntax.trees import Formula
+
+DEFAULT = 1
+"""The value of whatever a model does not list. It is positive, as a power may have to be."""
+
+Point = tuple[str, tuple[Value, ...]]
+"""An arbitrary function's name, with values for its arguments."""
+
+
+class Model:
+    def __init__(
+        self,
+        symbols: Mapping[Hashable, Value],
+        points: Mapping[Point, Value],
+        total: bool = True,
+    ) -> None:
+        self.symbols = dict(symbols)
+        """Values by the head of a symbol or a flag."""
+        self.points = dict(points)
+        self.total = total
+        """Whether functions are `DEFAULT` away from the points. If not, they are unknown there."""
+        self._values: dict[Expr, Any] = {}
+        self._truths: dict[Formula, bool | None] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Model, (self.symbols, self.points, self.total)
+
+    def holds(self, formula: Formula) -> bool | None:
+        """The truth value of any formula, or None if it cannot be computed."""
+        try:
+            return self._truths[formula]
+        except KeyError:
+            truth: bool | None = self.value(normal_form.normalise(formula))
+            self._truths[formula] = truth
+            return truth
+
+    def values(self) -> dict[str, str]:
+        """The variables and constants of the query, sorted by name."""
+        shown = {}
+        for head, value in self.symbols.items():
+            if isinstance(head, tuple) and head[0] != normal_form.WITNESS:
+                kind, name = head
+                if kind == normal_form.CONSTANT and (normal_form.VARIABLE, name) in self.symbols:
+                    name += "()"
+                shown[name] = algebraic.show(value)
+        return dict(sorted(shown.items()))
+
+    def value(self, expression: Expr) -> Any:
+        """The number or truth value of an expression, or None."""
+        return ex.fold(expression, self._values, _evaluated_parts, self._combine)
+
+    def adopt(self, term: Expr, value: Value) -> bool:
+        """While building a model: give an opaque term a value that satisfies its definition.
+
+        Inner terms come first. False means that the value cannot be shown to fit the others.
+        """
+        arbitrary = self.value(opaque_terms.unspecified(term))
+        if arbitrary is None or opaque_terms.is_oversized_power(term):
+            return False
+        self._values[term] = value
+        if not arbitrary:
+            return True
+        name, args = opaque_terms.function(term)
+        at = tuple(self.value(arg) for arg in args)
+        return None not in at and self.points.setdefault((name, at), value) == value
+
+    def _combine(self, node: Expr, args: list[Any]) -> Any:
+        op = node.op
+        if op == "number":
+            return node.head
+        if op == "symbol":
+            return self.symbols.get(node.head, DEFAULT)
+        if op in ("and", "or"):
+            deciding = op == "or"
+            return deciding if deciding in args else None if None in args else not deciding
+        for arg in args:
+            if arg is None:
+                return None
+        if op in ex.RELATIONS:
+            return ex.RELATIONS[op](*args)
+        if op == "flag":
+            return bool(self.symbols.get(node.head, DEFAULT))
+        if op == "not":
+            return not args[0]
+        if not args and op != "call":
+            return {"true": True, "false": False}.get(op)
+        try:
+            return self._calculate(node, args)
+        except algebraic.TooLarge:
+            return None
+
+    def _calculate(self, term: Expr, args: list[Any]) -> Any:
+        op = term.op
+        if op == "+":
+            return args[0] + args[1]
+        if op == "*":
+            return algebraic.checked(args[0] * args[1])
+        if op == "^":
+            return algebraic.checked(args[0], term.head) ** term.head
+        if op == "max":
+            return max(args)
+        if op == "/" and args[1] != 0:
+            return algebraic.checked(args[0] * algebraic.inverse(args[1]))
+        if op == "root" and (args[0] > 0 or (args[0] == 0 and term.head > 0)):
+            exponent = abs(term.head.numerator)
+            root = algebraic.root(args[0], term.head.denominator)
+            raised = algebraic.checked(root, exponent) ** exponent
+            return raised if term.head > 0 else algebraic.inverse(raised)
+        if opaque_terms.is_oversized_power(term):
+            return None
+        name, used = opaque_terms.function(term)
+        return self.points.get((name, tuple(args[: len(used)])), DEFAULT if self.total else None)
+
+
+def _evaluated_parts(node: Expr) -> Sequence[Expr]:
+    return () if node.op in ex.QUANTIFIERS else node.args

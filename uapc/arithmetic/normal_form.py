@@ -1,0 +1,167 @@
+"""From the trees of the syntax to expressions, and to the pieces that a query is made of."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from uapc.arithmetic import expressions as ex
+from uapc.arithmetic.expressions import Expr
+from uapc.arithmetic.polynomials import MAX_EXPONENT
+from uapc.syntax import trees
+from uapc.syntax.trees import Formula, Term
+
+VARIABLE, CONSTANT, WITNESS = "variable", "constant", "witness"
+"""The head of a symbol is one of these kinds, with a name."""
+
+_Signed = tuple[Formula, bool]
+_terms: dict[Term, Expr] = ex.memo()
+_digests: dict[Term, str] = ex.memo()
+_formulas: dict[_Signed, Expr] = ex.memo()
+_skolemised: dict[Expr, Expr] = ex.memo()
+_pieces: dict[Formula, tuple[Expr, ...]] = ex.memo()
+
+
+def normalise(formula: Formula) -> Expr:
+    """An equivalent expression, but for `UNKNOWN` in place of what is not arithmetic."""
+    return ex.fold((formula, True), _formulas, _signed_parts, _formula)
+
+
+def pieces(formula: Formula) -> tuple[Expr, ...]:
+    """Conjuncts that hold if the formula does, with a witness for each outer existential."""
+    found = _pieces.get(formula)
+    if found is None:
+        whole = normalise(formula)
+        if whole.symbols & ex.UNKNOWN.symbols:
+            whole = ex.substitute(whole, ex.UNKNOWN, ex.TRUE)
+        whole = skolemise(whole)
+        found = _pieces[formula] = () if whole is ex.TRUE else tuple(ex.operands(whole, "and"))
+    return found
+
+
+def skolemise(formula: Expr) -> Expr:
+    """Name a witness for each existential that no universal encloses.
+
+    Such an existential is a closed statement, so all its occurrences can share one witness.
+    """
+
+    def parts(node: Expr) -> Sequence[Expr]:
+        if node.op == "exists":
+            return (ex.instance(node, ex.make("symbol", (WITNESS, node.serial))),)
+        return node.args if node.height and node.op != "forall" else ()
+
+    def combine(node: Expr, args: list[Expr]) -> Expr:
+        return args[0] if node.op == "exists" else ex.rebuild_if_entered(node, args)
+
+    return ex.fold(formula, _skolemised, parts, combine) if formula.height else formula
+
+
+def _signed_parts(signed: _Signed) -> Sequence[_Signed]:
+    formula, sign = signed
+    if isinstance(formula, trees.Not):
+        return ((formula.body, not sign),)
+    if isinstance(formula, trees.Imply):
+        return (formula.left, not sign), (formula.right, sign)
+    if isinstance(formula, trees.Equiv):
+        left, right = formula.left, formula.right
+        return (left, False), (right, sign), (left, True), (right, not sign)
+    if isinstance(formula, trees.And | trees.Or | trees.Quantifier | trees.Sealed | trees.Switch):
+        return [(part, sign) for part in formula.parts]
+    return ()
+
+
+def _formula(signed: _Signed, parts: list[Expr]) -> Expr:
+    formula, sign = signed
+    if isinstance(formula, trees.Cmp | trees.Pred | trees.Bool):
+        atom = _atom(formula)
+        return atom if sign else ex.opposite(atom)
+    if isinstance(formula, trees.Not | trees.Sealed):
+        return parts[0]
+    if isinstance(formula, trees.And):
+        return ex.both(*parts) if sign else ex.either(*parts)
+    if isinstance(formula, trees.Or | trees.Imply):
+        return ex.either(*parts) if sign else ex.both(*parts)
+    if isinstance(formula, trees.Equiv):
+        return ex.both(ex.either(*parts[:2]), ex.either(*parts[2:]))
+    if isinstance(formula, trees.Switch):
+        flag = ex.make("flag", formula.flag)
+        return ex.both(ex.either(ex.opposite(flag), parts[0]), ex.either(flag, parts[1]))
+    if isinstance(formula, trees.Quantifier):
+        op = "forall" if isinstance(formula, trees.Forall) == sign else "exists"
+        return ex.quantify(op, _variable(formula.var), parts[0])
+    return ex.UNKNOWN
+
+
+def _atom(atom: trees.Cmp | trees.Pred | trees.Bool) -> Expr:
+    if isinstance(atom, trees.Bool):
+        return ex.TRUE if atom.value else ex.FALSE
+    args = [ex.fold(term, _terms, _subterms, _term) for term in atom.parts]
+    if isinstance(atom, trees.Cmp):
+        if atom.op in (">", ">="):
+            return ex.compare(atom.op.replace(">", "<"), args[1], args[0])
+        return ex.compare(atom.op, *args)
+    if not args:
+        return ex.make("flag", atom.name)
+    # Every predicate is the sign of some function.
+    return ex.compare("<", ex.ZERO, ex.make("call", f"predicate {len(args)} {atom.name}", *args))
+
+
+def _variable(name: str) -> Expr:
+    return ex.make("symbol", (VARIABLE, name))
+
+
+def _subterms(term: Term) -> Sequence[Term]:
+    return () if isinstance(term, trees.Differential) else term.parts
+
+
+def _term(term: Term, args: list[Expr]) -> Expr:
+    if isinstance(term, trees.BinOp):
+        if term.op == "-":
+            return ex.add(args[0], ex.negate(args[1]))
+        return {"+": ex.add, "*": ex.multiply, "/": ex.divide, "^": _power}[term.op](*args)
+    if isinstance(term, trees.Var):
+        return _variable(term.name)
+    if isinstance(term, trees.Num):
+        return ex.number(term.value)
+    if isinstance(term, trees.Neg):
+        return ex.negate(args[0])
+    if isinstance(term, trees.Func):
+        return _application(term.name, args)
+    return _differential(term)
+
+
+def _power(base: Expr, exponent: Expr) -> Expr:
+    value = exponent.head
+    if exponent.op != "number" or max(abs(value.numerator), value.denominator) > MAX_EXPONENT:
+        return ex.make("call", ex.POWER, base, exponent)
+    if value.denominator != 1:
+        return ex.make("root", value, base)
+    return ex.power(base, value) if value >= 0 else ex.divide(ex.ONE, ex.power(base, -value))
+
+
+def _application(name: str, args: list[Expr]) -> Expr:
+    if not args:
+        return ex.make("symbol", (CONSTANT, name))
+    if trees.BUILTINS.get(name) != len(args):
+        return ex.make("call", f"function {len(args)} {name}", *args)
+    if name == "sqrt":
+        return ex.make("root", Fraction(1, 2), *args)
+    if name == "abs":
+        return ex.maximum(args[0], ex.negate(args[0]))
+    return ex.maximum(*args) if name == "max" else ex.negate(ex.maximum(*map(ex.negate, args)))
+
+
+def _differential(term: Term) -> Expr:
+    """A function of the variables that a differential reads, named after its exact text."""
+    import hashlib
+
+    def digest(node: Term, parts: list[str]) -> str:
+        head = node.head
+        if isinstance(head, Fraction):
+            head = hex(head.numerator), hex(head.denominator)  # decimal output is limited
+        return hashlib.sha256(repr((type(node).__name__, head, parts)).encode()).hexdigest()
+
+    name = ex.fold(term, _digests, lambda node: node.parts, digest)
+    read = {node.name for node in trees.walk(term) if isinstance(node, trees.Var)}
+    read |= {variable + "'" for variable in read}
+    return ex.make("call", f"differential {name}", *map(_variable, sorted(read)))
