@@ -17,20 +17,22 @@ class InputError(UapcError):
         line: int | None = None,
         column: int | None = None,
         source_line: str | None = None,
+        skipped: int = 0,
     ) -> None:
-        super().__init__(message, path, line, column, source_line)
+        super().__init__(message, path, line, column, source_line, skipped)
         self.message = message
         self.path = path
         self.line = line
         self.column = column
         self.source_line = source_line
+        self.skipped = skipped  # how much shorter a long line was made, left of the column
 
     def __str__(self) -> str:
         place = ":".join(str(part) for part in (self.path, self.line, self.column) if part)
         text = f"{place}: {self.message}" if place else self.message
         if self.source_line is None or self.column is None:
             return text
-        return f"{text}\n  {self.source_line}\n  {' ' * (self.column - 1)}^"
+        return f"{text}\n  {self.source_line}\n  {' ' * (self.column - 1 - self.skipped)}^"
 
 
 class OutOfTime(UapcError):

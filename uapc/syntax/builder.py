@@ -1,0 +1,384 @@
+"""Builds trees from phrases: sorts are checked, and definitions and abbreviations expanded.
+
+The recursion here stays in Python frames (no generators, no calls with `*`), which need no room
+on the C stack however deep the input is.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from fractions import Fraction
+from typing import TypeVar, cast
+
+from uapc.errors import InputError
+from uapc.syntax import trees
+from uapc.syntax.lexer import AMBIGUOUS_ARROW
+from uapc.syntax.limits import MAX_DEPTH, MAX_NODES, TOO_DEEP, TOO_LARGE, check_growth
+from uapc.syntax.names import Names, Place, captured_variable
+from uapc.syntax.phrases import Phrase
+from uapc.syntax.scope import Sort, Symbol
+from uapc.syntax.trees import Formula, Node, Program, Term
+
+_N = TypeVar("_N", bound=Node)
+
+_CONNECTIVES = {
+    "conjunction": trees.And,
+    "disjunction": trees.Or,
+    "implication": trees.Imply,
+    "equivalence": trees.Equiv,
+}
+_RELATIONS = {"less": "<", "greater": ">", "equal": "="}
+_OPERATORS = {"plus": "+", "minus": "-", "times": "*", "over": "/", "power": "^"}
+_TERMS = {*_OPERATORS, "sign", "number", "dot"}
+
+
+class Builder:
+    """Builds one expression. Unless it `expands`, it only checks the uses of definitions."""
+
+    def __init__(self, names: Names, *, expands: bool = True, allows_marks: bool = False) -> None:
+        self.names = names
+        self.expands = expands
+        self.allows_marks = allows_marks
+        self.marked: Node | None = None
+        self.unsupported: str | None = None
+        """The first construct that the rest of uapc cannot handle."""
+        self._growth = 0
+
+    def checked(self, node: _N, phrase: Phrase, place: Place) -> _N:
+        """The finished tree, if it keeps to the limits."""
+
+        def refuse(part: Node, message: str) -> InputError:
+            if part.origin is None:
+                return place.error(phrase, message)
+            return place.source.error((*part.origin.via, part.origin)[0].start, message)
+
+        check_growth(node, refuse)
+        return node
+
+    def of_sort(self, sort: Sort, phrase: Phrase, place: Place) -> Node:
+        if sort == "program":
+            return self.program(phrase, place)
+        return self.formula(phrase, place) if sort == "predicate" else self.term(phrase, place)
+
+    # Formulas
+
+    def formula(self, phrase: Phrase, place: Place) -> Formula:
+        kind, parts = phrase.kind, phrase.parts
+        origin = place.origin(phrase)
+        if kind in _CONNECTIVES:
+            left, right = self.formula(parts[0], place), self.formula(parts[1], place)
+            return _CONNECTIVES[kind](left, right, origin=origin)
+        match kind:
+            case "comparison" | "less" | "greater" | "equal":
+                relation = _RELATIONS.get(kind) or parts[1].text
+                first, second = self.term(parts[0], place), self.term(parts[-1], place)
+                return trees.Cmp(relation, first, second, origin=origin)
+            case "parentheses":
+                return self.formula(parts[0], place)
+            case "truth":
+                return trees.Bool(parts[0].text == "true", origin=origin)
+            case "negation":
+                return trees.Not(self.formula(parts[0], place), origin=origin)
+            case "converse":
+                if self._is_term(parts[0], place) or self._is_term(parts[1], place):
+                    raise place.error(phrase, AMBIGUOUS_ARROW)
+                left, right = self.formula(parts[0], place), self.formula(parts[1], place)
+                return trees.Imply(right, left, origin=origin)
+            case "box" | "diamond":
+                modality = trees.Box if kind == "box" else trees.Diamond
+                program = self.program(parts[0], place)
+                return modality(program, self.formula(parts[1], place), origin=origin)
+            case "forall" | "exists":
+                return self._quantified(phrase, place)
+            case "primed" if parts[0].kind != "name":
+                self._check_prime(phrase, place)
+                return trees.DifferentialFormula(self.formula(parts[0], place), origin=origin)
+            case "marked":
+                return self._mark(self.formula(parts[1], place), phrase, place)
+            case "name" | "call" if not self._is_term(phrase, place):
+                return cast(Formula, self._use("predicate", phrase, place))
+        raise place.error(phrase, "expected a formula, but this is a term")
+
+    def _is_term(self, phrase: Phrase, place: Place) -> bool:
+        if phrase.kind not in ("name", "call"):
+            return phrase.kind in _TERMS
+        name = phrase.parts[0].text
+        if name in self.names.scope.symbols and name not in place.arguments:
+            return self.names.scope.symbols[name].sort in ("variable", "function")
+        return phrase.kind == "name" and (name in place.arguments or not self.names.in_script)
+
+    def _quantified(self, phrase: Phrase, place: Place) -> Formula:
+        variables, inner = [], place
+        for variable in phrase.parts[0].parts:
+            if variable.kind == "primed_variable":
+                variables.append(self._written(variable, inner))
+            else:
+                name, inner = self.names.quantify(variable.parts[0], inner)
+                variables.append(name)
+        quantifier = trees.Forall if phrase.kind == "forall" else trees.Exists
+        result = self.formula(phrase.parts[1], inner)
+        for name in reversed(variables):
+            result = quantifier(name, result, origin=place.origin(phrase))
+        return result
+
+    # Terms
+
+    def term(self, phrase: Phrase, place: Place) -> Term:
+        kind, parts = phrase.kind, phrase.parts
+        match kind:
+            case "name" if parts[0].text in place.arguments:
+                return place.arguments[parts[0].text]
+            case "name" if self.names.is_variable(parts[0].text, place):
+                return trees.Var(self.names.variable(parts[0], place), origin=place.origin(phrase))
+            case "name" | "call":
+                return cast(Term, self._use("function", phrase, place))
+            case "number":
+                return trees.Num(Fraction(parts[0].text), origin=place.origin(phrase))
+            case "plus" | "minus" | "power":
+                left, right = self.term(parts[0], place), self.term(parts[1], place)
+                return trees.BinOp(_OPERATORS[kind], left, right, origin=place.origin(phrase))
+            case "times" | "over":
+                return self._product(phrase, place)
+            case "sign":
+                return trees.Neg(self.term(parts[0], place), origin=place.origin(phrase))
+            case "parentheses" if parts[0].kind == "sign" and parts[0].parts[0].kind == "number":
+                value = -Fraction(parts[0].parts[0].parts[0].text)
+                return trees.Num(value, origin=place.origin(phrase))
+            case "parentheses":
+                return self.term(parts[0], place)
+            case "primed":
+                self._check_prime(phrase, place)
+                inner = self.term(parts[0], place)
+                if parts[0].kind == "name" and isinstance(inner, trees.Var) and _plain(inner):
+                    return trees.Var(inner.name + "'", origin=place.origin(phrase))
+                return trees.Differential(inner, origin=place.origin(phrase))
+            case "dot":
+                return self._placeholder(phrase, place)
+            case "marked":
+                return self._mark(self.term(parts[1], place), phrase, place)
+            case "characterised_call":
+                self._note(f"the implicit function '{parts[0].text}'")
+                given = parts[2].parts if len(parts) > 2 else []
+                arguments = tuple([self.term(argument, place) for argument in given])
+                return trees.Func(parts[0].text, arguments, origin=place.origin(phrase))
+        raise place.error(phrase, "expected a term, but this is a formula")
+
+    def _product(self, phrase: Phrase, place: Place) -> Term:
+        """A chain of `*` and `/`. A sign in it takes all the rest, except that of `a/-b*c`."""
+        factors = []
+        while phrase.kind in ("times", "over"):
+            factors.append((_OPERATORS[phrase.kind], phrase.parts[1]))
+            phrase = phrase.parts[0]
+        factors.append(("*", phrase))
+        factors.reverse()
+        return self._factors(factors, 0, phrase, place)
+
+    def _factors(
+        self, factors: list[tuple[str, Phrase]], index: int, first: Phrase, place: Place
+    ) -> Term:
+        """The product from an index on, with `first` in place of the factor at that index."""
+
+        def origin(last: Phrase) -> trees.Origin | None:
+            return place.origin(Phrase("", first.start, last.end, []))
+
+        last = factors[-1][1]
+        if first.kind == "sign":
+            rest = self._factors(factors, index, first.parts[0], place)
+            return trees.Neg(rest, origin=origin(last))
+        result = self.term(first, place)
+        for at in range(index + 1, len(factors)):
+            op, factor = factors[at]
+            following = factors[at + 1][0] if at + 1 < len(factors) else None
+            if factor.kind == "sign" and following and (op, following) != ("/", "*"):
+                if op == "/" and any(factors[i][0] == "*" for i in range(at, len(factors))):
+                    raise place.error(factor, "how far this sign reaches is unclear: add brackets")
+                rest = self._factors(factors, at, factor, place)
+                return trees.BinOp(op, result, rest, origin=origin(last))
+            result = trees.BinOp(op, result, self.term(factor, place), origin=origin(factor))
+        return result
+
+    def _placeholder(self, phrase: Phrase, place: Place) -> Term:
+        parameters = place.definition.parameters if place.definition else ()
+        index = int(phrase.parts[0].text[2:]) if phrase.parts else 0
+        if not phrase.parts and len(parameters) > 1:
+            raise place.error(phrase, "with several parameters, write ._0, ._1 and so on")
+        if index >= len(parameters) or parameters[index] not in place.arguments:
+            raise place.error(phrase, "a dot stands for a parameter, and there is none here")
+        return place.arguments[parameters[index]]
+
+    def _check_prime(self, phrase: Phrase, place: Place) -> None:
+        # A quantifier binds x but not x', so renaming the one would misread the other.
+        if place.renamed:
+            name = next(iter(place.renamed))
+            raise place.error(phrase, f"the quantifier over '{name}' would capture an argument")
+
+    # Programs
+
+    def program(self, phrase: Phrase, place: Place) -> Program:
+        kind, parts = phrase.kind, phrase.parts
+        origin = place.origin(phrase)
+        match kind:
+            case "sequence" | "choice":
+                compound = trees.Seq if kind == "sequence" else trees.Choice
+                left = self.program(parts[0], place)
+                return compound(left, self.program(parts[1], place), origin=origin)
+            case "assignment":
+                name = self._written(parts[0], place)
+                return trees.Assign(name, self.term(parts[1], place), origin=origin)
+            case "any_assignment":
+                return trees.AssignAny(self._written(parts[0], place), origin=origin)
+            case "test":
+                return trees.Test(self.formula(parts[0], place), origin=origin)
+            case "group":
+                return self.program(parts[0], place)
+            case "loop":
+                return trees.Loop(self.program(parts[0], place), origin=origin)
+            case "ode":
+                equations = self.equations(parts[0], place)
+                domain = self.formula(parts[1], place) if len(parts) > 1 else trees.TRUE
+                self._note_primes(domain, parts[-1], place, "the domain of an ODE")
+                return trees.ODE(equations, domain, origin=origin)
+            case "annotated":
+                return self._annotated(phrase, place)
+            case "conditional":
+                return self._conditional(phrase, place)
+            case "program_name":
+                return cast(Program, self._use("program", phrase, place))
+            case "marked_program":
+                return self._mark(self.program(parts[1], place), phrase, place)
+        return self._game(phrase, place)
+
+    def equations(self, phrase: Phrase, place: Place) -> tuple[trees.Equation, ...]:
+        equations: dict[str, trees.Equation] = {}
+        for equation in phrase.parts:
+            variable, right_side = equation.parts
+            name = self.names.written(variable, place)
+            if name in equations:
+                raise place.error(equation, f"this ODE has two equations for {variable.text}'")
+            term = self.term(right_side, place)
+            self._note_primes(term, right_side, place, "the right side of an equation")
+            equations[name] = trees.Equation(name, term, origin=place.origin(equation))
+        return tuple(equations.values())
+
+    def _written(self, variable: Phrase, place: Place) -> str:
+        prime = "'" if variable.kind == "primed_variable" else ""
+        return self.names.written(variable.parts[0], place) + prime
+
+    def _annotated(self, phrase: Phrase, place: Place) -> Program:
+        annotated, annotation, arguments = phrase.parts
+        program = self.program(annotated, place)
+        if not isinstance(program, trees.Loop | trees.ODE):
+            raise place.error(annotation, f"{annotation.text} must follow a loop or an ODE")
+        inside = replace(place, in_annotation=True)
+        formulas = tuple([self.formula(argument, inside) for argument in arguments.parts])
+        invariants = program.invariants + (formulas if annotation.text == "@invariant" else ())
+        return replace(program, invariants=invariants, origin=place.origin(phrase))
+
+    def _conditional(self, phrase: Phrase, place: Place) -> Program:
+        written, then, *otherwise = phrase.parts
+        whole, origin = place.origin(phrase), place.origin(written)
+        condition = self.formula(written, place)
+        holds = trees.Test(condition, origin=origin)
+        first = trees.Seq(holds, self.program(then, place), origin=whole)
+        second: Program = trees.Test(trees.Not(condition, origin=origin), origin=origin)
+        if otherwise:
+            second = trees.Seq(second, self.program(otherwise[0], place), origin=whole)
+        return trees.Choice(first, second, origin=whole)
+
+    def _game(self, phrase: Phrase, place: Place) -> Program:
+        self._note("hybrid games (the dual operator ^@)")
+        origin = place.origin(phrase)
+        duals = [trees.Dual(self.program(part, place), origin=origin) for part in phrase.parts]
+        if phrase.kind == "demonic_loop":
+            return trees.Dual(trees.Loop(duals[0], origin=origin), origin=origin)
+        if phrase.kind == "demonic_choice":
+            return trees.Dual(trees.Choice(duals[0], duals[1], origin=origin), origin=origin)
+        return duals[0]
+
+    # Names
+
+    def _use(self, sort: Sort, phrase: Phrase, place: Place) -> Node:
+        """A function, a predicate or a program that is called by its name."""
+        name = phrase.parts[0]
+        given = phrase.parts[1].parts if len(phrase.parts) > 1 else []
+        if name.text in place.arguments and not given:
+            if sort != "function":
+                raise place.error(name, f"'{name.text}' is a parameter, but is used as a {sort}")
+            if name.text in self.names.scope.symbols:
+                message = f"'{name.text}()' could be the parameter or the declared name: rename one"
+                raise place.error(name, message)
+            return place.arguments[name.text]
+        symbol = self.names.symbol(name, sort, len(given), place)
+        arguments = tuple([self.term(argument, place) for argument in given])
+        if symbol.body is not None and self.expands:
+            return self._expand(symbol, symbol.body, arguments, phrase, place)
+        self._note(symbol.unsupported)
+        if sort == "program":
+            self._note(f"the uninterpreted program '{name.text}'")
+            return trees.ProgramName(name.text, origin=place.origin(phrase))
+        application = trees.Func if sort == "function" else trees.Pred
+        return application(name.text, arguments, origin=place.origin(phrase))
+
+    def _expand(
+        self, symbol: Symbol, body: Phrase, arguments: tuple[Term, ...], use: Phrase, place: Place
+    ) -> Node:
+        scope = self.names.scope
+        if place.definition is None:
+            self._growth += scope.growth[symbol.name].size
+            if self._growth > MAX_NODES:
+                raise place.error(use, TOO_LARGE)
+            if scope.growth[symbol.name].depth > MAX_DEPTH:
+                raise place.error(use, TOO_DEEP)
+        inside = Place(
+            scope.source,
+            None if place.via is None else (*place.via, place.source.origin(use.start, use.end)),
+            symbol,
+            dict(zip(symbol.parameters, arguments, strict=True)),
+            renamed=place.renamed,
+            in_annotation=place.in_annotation,
+        )
+        result = self.of_sort(symbol.sort, body, inside)
+        for parameter, argument in inside.arguments.items():
+            if parameter not in inside.written and (name := captured_variable(result, argument)):
+                message = (
+                    f"'{symbol.name}' changes {name} before it reads an argument that mentions "
+                    f"{name}, so the argument would be captured"
+                )
+                raise place.error(use, message)
+        return result
+
+    def _mark(self, node: _N, phrase: Phrase, place: Place) -> _N:
+        if not self.allows_marks or place.definition is not None:
+            raise place.error(phrase, "unexpected '#': it marks a part only in a tactic's locator")
+        if self.marked is not None:
+            raise place.error(phrase, "only one part can be marked")
+        self.marked = node
+        return node
+
+    def _note_primes(self, node: Node, phrase: Phrase, place: Place, where: str) -> None:
+        if _has_prime(node):
+            if self.names.in_script:
+                raise place.error(phrase, f"{where} cannot contain a prime")
+            self._note(f"a prime in {where}")
+
+    def _note(self, construct: str | None) -> None:
+        self.unsupported = self.unsupported or construct
+
+
+def _plain(variable: trees.Var) -> bool:
+    return not variable.name.endswith("'")
+
+
+def _has_prime(root: Node) -> bool:
+    """Whether a prime occurs outside the ODEs in a node, which have been looked at already."""
+    pending, seen = [root], set()
+    while pending:
+        node = pending.pop()
+        if isinstance(node, trees.Differential | trees.DifferentialFormula):
+            return True
+        if isinstance(node, trees.Var) and not _plain(node):
+            return True
+        if id(node) not in seen and not isinstance(node, trees.ODE):
+            seen.add(id(node))
+            pending += node.parts
+    return False

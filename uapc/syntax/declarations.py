@@ -1,0 +1,158 @@
+"""Turns the Definitions and ProgramVariables blocks of an entry into its scope."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from uapc.syntax.limits import MAX_DEFINITION_DEPTH
+from uapc.syntax.phrases import Phrase, read_phrase
+from uapc.syntax.scope import MATH_LIBRARY, Growth, Scope, Sort, Symbol, placeholders
+from uapc.syntax.source import Source
+from uapc.syntax.trees import BUILTINS
+
+_SORTS: dict[str, Sort] = {
+    "Real": "function",
+    "R": "function",
+    "Bool": "predicate",
+    "B": "predicate",
+    "HP": "program",
+    "HG": "program",
+}
+_EVERYTHING = "*"
+
+
+def read_variables(source: Source, start: int, end: int) -> Iterator[Symbol]:
+    for symbol in read_definitions(source, start, end):
+        plain = not (symbol.parameters or symbol.body or symbol.unsupported)
+        if symbol.sort != "function" or not plain:
+            message = "a variable is declared as 'Real x;'; anything else belongs in Definitions"
+            raise source.error(symbol.offset, message)
+        yield replace(symbol, sort="variable")
+
+
+def read_definitions(source: Source, start: int, end: int) -> Iterator[Symbol]:
+    for declaration in read_phrase("declarations", source, source.text[start:end], start).parts:
+        if declaration.kind == "imports":
+            yield from _imports(source, declaration)
+            continue
+        sort_name, names = declaration.parts[:2]
+        sort = _SORTS.get(sort_name.text)
+        if sort is None:
+            message = f"unknown sort '{sort_name.text}'; expected Real, Bool or HP"
+            raise source.error(sort_name.start, message)
+        if declaration.kind == "program_definition":
+            if sort != "program":
+                raise source.error(sort_name.start, "'::=' defines a program, whose sort is HP")
+            yield Symbol(names.text, sort, names.start, body=declaration.parts[2])
+        else:
+            for declarator in names.parts:
+                yield _declared(source, sort, declarator, declaration.kind == "implicit")
+
+
+def make_scope(source: Source, symbols: Iterable[Symbol]) -> Scope:
+    """The scope of these symbols, none of which may be declared twice or recursive."""
+    scope = Scope(source)
+    offered = []
+    for symbol in symbols:
+        if symbol.name == _EVERYTHING:
+            offered = [_imported(name, symbol.offset) for name in MATH_LIBRARY]
+            continue
+        earlier = scope.symbols.setdefault(symbol.name, symbol)
+        if earlier is not symbol and not (_from_library(earlier) and _from_library(symbol)):
+            line = source.origin(earlier.offset, earlier.offset).line
+            message = f"'{symbol.name}' is declared twice; the first time is on line {line}"
+            raise source.error(symbol.offset, message)
+    for symbol in offered:
+        scope.symbols.setdefault(symbol.name, symbol)
+    for symbol in scope.symbols.values():
+        if symbol.body is not None:
+            _measure(scope, symbol, symbol.body, [])
+    return scope
+
+
+def _declared(source: Source, sort: Sort, declarator: Phrase, implicit: bool) -> Symbol:
+    body = None
+    if declarator.kind == "definition":
+        declarator, body = declarator.parts
+    name, last = declarator.parts[0], declarator.parts[-1]
+    parameters = _parameters(source, last.parts if last.kind == "list" else [])
+    symbol = Symbol(name.text, sort, name.start, parameters, body)
+    if sort == "program" and (parameters or body):
+        raise source.error(name.start, f"a program is defined as 'HP {name.text} ::= {{ … }};'")
+    if implicit or declarator.kind == "characterised":
+        return replace(symbol, unsupported=f"the implicit function '{name.text}'")
+    # Later stages know these functions by name, and would give an arbitrary one their meaning.
+    if body is None and (name.text, len(parameters)) in (("sqrt", 1), ("old", 1)):
+        return replace(symbol, unsupported=f"an uninterpreted symbol called '{name.text}'")
+    return symbol
+
+
+def _parameters(source: Source, parameters: list[Phrase]) -> tuple[str, ...]:
+    names: dict[str, None] = {}
+    for placeholder, parameter in zip(placeholders(len(parameters)), parameters, strict=True):
+        sort, *named = parameter.parts
+        if _SORTS.get(sort.text) != "function":
+            raise source.error(sort.start, "a parameter is declared as 'Real x'")
+        name = named[0].text if named else placeholder
+        if name in names:
+            raise source.error(parameter.start, f"the parameter '{name}' is declared twice")
+        names[name] = None
+    return tuple(names)
+
+
+def _imports(source: Source, declaration: Phrase) -> Iterator[Symbol]:
+    package, module, names = declaration.parts
+    if (package.text, module.text) != ("kyx", "math"):
+        raise source.error(package.start, "only kyx.math can be imported")
+    if not names.parts:
+        yield Symbol(_EVERYTHING, "function", names.start, unsupported="an import")
+    for variable in names.parts:
+        name = variable.parts[0].text
+        if name not in MATH_LIBRARY:
+            offer = ", ".join(sorted(MATH_LIBRARY))
+            raise source.error(variable.start, f"kyx.math has no '{name}'; it has {offer}")
+        yield _imported(name, variable.start)
+
+
+def _imported(name: str, offset: int) -> Symbol:
+    unsupported = None if name in BUILTINS else f"the function '{name}'"
+    return Symbol(name, "function", offset, placeholders(MATH_LIBRARY[name]), None, unsupported)
+
+
+def _from_library(symbol: Symbol) -> bool:
+    """Whether a symbol means what an import of its name means, so that repeating it is harmless."""
+    if symbol.name not in MATH_LIBRARY:
+        return False
+    unnamed = replace(symbol, parameters=placeholders(len(symbol.parameters)))
+    return unnamed == _imported(symbol.name, symbol.offset)
+
+
+def _measure(scope: Scope, symbol: Symbol, body: Phrase, callers: list[str]) -> Growth:
+    """The growth of a definition, found without expanding it, so that a refusal is quick."""
+    if symbol.name in scope.growth:
+        return scope.growth[symbol.name]
+    callers = [*callers, symbol.name]
+    size = depth = definitions = 0
+    for phrase in body.walk():
+        size += bool(phrase.parts)
+        if phrase.kind not in ("name", "call", "program_name"):
+            continue
+        used = scope.symbols.get(phrase.parts[0].text)
+        if used is None or used.body is None:
+            continue
+        if used.name in symbol.parameters and phrase.kind == "name":
+            continue
+        if used.name in callers:
+            cycle = " uses ".join([*callers[callers.index(used.name) :], used.name])
+            message = f"the definition of '{used.name}' is recursive: {cycle}"
+            raise scope.source.error(phrase.start, message)
+        if len(callers) < MAX_DEFINITION_DEPTH:
+            inner = _measure(scope, used, used.body, callers)
+            size += inner.size
+            depth, definitions = max(depth, inner.depth), max(definitions, inner.definitions)
+        if len(callers) + max(definitions, 1) > MAX_DEFINITION_DEPTH:
+            message = f"definitions are nested too deeply: the limit is {MAX_DEFINITION_DEPTH}"
+            raise scope.source.error(phrase.start, message)
+    scope.growth[symbol.name] = Growth(size, body.depth + depth, definitions + 1)
+    return scope.growth[symbol.name]

@@ -1,0 +1,220 @@
+"""Splits an archive into entries and blocks, without reading what the blocks hold.
+
+This is no part of the grammar, so that a broken entry spoils no other and tactics stay raw text.
+"""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+
+from uapc.errors import InputError
+from uapc.syntax.lexer import BLANK, COMMENT, UNCLOSED_COMMENT, quoted
+from uapc.syntax.source import Source
+
+UNNAMED = "Problem"
+"""The name of an entry without a header."""
+
+_BLOCKS = {
+    "Definitions": "Definitions",
+    "SharedDefinitions": "Definitions",
+    "Functions": "Definitions",
+    "ProgramVariables": "ProgramVariables",
+    "Variables": "ProgramVariables",
+    "Problem": "Problem",
+    "Tactic": "Tactic",
+}
+_METADATA = ("Description", "Title", "Link", "Author", "See", "Illustration", "Citation")
+_KINDS = ("ArchiveEntry", "Theorem", "Lemma", "Exercise")
+
+_STRING = r'"(?:[^"\\]++|\\"?+)*+"'
+_HEADER = rf'\b(?:{"|".join(_KINDS)})\b{BLANK}*+(?:\w++{BLANK}*+:{BLANK}*+)?"'
+_END = rf"\bEnd{BLANK}*+\."
+_GAP = re.compile(rf"(?:{BLANK}+|{COMMENT})*+")
+_WORD = re.compile(r"\w*")
+_QUOTED = re.compile(_STRING)
+_HEADER_LINE = re.compile(rf"(?<![^\r\n])[ \t]*+{_HEADER}\Z")
+# What matters while skipping ahead. Comments match so that nothing inside them does.
+_IN_BLOCK = re.compile(
+    rf"{COMMENT}|(?P<comment>/\*)|(?P<end>{_END})"
+    rf'|(?P<next>{_HEADER}|\b(?:Definitions|ProgramVariables|Problem)\b|\bTactic\s*+")'
+)
+_IN_TACTIC = re.compile(
+    rf"{COMMENT}|(?P<comment>/\*)|//[^\r\n]*|(?P<end>{_END})"
+    rf'|(?P<next>{_HEADER}|\bTactic\s*+")|(?P<string>")'
+)
+_BETWEEN_ENTRIES = re.compile(rf"{COMMENT}|(?P<comment>/\*)|(?P<next>{_HEADER})")
+
+
+@dataclass(frozen=True, slots=True)
+class Block:
+    """The inside of a block, between its heading and its `End.`."""
+
+    kind: str
+    start: int
+    end: int
+    name: str = ""
+
+
+@dataclass(slots=True)
+class Outline:
+    name: str
+    start: int
+    end: int = 0
+    blocks: list[Block] = field(default_factory=list)
+    metadata: dict[str, str] = field(default_factory=dict)
+    error: InputError | None = None
+
+
+def split(source: Source) -> tuple[list[Block], list[Outline]]:
+    """The shared definitions of an archive, and its entries."""
+    return _Splitter(source).archive()
+
+
+class _Splitter:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.text = source.text
+        self.at = 0
+
+    def archive(self) -> tuple[list[Block], list[Outline]]:
+        word = self._word()
+        start = self.at
+        if start == len(self.text):
+            raise self.source.error(start, "the file holds no model")
+        if word not in (*_BLOCKS, *_METADATA, *_KINDS) and not self._has_blocks():
+            end = len(self.text)
+            return [], [Outline(UNNAMED, start, end, [Block("Problem", start, end)])]
+        shared = []
+        while _BLOCKS.get(self._word()) == "Definitions":
+            shared.append(self._block())
+        if self._word() not in _KINDS:
+            self.at, leading = start, self._next_entry(self.at) < len(self.text)
+            first = self._entry()
+            # With entries to follow, the definitions are theirs even if stray text comes between.
+            shared, entries = (shared if leading and first.error else []), [first]
+        else:
+            entries = []
+        while self._word() or self.at < len(self.text):
+            entries.append(self._entry())
+        return shared, entries
+
+    def _has_blocks(self) -> bool:
+        for found in _IN_BLOCK.finditer(self.text):
+            if found.lastgroup:
+                return found.lastgroup != "comment"
+        return False
+
+    def _entry(self) -> Outline:
+        entry = Outline(UNNAMED, self.at)
+        try:
+            if self._word() in _KINDS:
+                entry.name = self._header()
+            self._contents(entry)
+        except InputError as error:
+            entry.error = error
+            self.at = entry.end = self._next_entry(max(self.at, entry.start + 1))
+        return entry
+
+    def _header(self) -> str:
+        self.at += len(self._word())
+        if label := self._word():
+            self.at += len(label)
+            if not self._take(":"):
+                raise self.source.error(self.at - len(label), "expected a name in double quotes")
+        name = self._string()
+        self._take(".")
+        return name
+
+    def _contents(self, entry: Outline) -> None:
+        """Read up to the entry's `End.`, which may be left out."""
+        while True:
+            entry.end = self.at
+            word = self._word()
+            if word in _BLOCKS:
+                if word == "Problem" and any(block.kind == word for block in entry.blocks):
+                    raise self.source.error(self.at, "an entry can have only one Problem")
+                entry.blocks.append(self._block())
+            elif word in _METADATA:
+                self.at += len(word)
+                entry.metadata.setdefault(word, self._string())
+                self._take(".")
+            elif word == "End" and self.at > entry.start:
+                self.at += len(word)
+                label = self._word()
+                self.at += 0 if label in _KINDS else len(label)
+                if not self._take("."):
+                    raise self.source.error(entry.end, "expected 'End.' with its full stop")
+                entry.end = self.at
+                break
+            elif word in _KINDS or self.at == len(self.text):
+                break
+            elif self.at == entry.start:
+                raise self._unexpected('ArchiveEntry "name"')
+            else:
+                raise self._unexpected("Definitions, ProgramVariables, Problem, Tactic or End.")
+        if not any(block.kind == "Problem" for block in entry.blocks):
+            raise self.source.error(entry.start, "this entry has no Problem block")
+
+    def _block(self) -> Block:
+        word = self._word()
+        heading, kind = self.at, _BLOCKS[word]
+        self.at += len(word)
+        name = self._string() if kind == "Tactic" else ""
+        start = self.at = self.at + self.text.startswith(".", self.at)
+        pattern = _IN_TACTIC if kind == "Tactic" else _IN_BLOCK
+        while (found := pattern.search(self.text, self.at)) and found.lastgroup != "next":
+            self.at = found.start()
+            if found.lastgroup == "comment":
+                raise self.source.error(self.at, UNCLOSED_COMMENT)
+            if found.lastgroup == "string":
+                self._string()
+                continue
+            self.at = found.end()
+            if found.lastgroup == "end":
+                return Block(kind, start, found.start(), name)
+        raise self.source.error(heading, f"this {word} block is not closed with 'End.'")
+
+    def _string(self) -> str:
+        self._word()
+        if not self.text.startswith('"', self.at):
+            raise self._unexpected('a text in straight double quotes (")')
+        found = _QUOTED.match(self.text, self.at)
+        # Without its own closing quote, a string would swallow the header of the next entry.
+        if found is None or _HEADER_LINE.search(found.group()):
+            raise self.source.error(self.at, "this string is never closed")
+        self.at = found.end()
+        return re.sub(r"\r\n?", "\n", found.group()[1:-1]).replace('\\"', '"')
+
+    def _next_entry(self, offset: int) -> int:
+        pattern = _BETWEEN_ENTRIES
+        while found := pattern.search(self.text, offset):
+            if found.lastgroup == "next":
+                return found.start()
+            if found.lastgroup == "comment":  # never closed, so no later one is
+                pattern = re.compile(f"(?P<next>{_HEADER})")
+            offset = found.end()
+        return len(self.text)
+
+    def _word(self) -> str:
+        """Skip blanks and comments, and give the word that starts there without taking it."""
+        self.at = _end_of(_GAP, self.text, self.at)
+        return self.text[self.at : _end_of(_WORD, self.text, self.at)]
+
+    def _take(self, mark: str) -> bool:
+        after = _end_of(_GAP, self.text, self.at)
+        if found := self.text.startswith(mark, after):
+            self.at = after + len(mark)
+        return found
+
+    def _unexpected(self, wanted: str) -> InputError:
+        found = self._word() or self.text[self.at : self.at + 1]
+        if self.text.startswith("/*", self.at):
+            return self.source.error(self.at, UNCLOSED_COMMENT)
+        what = quoted(found) if found else "end of file"
+        return self.source.error(self.at, f"unexpected {what}; expected {wanted}")
+
+
+def _end_of(pattern: re.Pattern[str], text: str, offset: int) -> int:
+    found = pattern.match(text, offset)
+    return found.end() if found else offset

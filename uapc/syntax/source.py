@@ -1,0 +1,137 @@
+"""The text of a file, how it was encoded, and places in it."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+import sys
+from bisect import bisect_right
+from dataclasses import dataclass
+from functools import cached_property
+
+from uapc.errors import InputError
+from uapc.syntax.limits import MAX_FILE_BYTES
+from uapc.syntax.trees import Origin
+
+_NEWLINE = re.compile(r"\r\n?|\n")
+_QUOTED_WIDTH = 160
+_TOO_LONG = f"the file is too large: the limit is {MAX_FILE_BYTES:,} bytes"
+# The mark of UTF-32-LE starts with that of UTF-16-LE, so it comes first.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+}
+
+
+def printable(text: str) -> str:
+    """The text with a stand-in for each character that could move or recolour a terminal."""
+    return "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in text)
+
+
+@dataclass(frozen=True)
+class Source:
+    """A decoded file. The text keeps its line ends, and has no byte order mark."""
+
+    path: str
+    text: str
+    encoding: str = "utf-8"
+    bom: bytes = b""
+
+    @property
+    def newline(self) -> str:
+        """The end of the first line, for whoever adds lines."""
+        found = _NEWLINE.search(self.text)
+        return found.group() if found else "\n"
+
+    def encode(self, text: str | None = None) -> bytes:
+        """The original bytes, or those of another text saved in the same way."""
+        try:
+            return self.bom + (self.text if text is None else text).encode(self.encoding)
+        except UnicodeEncodeError as error:
+            character = ascii(error.object[error.start])
+            message = f"{character} cannot be written in {self.encoding}"
+            raise InputError(message, printable(self.path)) from None
+
+    @cached_property
+    def _line_starts(self) -> list[int]:
+        return [0, *(found.end() for found in _NEWLINE.finditer(self.text))]
+
+    def origin(self, start: int, end: int, via: tuple[Origin, ...] = ()) -> Origin:
+        starts = self._line_starts
+        line = bisect_right(starts, start)
+        return Origin(start, end, line, start - starts[line - 1] + 1, via)
+
+    def error(self, offset: int, message: str) -> InputError:
+        """An error that points at a character, and quotes its line."""
+        place = self.origin(offset, offset)
+        line_end = _NEWLINE.search(self.text, offset)
+        line = self.text[offset - place.column + 1 : line_end.start() if line_end else None]
+        skipped = 0
+        if len(line) > _QUOTED_WIDTH:
+            first = max(0, place.column - _QUOTED_WIDTH // 2)
+            last = first + _QUOTED_WIDTH
+            line = "…" * (first > 0) + line[first:last] + "…" * (last < len(line))
+            skipped = max(0, first - 1)
+        path = printable(self.path) or None
+        return InputError(
+            printable(message), path, place.line, place.column, printable(line), skipped
+        )
+
+
+def read_source(path: str | os.PathLike[str]) -> Source:
+    """Read and decode a file; "-" is standard input."""
+    name = "<stdin>" if path == "-" else os.fspath(path)
+    try:
+        if path != "-":
+            with open(path, "rb") as file:
+                data = file.read(MAX_FILE_BYTES + 1)
+        elif sys.stdin is None:
+            raise InputError("standard input is closed", name)
+        else:
+            data = sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot read the file: {reason}", printable(name)) from None
+    return decode(data, name)
+
+
+def text_source(text: str, path: str) -> Source:
+    """The source of a text that is decoded already."""
+    if len(text) > MAX_FILE_BYTES:
+        raise InputError(_TOO_LONG, printable(path))
+    return Source(path, text)
+
+
+def decode(data: bytes, path: str) -> Source:
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(_TOO_LONG, printable(path))
+    bom = next((mark for mark in _BYTE_ORDER_MARKS if data.startswith(mark)), b"")
+    data = data[len(bom) :]
+    encoding = _BYTE_ORDER_MARKS.get(bom) or _unmarked_encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        offset = len(data[: error.start].decode(encoding))
+        message = f"byte 0x{data[error.start]:02X} is not valid {encoding}: save the file as UTF-8"
+        raise Source(path, data.decode(encoding, "replace")).error(offset, message) from None
+    source = Source(path, text, encoding, bom)
+    if "\0" in text:
+        raise source.error(text.index("\0"), "this is not a text file: it holds a NUL character")
+    return source
+
+
+def _unmarked_encoding(data: bytes) -> str:
+    # A model is mostly ASCII, so in UTF-16 nearly every other byte is zero.
+    if 4 * data[1::2].count(0) > len(data):
+        return "utf-16-le"
+    if 4 * data[::2].count(0) > len(data):
+        return "utf-16-be"
+    # Text in Windows-1252 hardly ever spells a character of UTF-8. A file that mixes the two is
+    # better refused as UTF-8 than read with its operators garbled.
+    if data.isascii() or not data.decode("utf-8", "ignore").isascii():
+        return "utf-8"
+    return "cp1252"
