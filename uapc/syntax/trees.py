@@ -64,12 +64,12 @@ class Tag:
     """The occurrence under each combination of generalisations that reaches it."""
     flows: frozenset[str] = frozenset()
     """The statements that have flowed into it. Without one of them its text is unknown."""
-    hidden: frozenset[tuple[str, str]] = frozenset()
-    """Pairs of a statement and a variable that it may read once that statement is removed."""
+    hidden: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    """Variables that it may come to read, each with the statements whose removal would do that."""
     fragile: frozenset[str] = frozenset()
-    """The flows that reached a divisor or an exponent."""
+    """The flows that reached a divisor, an exponent or a radicand."""
     shadows: bool = False
-    """A substitution stopped at this write, so without the write it would have gone on."""
+    """Removing this write leaves something else than `?true`, such as a stopped substitution."""
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
@@ -108,7 +108,7 @@ class Node:
 
     def __post_init__(self) -> None:
         names, writes = self._own_variables()
-        key: list[Hashable] = [type(self), self.head]
+        key: list[object] = [type(self), self.head]
         for part in self.parts:
             names |= part.names
             writes |= part.writes
@@ -116,8 +116,7 @@ class Node:
         if self.tag is not None:
             for variant in self.tag.variants.values():
                 names |= variant.names
-            for _, name in self.tag.hidden:
-                names |= mask(name)
+            names |= mask(*self.tag.hidden)
         _set(self, "names", names | writes)
         _set(self, "writes", writes)
         _set(self, "_hash", hash(tuple(key)))

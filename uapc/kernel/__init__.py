@@ -1,0 +1,159 @@
+"""The rules of dL: the only code that can make a proof.
+
+Calling a rule gives a `Step`, and `Goal.apply` checks it:
+
+>>> from uapc import kernel
+>>> from uapc.syntax.parser import parse_formula
+>>> root = kernel.Goal(kernel.Sequent((), (parse_formula("x>0 -> [x:=x+1;]x>0"),)))
+>>> (goal,) = root.apply(kernel.assign(1, (1,)))
+>>> print(goal.sequent)
+==> x>0 -> x+1>0
+>>> goal.apply(kernel.qe())
+()
+>>> len(root.proof().nodes)
+2
+"""
+
+from uapc.kernel.axioms import AXIOMS, axiom, close_axiom
+from uapc.kernel.congruence import congruence, equal_contexts, equal_terms, monotone, use_equation
+from uapc.kernel.differentials import LAWS, chain_rule, differentiate, differentiate_formula
+from uapc.kernel.leaves import NotValid, close_false, close_id, close_true, qe
+from uapc.kernel.odes import (
+    barrier,
+    darboux,
+    dc,
+    dg,
+    di,
+    differential_effect,
+    dr,
+    drop_equation,
+    dw,
+    ode_ghost,
+    rotate,
+    unpack_domain,
+)
+from uapc.kernel.programs import (
+    abstract,
+    assign,
+    assign_any,
+    assign_equation,
+    assign_quantified,
+    converge,
+    generalize,
+    ghost,
+    loop,
+    pad,
+)
+from uapc.kernel.proof import Goal, Inference, Proof, Step, rerun, rule_names
+from uapc.kernel.propositional import (
+    and_intro,
+    and_left,
+    and_right,
+    cohide,
+    commute_equiv,
+    cut,
+    cut_left,
+    cut_right,
+    equiv_left,
+    equiv_right,
+    equivify,
+    exchange,
+    hide,
+    imply_intro,
+    imply_left,
+    imply_right,
+    not_left,
+    not_right,
+    or_left,
+    or_right,
+)
+from uapc.kernel.quantifiers import (
+    all_right,
+    exists_left,
+    instantiate,
+    rename,
+    rename_bound,
+    vacuous,
+)
+from uapc.kernel.sequent import Refused, Sequent
+from uapc.kernel.solutions import solution_order, solve
+from uapc.kernel.uniform import uniform_substitution
+
+__all__ = [
+    "AXIOMS",
+    "LAWS",
+    "Goal",
+    "Inference",
+    "NotValid",
+    "Proof",
+    "Refused",
+    "Sequent",
+    "Step",
+    "abstract",
+    "all_right",
+    "and_intro",
+    "and_left",
+    "and_right",
+    "assign",
+    "assign_any",
+    "assign_equation",
+    "assign_quantified",
+    "axiom",
+    "barrier",
+    "chain_rule",
+    "close_axiom",
+    "close_false",
+    "close_id",
+    "close_true",
+    "cohide",
+    "commute_equiv",
+    "congruence",
+    "converge",
+    "cut",
+    "cut_left",
+    "cut_right",
+    "darboux",
+    "dc",
+    "dg",
+    "di",
+    "differential_effect",
+    "differentiate",
+    "differentiate_formula",
+    "dr",
+    "drop_equation",
+    "dw",
+    "equal_contexts",
+    "equal_terms",
+    "equiv_left",
+    "equiv_right",
+    "equivify",
+    "exchange",
+    "exists_left",
+    "generalize",
+    "ghost",
+    "hide",
+    "imply_intro",
+    "imply_left",
+    "imply_right",
+    "instantiate",
+    "loop",
+    "monotone",
+    "not_left",
+    "not_right",
+    "ode_ghost",
+    "or_left",
+    "or_right",
+    "pad",
+    "qe",
+    "rename",
+    "rename_bound",
+    "rerun",
+    "rotate",
+    "rule_names",
+    "solution_order",
+    "solve",
+    "uniform_substitution",
+    "unpack_domain",
+    "use_equation",
+    "vacuous",
+]

@@ -1,0 +1,220 @@
+"""The axioms that are patterns, as data, and the two rules that use them.
+
+P, Q and C stand for formulas, a and b for programs, x for a variable, and an ODE without equations
+for any system. Where a pattern has a letter twice, the two matches must be the same.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from uapc.kernel.differentials import require_polynomial
+from uapc.kernel.occurrences import Notes, require_unread, tabulate, tag_of, unify
+from uapc.kernel.odes import moving_variables, require_no_primes
+from uapc.kernel.proof import rewrite, rule
+from uapc.kernel.sequent import ASSUMPTION, GOAL, MIXED, Place, Refused, Sequent
+from uapc.syntax.printer import show
+from uapc.syntax.trees import (
+    ODE,
+    TRUE,
+    And,
+    Box,
+    Choice,
+    Diamond,
+    DifferentialFormula,
+    Equiv,
+    Exists,
+    Forall,
+    Formula,
+    Imply,
+    Loop,
+    Node,
+    Not,
+    Or,
+    Pred,
+    Program,
+    ProgramName,
+    Quantifier,
+    Seq,
+    Test,
+    Var,
+    atoms,
+    mask,
+)
+from uapc.syntax.variables import is_first_order
+
+Bindings = dict[str, Any]
+Given = tuple[tuple[str, Node], ...]
+
+
+@dataclass(frozen=True)
+class Axiom:
+    formula: Formula
+    side_condition: Callable[[Notes, Bindings], None] | None = None
+
+
+def _unwritten(notes: Notes, found: Bindings) -> None:
+    require_unread(notes, found["P"], found["a"].writes, "which the program writes")
+
+
+def _unbound(notes: Notes, found: Bindings) -> None:
+    require_unread(notes, found["P"], mask(found["x"].name), "which the quantifier binds")
+
+
+def _differentiable(notes: Notes, found: Bindings) -> None:
+    ode, post = found["ode"], found["P"]
+    require_no_primes(notes, *ode.equations, found["Q"], post)
+    if post.writes or not is_first_order(post):
+        raise Refused(f"{show(post)} has a quantifier or a modality")
+    # (y)' is y', which is not 0 in the states of an ODE that leaves y alone.
+    require_unread(notes, post, ~moving_variables(ode), "which is no variable of the ODE")
+    for atom in atoms(post):
+        if isinstance(atom, Pred):
+            raise Refused(f"{show(atom)} cannot be differentiated")
+        notes.add("relies_on", tag_of(atom).flows)
+        tabulate(notes, lambda version: require_polynomial(version.retag(None)), [atom])
+
+
+def _note_postcondition(notes: Notes, found: Bindings) -> None:
+    notes.add("postcondition", [tag_of(atom).label for atom in atoms(found["P"])])
+
+
+_P, _Q, _C = Pred("P"), Pred("Q"), Pred("C")
+_a, _b = ProgramName("a"), ProgramName("b")
+_star, _ode = Loop(_a), ODE((), _Q)
+
+AXIOMS = {
+    "test": Axiom(Equiv(Box(Test(_Q), _P), Imply(_Q, _P))),
+    "test_diamond": Axiom(Equiv(Diamond(Test(_Q), _P), And(_Q, _P))),
+    "compose": Axiom(Equiv(Box(Seq(_a, _b), _P), Box(_a, Box(_b, _P)))),
+    "compose_diamond": Axiom(Equiv(Diamond(Seq(_a, _b), _P), Diamond(_a, Diamond(_b, _P)))),
+    "choice": Axiom(Equiv(Box(Choice(_a, _b), _P), And(Box(_a, _P), Box(_b, _P)))),
+    "choice_diamond": Axiom(
+        Equiv(Diamond(Choice(_a, _b), _P), Or(Diamond(_a, _P), Diamond(_b, _P)))
+    ),
+    "iterate": Axiom(Equiv(Box(_star, _P), And(_P, Box(_a, Box(_star, _P))))),
+    "iterate_diamond": Axiom(Equiv(Diamond(_star, _P), Or(_P, Diamond(_a, Diamond(_star, _P))))),
+    "induction": Axiom(Equiv(Box(_star, _P), And(_P, Box(_star, Imply(_P, Box(_a, _P)))))),
+    "diamond": Axiom(Equiv(Not(Box(_a, Not(_P))), Diamond(_a, _P))),
+    "box": Axiom(Equiv(Not(Diamond(_a, Not(_P))), Box(_a, _P))),
+    "k": Axiom(Imply(Box(_a, Imply(_P, _Q)), Imply(Box(_a, _P), Box(_a, _Q)))),
+    "v": Axiom(Imply(_P, Box(_a, _P)), _unwritten),
+    "box_and": Axiom(Equiv(Box(_a, And(_P, _Q)), And(Box(_a, _P), Box(_a, _Q)))),
+    "diamond_or": Axiom(Equiv(Diamond(_a, Or(_P, _Q)), Or(Diamond(_a, _P), Diamond(_a, _Q)))),
+    "box_true": Axiom(Equiv(Box(_a, TRUE), TRUE)),
+    "true_and": Axiom(Equiv(And(TRUE, _P), _P)),
+    "and_true": Axiom(Equiv(And(_P, TRUE), _P)),
+    "true_imply": Axiom(Equiv(Imply(TRUE, _P), _P)),
+    "imply_true": Axiom(Equiv(Imply(_P, TRUE), TRUE)),
+    "not_not": Axiom(Equiv(Not(Not(_P)), _P)),
+    "all_imply": Axiom(Imply(Forall("x", Imply(_P, _Q)), Imply(Forall("x", _P), Forall("x", _Q)))),
+    "all_vacuous": Axiom(Imply(_P, Forall("x", _P)), _unbound),
+    "exists": Axiom(Equiv(Not(Forall("x", Not(_P))), Exists("x", _P))),
+    "all": Axiom(Equiv(Not(Exists("x", Not(_P))), Forall("x", _P))),
+    "ode_weaken": Axiom(Equiv(Box(_ode, _P), Box(_ode, Imply(_Q, _P)))),
+    "ode_invariant": Axiom(
+        Imply(
+            Imply(_Q, Box(_ode, DifferentialFormula(_P))), Equiv(Box(_ode, _P), Box(Test(_Q), _P))
+        ),
+        _differentiable,
+    ),
+    "ode_cut": Axiom(
+        Imply(Box(_ode, _C), Equiv(Box(_ode, _P), Box(ODE((), And(_Q, _C)), _P))),
+        _note_postcondition,
+    ),
+}
+
+
+def _bind(notes: Notes, found: Bindings, letter: str, node: Node) -> None:
+    if found.setdefault(letter, node) is not node:
+        unify(notes, found[letter], node)
+
+
+def _match(notes: Notes, pattern: Any, node: Any, found: Bindings) -> None:
+    if isinstance(pattern, Pred | ProgramName):
+        return _bind(notes, found, pattern.name, node)
+    if type(pattern) is not type(node):
+        raise Refused(f"{show(node)} does not have the form of the axiom")
+    if pattern is TRUE:
+        return unify(notes, node, TRUE)
+    if isinstance(node, ODE):
+        _bind(notes, found, "ode", ODE(node.equations, TRUE, node.invariants))
+        return _match(notes, pattern.domain, node.domain, found)
+    if isinstance(node, Quantifier):
+        _bind(notes, found, "x", Var(node.var))
+    if isinstance(node, Loop):
+        found["annotations"] = node.invariants
+    for inner, part in zip(pattern.parts, node.parts, strict=True):
+        _match(notes, inner, part, found)
+    return None
+
+
+def _build(pattern: Any, found: Bindings) -> Any:
+    def bound(letter: str, kind: type[Node]) -> Any:
+        if not isinstance(found.get(letter), kind):
+            raise Refused(f"the axiom needs to be given {letter}")
+        return found[letter]
+
+    if isinstance(pattern, Pred | ProgramName):
+        return bound(pattern.name, Formula if isinstance(pattern, Pred) else Program)
+    parts = [_build(part, found) for part in pattern.parts]
+    if isinstance(pattern, ODE):
+        ode = bound("ode", ODE)
+        return ODE(ode.equations, parts[0], ode.invariants)
+    if isinstance(pattern, Quantifier):
+        return type(pattern)(bound("x", Var).name, parts[0])
+    if isinstance(pattern, Loop):
+        return Loop(parts[0], found.get("annotations", ()))
+    return pattern.rebuild(parts)
+
+
+def _lookup(name: str) -> Axiom:
+    if name not in AXIOMS:
+        raise Refused(f"there is no axiom {name}")
+    return AXIOMS[name]
+
+
+def _sides(formula: Formula, polarity: int, backward: bool) -> tuple[Formula, Formula]:
+    """The pattern that an axiom matches at a polarity, and the one that it puts there."""
+    left, right = formula.parts
+    if isinstance(formula, Equiv):
+        return (right, left) if backward else (left, right)
+    if polarity == MIXED:
+        raise Refused("an implication cannot be used in a formula that is both assumed and claimed")
+    if isinstance(right, Equiv):
+        old, new = _sides(right, polarity, backward)
+        return old, And(left, new) if polarity == GOAL else Imply(left, new)
+    return (left, right) if polarity == ASSUMPTION else (right, left)
+
+
+@rewrite("given")
+def axiom(
+    place: Place, notes: Notes, name: str, backward: bool = False, given: Given = ()
+) -> Formula:
+    """Use one of `AXIOMS` inside a formula.
+
+    An equivalence goes from left to right unless `backward`; an implication goes the way that the
+    polarity allows; `C -> (A <-> B)` puts `C & B` for a claimed A and `C -> B` for an assumed one.
+    `given` supplies the letters that only the other side has.
+    """
+    chosen = _lookup(name)
+    old, new = _sides(chosen.formula, place.polarity, backward)
+    found: Bindings = dict(given)
+    _match(notes, old, place.formula, found)
+    result: Formula = _build(new, found)
+    if chosen.side_condition:
+        chosen.side_condition(notes, found)
+    return result
+
+
+@rule()
+def close_axiom(goal: Sequent, notes: Notes, at: int, name: str) -> list[Sequent]:
+    """Γ ⊢ A, Δ for an instance A of one of `AXIOMS`."""
+    chosen = _lookup(name)
+    found: Bindings = {}
+    _match(notes, chosen.formula, goal.on_right(at, Formula, "a formula"), found)
+    if chosen.side_condition:
+        chosen.side_condition(notes, found)
+    return []

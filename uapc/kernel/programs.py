@@ -1,0 +1,233 @@
+"""The rules for assignments and loops, and for leaving a program out."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from uapc.kernel.occurrences import (
+    AS_WRITTEN,
+    Notes,
+    require_unread,
+    sources,
+    tabulate,
+    tag_of,
+    variants_from,
+)
+from uapc.kernel.proof import rewrite, rule
+from uapc.kernel.sequent import ASSUMPTION, GOAL, Place, Refused, Sequent, expect
+from uapc.kernel.substitution import Renaming, carry, note_flow, require_fresh, substitute, swap
+from uapc.syntax.trees import (
+    ODE,
+    ONE,
+    TRUE,
+    ZERO,
+    And,
+    Assign,
+    AssignAny,
+    BinOp,
+    Box,
+    Cmp,
+    Diamond,
+    Differential,
+    DifferentialFormula,
+    Exists,
+    Forall,
+    Formula,
+    Imply,
+    Loop,
+    Modality,
+    Node,
+    Statement,
+    Tag,
+    Term,
+    Test,
+    Var,
+    mask,
+    walk,
+)
+
+Keep = tuple[int, ...] | None
+
+
+def over_all_runs(place: Place) -> bool:
+    """Whether a modality has to hold of every run, so that adding runs is sound."""
+    return place.polarity == (GOAL if isinstance(place.formula, Box) else ASSUMPTION)
+
+
+def _assignment(formula: Formula) -> tuple[Assign, Formula]:
+    modality = expect(formula, Modality, "a modality")
+    return expect(modality.program, Assign, "an assignment"), modality.body
+
+
+def _as_equation(notes: Notes, statement: Assign, var: str) -> Formula:
+    """`x=e` for `x:=e`. It is no occurrence of the assignment, which only flows into it."""
+    results = tabulate(notes, lambda version: Cmp("=", Var(var), version.term), [statement])
+    equation: Formula = results[AS_WRITTEN]
+    if statement.tag is None:
+        return equation
+    tag = statement.tag
+    notes.add("substitutes", [tag.label])
+    variants = variants_from(results)
+    return equation.retag(Tag(None, variants, sources(statement), tag.hidden, tag.fragile))
+
+
+@rewrite()
+def assign(place: Place, notes: Notes) -> Formula:
+    """[x:=e]P(x) and <x:=e>P(x) are P(e), if nothing is captured."""
+    statement, body = _assignment(place.formula)
+    return substitute(notes, body, statement)
+
+
+@rule()
+def assign_equation(goal: Sequent, notes: Notes, at: int, old: str) -> list[Sequent]:
+    """Γ(x₀), x=e(x₀) ⊢ Δ(x₀), P(x)      x₀ is `old`, a new variable
+    ────────────────────────────────     also on the left, and for diamonds
+    Γ(x) ⊢ [x:=e(x)]P(x), Δ(x)"""
+    statement, body = _assignment(goal[at])
+    renaming = ((statement.var, old),)
+    context = carry(notes, goal, at, mask(statement.var), None, renaming)
+    equation = _as_equation(notes, swap(Notes(), statement, renaming), statement.var)
+    return [context.assume(equation).claim(body) if at > 0 else context.assume(equation, body)]
+
+
+@rewrite()
+def assign_quantified(place: Place, notes: Notes) -> Formula:
+    """[x:=e]P is ∀x (x=e -> P), or ∃x (x=e & P) as an assumption, if e does not read x."""
+    statement, body = _assignment(place.formula)
+    require_unread(notes, statement, mask(statement.var), "the variable that it assigns")
+    equation = _as_equation(notes, statement, statement.var)
+    if place.polarity == ASSUMPTION:
+        return Exists(statement.var, And(equation, body))
+    return Forall(statement.var, Imply(equation, body))
+
+
+@rewrite()
+def assign_any(place: Place, notes: Notes) -> Formula:
+    """[x:=*]P is ∀x P, and <x:=*>P is ∃x P.
+
+    `x:=e` may stand for `x:=*` where every run counts, or where P does not read x.
+    """
+    modality = expect(place.formula, Modality, "a modality")
+    statement = expect(modality.program, Statement, "an assignment")
+    variable = mask(statement.var)
+    if not over_all_runs(place):
+        if not isinstance(statement, AssignAny):
+            require_unread(notes, modality.body, variable, "whose value is not a free choice")
+        elif modality.body.names & variable:
+            notes.add("relies_on", [tag_of(statement).label])
+    quantifier = Forall if isinstance(modality, Box) else Exists
+    return quantifier(statement.var, note_flow(notes, modality.body, statement))
+
+
+@rewrite("statement")
+def ghost(place: Place, notes: Notes, statement: Assign) -> Formula:
+    """P is [y:=e]P, if y is not free in P."""
+    variable = mask(expect(statement, Assign, "an assignment").var)
+    require_unread(notes, place.formula, variable, "so it is no ghost")
+    return Box(statement, place.formula)
+
+
+@rewrite()
+def abstract(place: Place, notes: Notes, variables: tuple[str, ...]) -> Formula:
+    """∀x P gives [α]P, and <α>P gives ∃x P, if x are all that α writes and P reads."""
+    modality = expect(place.formula, Modality, "a modality")
+    if not over_all_runs(place):
+        raise Refused("only a claimed box or an assumed diamond can lose its program")
+    formula = modality.body
+    for var in reversed(variables):
+        formula = (Forall if isinstance(modality, Box) else Exists)(var, formula)
+    require_unread(notes, formula, modality.program.writes, "which the program writes")
+    return formula
+
+
+@rule()
+def generalize(
+    goal: Sequent, notes: Notes, at: int, keep: Keep = (), old: Renaming = ()
+) -> list[Sequent]:
+    """Γ_const ⊢ P, Δ_const
+    ────────────────────────
+    Γ ⊢ [α]P, Δ"""
+    box = goal.on_right(at, Box, "a box")
+    return [leading(carry(notes, goal, at, box.program.writes, keep, old), (), box.body)]
+
+
+def leading(context: Sequent, assumed: tuple[Formula, ...], claimed: Formula) -> Sequent:
+    return Sequent(assumed + context.left, (claimed, *context.right))
+
+
+@rule("invariant")
+def loop(
+    goal: Sequent, notes: Notes, at: int, invariant: Formula, keep: Keep = (), old: Renaming = ()
+) -> list[Sequent]:
+    """Γ ⊢ J, Δ    J, Γ_const ⊢ P, Δ_const    J, Γ_const ⊢ [α]J, Δ_const
+    ─────────────────────────────────────────────────────────────────────
+    Γ ⊢ [α*]P, Δ"""
+    box = goal.on_right(at, Box, "a box")
+    body = expect(box.program, Loop, "a loop").body
+    context = carry(notes, goal, at, body.writes, keep, old)
+    return [
+        goal.put(at, invariant),
+        leading(context, (invariant,), box.body),
+        leading(context, (invariant,), Box(body, invariant)),
+    ]
+
+
+@rule("variant")
+def converge(
+    goal: Sequent, notes: Notes, at: int, var: str, variant: Formula, keep: Keep = ()
+) -> list[Sequent]:
+    """Γ ⊢ ∃v J, Δ    v<=0, J, Γ_const ⊢ P    v>0, J, Γ_const ⊢ <α>[v:=v-1]J
+    ─────────────────────────────────────────────────────────────────────────   v is new
+    Γ ⊢ <α*>P, Δ"""
+    diamond = goal.on_right(at, Diamond, "a diamond")
+    body = expect(diamond.program, Loop, "a loop").body
+    require_fresh(notes, goal.left + goal.right, var)
+    context, v = carry(notes, goal, at, body.writes, keep, ()), Var(var)
+    closer = Box(Assign(var, BinOp("-", v, ONE)), variant)
+    return [
+        goal.put(at, Exists(var, variant)),
+        leading(context, (Cmp("<=", v, ZERO), variant), diamond.body),
+        leading(context, (Cmp(">", v, ZERO), variant), Diamond(body, closer)),
+    ]
+
+
+def used_variables(formula: Node) -> int:
+    """What a formula reads or assigns anywhere. An ODE alone does not use its x'."""
+    found = 0
+    for node in walk(formula):
+        if isinstance(node, Var | Differential | DifferentialFormula):
+            found |= node.names
+        elif isinstance(node, Statement):
+            found |= mask(node.var)
+    return found
+
+
+@rewrite("padded")
+def pad(place: Place, notes: Notes, padded: Formula) -> Formula:
+    """`?true` is `x:=x`, and an ODE or a test can take on `x'=0` if x' is not used.
+
+    This gives a formula with removed statements the shape of the one it came from.
+    """
+    if place.polarity != GOAL or place.bound:
+        raise Refused("only a whole claim can be padded")
+    used = used_variables(padded)
+    pending: list[tuple[Any, Any]] = [(place.formula, padded)]
+    while pending:
+        old, new = pending.pop()
+        if old == new or (
+            old == Test(TRUE) and isinstance(new, Assign) and new.term == Var(new.var)
+        ):
+            continue
+        if isinstance(new, ODE) and isinstance(old, ODE | Test):
+            kept = old.parts[:-1]
+            added = [equation for equation in new.equations if equation not in kept]
+            if len(kept) + len(added) != len(new.equations) or any(
+                equation.term != ZERO or mask(equation.var + "'") & used for equation in added
+            ):
+                raise Refused("an ODE can only take on x'=0, for an unused x'")
+            pending.append((old.parts[-1], new.domain))
+        elif type(old) is type(new) and old.head == new.head and not isinstance(old, Term):
+            pending.extend(zip(old.parts, new.parts, strict=True))
+        else:
+            raise Refused("the formulas differ in more than idle statements")
+    return padded

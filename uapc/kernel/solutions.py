@@ -1,0 +1,180 @@
+"""Polynomial solutions of ODEs, checked by differentiation."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from graphlib import CycleError, TopologicalSorter
+from typing import Literal
+
+from uapc.arithmetic.polynomials import Ring, number
+from uapc.kernel.derivatives import regularity
+from uapc.kernel.occurrences import (
+    AS_WRITTEN,
+    Notes,
+    derive,
+    merge_hidden,
+    require_unread,
+    sources,
+    tabulate,
+    tag_of,
+)
+from uapc.kernel.odes import moving_variables, ode_of, require_no_primes, require_stable
+from uapc.kernel.programs import over_all_runs
+from uapc.kernel.proof import rewrite
+from uapc.kernel.sequent import GOAL, MIXED, Place, Refused
+from uapc.kernel.substitution import require_fresh, substitute, swap
+from uapc.syntax.printer import show
+from uapc.syntax.trees import (
+    ODE,
+    ONE,
+    TRUE,
+    ZERO,
+    And,
+    Assign,
+    BinOp,
+    Box,
+    Cmp,
+    Equation,
+    Exists,
+    Forall,
+    Formula,
+    Imply,
+    Tag,
+    Term,
+    Var,
+    conjunction,
+    mask,
+    unmask,
+)
+from uapc.syntax.variables import with_parts
+
+
+def solution_order(ode: ODE) -> tuple[str, ...] | None:
+    """The variables of an ODE, each after those that its equation reads; None on a cycle."""
+    moving = moving_variables(ode)
+    graph = {equation.var: unmask(equation.term.names & moving) for equation in ode.equations}
+    try:
+        return tuple(TopologicalSorter(graph).static_order())
+    except CycleError:
+        return None
+
+
+def _with_reciprocals(term: Term, moving: int) -> Term:
+    """`e*(1/d)` for `e/d`, which is the same where the constant d is not zero."""
+    if not term.names & moving:
+        return term
+    term = with_parts(term, [_with_reciprocals(part, moving) for part in term.parts])
+    if isinstance(term, BinOp) and term.op == "/" and not number(term.right):
+        return BinOp("*", term.left, BinOp("/", ONE, term.right))
+    return term
+
+
+def _solve(equations: Sequence[Equation], time: str) -> dict[str, Term]:
+    """The value of each variable after some time, in terms of the initial values."""
+    moving = mask(*(equation.var for equation in equations))
+    sides = [_with_reciprocals(equation.term, moving) for equation in equations]
+    ring = Ring([Var(time), *(Var(equation.var) for equation in equations), *sides], "lex")
+    for generator in ring.generators:
+        if generator.names & moving and not isinstance(generator, Var):
+            raise Refused(f"{show(generator)} is no polynomial")
+    start = list(ring.context.gens())
+    values, later = list(start), moving
+    for index, (equation, side) in enumerate(zip(equations, sides, strict=True), 1):
+        # Reading only earlier variables is what makes the solution unique.
+        if side.names & later:
+            raise Refused(f"{show(equation)} reads a variable that is not solved before it")
+        later &= ~mask(equation.var)
+        values[index] = start[index] + ring.polynomial(side).compose(*values).integral(0)
+    for index, (equation, side) in enumerate(zip(equations, sides, strict=True), 1):
+        follows = values[index].derivative(0) == ring.polynomial(side).compose(*values)
+        if not follows or values[index].compose(ring.constant(0), *start[1:]) != start[index]:
+            raise Refused(f"no solution of {show(equation)} was found")
+    return {e.var: ring.term(values[index]) for index, e in enumerate(equations, 1)}
+
+
+def _assignments(notes: Notes, equations: list[Equation], time: str) -> list[Assign]:
+    """The solution as assignments. Each is an occurrence of its equation; the others flow in."""
+    solutions = tabulate(notes, lambda *versions: _solve(versions, time), equations)
+    feeders: dict[str, list[Equation]] = {}
+    assignments = []
+    for equation in equations:
+        var, own = equation.var, tag_of(equation)
+        read = 0
+        for version in (equation, *own.variants.values()):
+            read |= version.term.names
+        direct = [other for other in equations if mask(other.var) & read and other.var in feeders]
+        feeders[var] = list({e.var: e for d in direct for e in (d, *feeders[d.var])}.values())
+        notes.add("substitutes", [tag_of(feeder).label for feeder in direct])
+        involved = [equation, *feeders[var]]
+        tag = None
+        if any(e.tag is not None for e in involved):
+            flows = own.flows.union(*(sources(feeder) for feeder in feeders[var]))
+            names = mask(time)
+            for e in involved:
+                names |= e.names & ~mask(e.var + "'")
+            removed = {var: frozenset([own.label])} if own.label else {}
+            hidden = merge_hidden([removed, dict.fromkeys(unmask(names) if flows else (), flows)])
+            variants = {key: Assign(var, found[var]) for key, found in solutions.items() if key}
+            tag = Tag(own.label, variants, flows, hidden, shadows=True)
+        assignments.append(Assign(var, solutions[AS_WRITTEN][var], tag=tag))
+    return assignments
+
+
+@rewrite()
+def solve(
+    place: Place,
+    notes: Notes,
+    order: tuple[str, ...],
+    time: str,
+    instant: str,
+    domain: Literal["all", "end", "none"] = "all",
+    guarded: bool = False,
+) -> Formula:
+    """[x'=f & Q]P is ∀t (t>=0 -> ∀s (0<=s & s<=t -> Q(y(s))) -> [x:=y(t)]P). Likewise diamonds.
+
+    `order` is that of `solution_order`, t is `time` and s is `instant`. Where every run counts, Q
+    may be assumed only at the "end", or "none" of the time. An ODE that divides by a constant must
+    be `guarded`: the result then also asks for that constant not to be zero.
+    """
+    ode, post = ode_of(place.formula)
+    by_variable, moving = {e.var: e for e in ode.equations}, moving_variables(ode)
+    if sorted(order) != sorted(by_variable) or time == instant:
+        raise Refused("the order must list each variable of the ODE, and the two times must differ")
+    if domain != "all" and not over_all_runs(place):
+        if domain == "end" or ode.domain != TRUE:
+            raise Refused("the domain must hold at all times here")
+        notes.relies_on(ode.domain)
+    require_no_primes(notes, ode, post)
+    for name in (time, instant):
+        require_fresh(notes, (ode,), name)
+    require_unread(notes, post, mask(time), "which must be a new variable")
+    equations = [by_variable[var] for var in order]
+    for equation in equations:
+        require_stable(notes, equation, moving)
+
+    def conditions(version: Equation) -> Formula:
+        needed = regularity(version, moving)
+        if needed != TRUE and not guarded:
+            raise Refused(f"{show(version)} is no polynomial unless {show(needed)}")
+        return needed
+
+    guard = conjunction([derive(notes, conditions, e, with_flows=False) for e in equations])
+    assignments = _assignments(notes, equations, time)
+    box, t, s = isinstance(place.formula, Box), Var(time), Var(instant)
+    result, held = post, ode.domain
+    for assignment in assignments:
+        result = place.formula.rebuild([assignment, result])
+        if domain != "none":
+            held = substitute(notes, held, assignment)
+    if domain == "all":
+        during = And(Cmp("<=", ZERO, s), Cmp("<=", s, t))
+        held = Forall(instant, Imply(during, swap(notes, held, ((time, instant),))))
+    if domain != "none":
+        result = Imply(held, result) if box else And(held, result)
+    started = Cmp(">=", t, ZERO)
+    result = Forall(time, Imply(started, result)) if box else Exists(time, And(started, result))
+    if not guarded:
+        return result
+    if place.polarity == MIXED:
+        raise Refused("a guarded solution is no equivalence")
+    return And(guard, result) if place.polarity == GOAL else Imply(guard, result)

@@ -1,0 +1,122 @@
+"""Uniform substitution of function and predicate symbols."""
+
+from __future__ import annotations
+
+from dataclasses import replace as changed
+from typing import Any
+
+from uapc.kernel.occurrences import (
+    AS_WRITTEN,
+    Notes,
+    require_unread,
+    tabulate,
+    unify,
+    variants_from,
+)
+from uapc.kernel.proof import rule
+from uapc.kernel.sequent import Refused, Sequent
+from uapc.kernel.substitution import substitute, swap
+from uapc.syntax.printer import show
+from uapc.syntax.trees import (
+    ATOMS,
+    BUILTINS,
+    ODE,
+    Assign,
+    Cmp,
+    Differential,
+    DifferentialFormula,
+    Formula,
+    Func,
+    Loop,
+    Modality,
+    Node,
+    Pred,
+    Quantifier,
+    Seq,
+    Term,
+    Var,
+    mask,
+)
+from uapc.syntax.variables import EVERY_VARIABLE, primes, with_parts
+
+Symbol = tuple[type[Node], str, int]
+
+
+class _Substitution:
+    def __init__(self, notes: Notes, heads: tuple[Node, ...], bodies: tuple[Node, ...]) -> None:
+        self._notes = notes
+        self._bodies: dict[Symbol, Any] = {}
+        for head, body in zip(heads, bodies, strict=True):
+            if not isinstance(head, Func | Pred) or head.name in BUILTINS:
+                raise Refused(f"{show(head)} is no uninterpreted symbol")
+            names = [arg.name for arg in head.args if isinstance(arg, Var)]
+            if len(set(names)) != len(head.args) or isinstance(head, Term) != isinstance(
+                body, Term
+            ):
+                raise Refused(f"{show(body)} cannot be put for {show(head)}")
+            # Parameters get names that no text can have, so that arguments cannot capture them.
+            body = swap(notes, body, tuple((name, f".{i}") for i, name in enumerate(names)))
+            if (body.writes | primes(body.names)) & _parameters(len(names), ("", "'")):
+                raise Refused(f"{show(head)} binds or differentiates one of its parameters")
+            self._bodies[type(head), head.name, len(names)] = body
+
+    def apply(self, node: Any, bound: int = 0) -> Any:
+        if isinstance(node, ATOMS) and node.tag is not None:
+            return self._apply_to_occurrence(node, bound)
+        if isinstance(node, Differential | DifferentialFormula):
+            bound = EVERY_VARIABLE
+        elif isinstance(node, Quantifier):
+            bound |= mask(node.var)
+        elif isinstance(node, Loop | ODE):
+            bound |= node.writes
+        elif isinstance(node, Modality | Seq):
+            first, rest = node.parts
+            parts = [self.apply(first, bound), self.apply(rest, bound | first.writes)]
+            return with_parts(node, parts)
+        node = with_parts(node, [self.apply(part, bound) for part in node.parts])
+        return self._expand(node, bound) if self._replaces(node) else node
+
+    def _replaces(self, node: Node) -> bool:
+        return (type(node), node.head, len(node.parts)) in self._bodies
+
+    def _apply_to_occurrence(self, atom: Any, bound: int) -> Any:
+        if self._replaces(atom):
+            self._notes.relies_on(atom)
+            return self.apply(atom.retag(None), bound)
+        results = tabulate(self._notes, lambda v: self.apply(v.retag(None), bound), [atom])
+        return results[AS_WRITTEN].retag(changed(atom.tag, variants=variants_from(results)))
+
+    def _expand(self, node: Func | Pred, bound: int) -> Any:
+        body = self._bodies[type(node), node.name, len(node.args)]
+        if bound == EVERY_VARIABLE and (node.args or isinstance(node, Pred)):
+            raise Refused(f"{show(node)} cannot be replaced inside a differential")
+        formula = Cmp("=", body, body) if isinstance(body, Term) else body
+        taboo = bound & ~_parameters(len(node.args), ("",))
+        require_unread(self._notes, formula, taboo, f"which is bound around {show(node)}")
+        for index, argument in enumerate(node.args):
+            formula = substitute(self._notes, formula, Assign(f".{index}", argument))
+        return formula.left if isinstance(body, Term) else formula
+
+
+def _parameters(count: int, endings: tuple[str, ...]) -> int:
+    return mask(*(f".{index}{ending}" for index in range(count) for ending in endings))
+
+
+@rule("left", "right", "bodies")
+def uniform_substitution(
+    goal: Sequent,
+    notes: Notes,
+    left: tuple[Formula, ...],
+    right: tuple[Formula, ...],
+    heads: tuple[Node, ...],
+    bodies: tuple[Node, ...],
+) -> list[Sequent]:
+    """Γ ⊢ Δ              Γ is `left`, Δ is `right`
+    ───────────────       σ puts each of `bodies` for its head, such as f(x) or p(x,y)
+    σ(Γ) ⊢ σ(Δ)"""
+    if (len(left), len(right), len(heads)) != (len(goal.left), len(goal.right), len(bodies)):
+        raise Refused("the premise and the goal have different numbers of formulas")
+    substitution = _Substitution(notes, heads, bodies)
+    for general, instance in zip(left + right, goal.left + goal.right, strict=True):
+        unify(notes, substitution.apply(general), instance)
+    return [Sequent(left, right)]

@@ -1,0 +1,62 @@
+"""What every tactic needs: trying and taking back, closing by arithmetic, and choosing context."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from uapc import kernel
+from uapc.arithmetic import deadline
+from uapc.errors import OutOfTime
+from uapc.kernel import Goal, Refused, Sequent
+from uapc.syntax.trees import And, mask, unmask
+from uapc.syntax.variables import free_variables, fresh
+
+
+def attempt(goal: Goal, tactic: Callable[[Goal], object], seconds: float | None = None) -> bool:
+    """Whether a tactic closes a goal in time. If not, the goal is left open as it was."""
+    try:
+        with deadline.within(seconds):
+            tactic(goal)
+        if not goal.open_goals():
+            return True
+    except (Refused, OutOfTime):
+        pass
+    goal.undo()
+    deadline.check()
+    return False
+
+
+def close_by_arithmetic(goal: Goal, seconds: float | None = None) -> bool:
+    return attempt(goal, lambda leaf: leaf.apply(kernel.qe()), seconds)
+
+
+def split_assumptions(goal: Goal) -> Goal:
+    """Split every conjunction on the left, so that its constant parts can be kept."""
+    at = 1
+    while at <= len(goal.sequent.left):
+        if isinstance(goal.sequent[-at], And):
+            (goal,) = goal.apply(kernel.and_left(-at))
+        else:
+            at += 1
+    return goal
+
+
+def constant_positions(sequent: Sequent, at: int, bound: int) -> tuple[int, ...]:
+    """The side formulas that read none of the bound variables."""
+    return tuple(
+        other
+        for other in sequent.positions()
+        if other != at
+        and not (sequent[other].names & bound and free_variables(sequent[other]) & bound)
+    )
+
+
+def old_names(sequent: Sequent, bound: int, avoid: int = 0) -> tuple[tuple[str, str], ...]:
+    """A new name for the former value of each bound variable, so that all context can be kept."""
+    taken = sequent.names | avoid
+    pairs = []
+    for name in unmask(bound):
+        if not name.endswith("'"):
+            pairs.append((name, fresh(name, taken)))
+            taken |= mask(pairs[-1][1])
+    return tuple(pairs)
