@@ -91,8 +91,9 @@ class Builder:
             case "forall" | "exists":
                 return self._quantified(phrase, place)
             case "primed" if parts[0].kind != "name":
-                self._check_prime(phrase, place)
-                return trees.DifferentialFormula(self.formula(parts[0], place), origin=origin)
+                body = self.formula(parts[0], place)
+                _check_prime(body, phrase, place)
+                return trees.DifferentialFormula(body, origin=origin)
             case "marked":
                 return self._mark(self.formula(parts[1], place), phrase, place)
             case "name" | "call" if not self._is_term(phrase, place):
@@ -147,8 +148,8 @@ class Builder:
             case "parentheses":
                 return self.term(parts[0], place)
             case "primed":
-                self._check_prime(phrase, place)
                 inner = self.term(parts[0], place)
+                _check_prime(inner, phrase, place)
                 if parts[0].kind == "name" and isinstance(inner, trees.Var) and _plain(inner):
                     return trees.Var(inner.name + "'", origin=place.origin(phrase))
                 return trees.Differential(inner, origin=place.origin(phrase))
@@ -165,9 +166,14 @@ class Builder:
 
     def _product(self, phrase: Phrase, place: Place) -> Term:
         """A chain of `*` and `/`. A sign in it takes all the rest, except that of `a/-b*c`."""
-        factors = []
+        factors: list[tuple[str, Phrase]] = []
+        multiplied = False  # whether a `*` follows anywhere to the right
         while phrase.kind in ("times", "over"):
-            factors.append((_OPERATORS[phrase.kind], phrase.parts[1]))
+            op, factor = _OPERATORS[phrase.kind], phrase.parts[1]
+            if op == "/" and factor.kind == "sign" and multiplied and factors[-1][0] == "/":
+                raise place.error(factor, "how far this sign reaches is unclear: add parentheses")
+            multiplied = multiplied or op == "*"
+            factors.append((op, factor))
             phrase = phrase.parts[0]
         factors.append(("*", phrase))
         factors.reverse()
@@ -190,8 +196,6 @@ class Builder:
             op, factor = factors[at]
             following = factors[at + 1][0] if at + 1 < len(factors) else None
             if factor.kind == "sign" and following and (op, following) != ("/", "*"):
-                if op == "/" and any(factors[i][0] == "*" for i in range(at, len(factors))):
-                    raise place.error(factor, "how far this sign reaches is unclear: add brackets")
                 rest = self._factors(factors, at, factor, place)
                 return trees.BinOp(op, result, rest, origin=origin(last))
             result = trees.BinOp(op, result, self.term(factor, place), origin=origin(factor))
@@ -205,12 +209,6 @@ class Builder:
         if index >= len(parameters) or parameters[index] not in place.arguments:
             raise place.error(phrase, "a dot stands for a parameter, and there is none here")
         return place.arguments[parameters[index]]
-
-    def _check_prime(self, phrase: Phrase, place: Place) -> None:
-        # A quantifier binds x but not x', so renaming the one would misread the other.
-        if place.renamed:
-            name = next(iter(place.renamed))
-            raise place.error(phrase, f"the quantifier over '{name}' would capture an argument")
 
     # Programs
 
@@ -236,7 +234,8 @@ class Builder:
             case "ode":
                 equations = self.equations(parts[0], place)
                 domain = self.formula(parts[1], place) if len(parts) > 1 else trees.TRUE
-                self._note_primes(domain, parts[-1], place, "the domain of an ODE")
+                if _has_prime(domain):
+                    self._note("a prime in the domain of an ODE")
                 return trees.ODE(equations, domain, origin=origin)
             case "annotated":
                 return self._annotated(phrase, place)
@@ -256,7 +255,8 @@ class Builder:
             if name in equations:
                 raise place.error(equation, f"this ODE has two equations for {variable.text}'")
             term = self.term(right_side, place)
-            self._note_primes(term, right_side, place, "the right side of an equation")
+            if _has_prime(term):
+                self._note("a prime on the right side of a differential equation")
             equations[name] = trees.Equation(name, term, origin=place.origin(equation))
         return tuple(equations.values())
 
@@ -355,14 +355,20 @@ class Builder:
         self.marked = node
         return node
 
-    def _note_primes(self, node: Node, phrase: Phrase, place: Place, where: str) -> None:
-        if _has_prime(node):
-            if self.names.in_script:
-                raise place.error(phrase, f"{where} cannot contain a prime")
-            self._note(f"a prime in {where}")
-
     def _note(self, construct: str | None) -> None:
         self.unsupported = self.unsupported or construct
+
+
+def _check_prime(operand: Node, phrase: Phrase, place: Place) -> None:
+    """Refuse a prime in a definition where the expansion would change what it means."""
+    # A quantifier binds x but not x', so renaming the one would misread the other.
+    for old, new in place.renamed.items():
+        if operand.names & trees.mask(new):
+            raise place.error(phrase, f"the quantifier over '{old}' would capture an argument")
+    for parameter, argument in place.arguments.items():
+        if operand.names & argument.names and argument != trees.Var(parameter):
+            message = f"the parameter '{parameter}' stands for a value, which has no differential"
+            raise place.error(phrase, message)
 
 
 def _plain(variable: trees.Var) -> bool:

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
-from uapc.syntax.limits import MAX_DIGITS
+from uapc.syntax.limits import MAX_DIGITS, MAX_NAMES
 from uapc.syntax.source import Source
 from uapc.syntax.tables import END
 
@@ -74,6 +74,7 @@ _TOKEN = re.compile(
 def tokens(source: Source, text: str, offset: int) -> Iterator[Token]:
     """The tokens of a text that stands at an offset of the source, and then `END`."""
     inside_marks = False
+    names = set()
     end = offset
     for found in _TOKEN.finditer(text):
         group = found.lastgroup or "end"
@@ -86,6 +87,9 @@ def tokens(source: Source, text: str, offset: int) -> Iterator[Token]:
             kind = _KINDS.get(spelled, spelled)
         elif group == "word" and _NAME.fullmatch(spelled):
             kind = _KINDS.get(spelled, "NAME")
+            names.add(spelled)
+            if len(names) > MAX_NAMES:
+                raise source.error(start, f"there are too many names: the limit is {MAX_NAMES:,}")
         elif group in ("NUMBER", "DOT_INDEX") and len(spelled) <= MAX_DIGITS:
             kind = group
         elif spelled in _KINDS:

@@ -15,16 +15,17 @@ from uapc.syntax.trees import ODE, BinOp, Loop, Neg, Node, Num
 MAX_FILE_BYTES = 10_000_000
 MAX_DEPTH = 25_000
 MAX_NODES = 300_000
-MAX_VARIABLES = 15_000
+MAX_NAMES = 15_000
 MAX_DEFINITION_DEPTH = 200
 MAX_EXPONENT = 1_000
 MAX_DIGITS = 1_000
+MAX_BROKEN_ENTRIES = 100
 
 TOO_DEEP = f"this is nested too deeply: the limit is {MAX_DEPTH:,} levels"
 TOO_LARGE = f"this is too large: the limit is {MAX_NODES:,} symbols, with definitions expanded"
 
 _FRAMES_PER_LEVEL = 10
-_MAX_CONSTANT_BITS = 100_000
+_MAX_CONSTANT_BITS = 20_000
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 
 
@@ -78,10 +79,19 @@ def _combine(node: Node, parts: list[_Measure]) -> _Measure:
 def _evaluate(op: str, left: Fraction, right: Fraction) -> Fraction | None:
     try:
         if op == "^":
-            return left**right.numerator if right.denominator == 1 else None
+            if right.denominator != 1:
+                return None
+            # Past the limit any large value will do, and the true one could take minutes.
+            if (_bits(left) - 1) * abs(right) > _MAX_CONSTANT_BITS:
+                return Fraction(1 << _MAX_CONSTANT_BITS)
+            return left**right.numerator
         return Fraction(_ARITHMETIC[op](left, right))
     except ZeroDivisionError:
         return None
+
+
+def _bits(value: Fraction) -> int:
+    return max(abs(value.numerator), value.denominator).bit_length()
 
 
 def _complaint(measure: _Measure) -> str | None:
@@ -91,7 +101,6 @@ def _complaint(measure: _Measure) -> str | None:
         return TOO_DEEP
     if measure.power > MAX_EXPONENT:
         return f"this exponent is too large: the limit is {MAX_EXPONENT:,}, nested ones multiplied"
-    value = measure.value
-    if value and max(abs(value.numerator), value.denominator).bit_length() > _MAX_CONSTANT_BITS:
+    if measure.value is not None and _bits(measure.value) > _MAX_CONSTANT_BITS:
         return f"the value of this term is too large: the limit is {_MAX_CONSTANT_BITS:,} bits"
     return None

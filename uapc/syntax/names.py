@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 
 from uapc.errors import InputError
-from uapc.syntax.limits import MAX_VARIABLES
 from uapc.syntax.phrases import Phrase
 from uapc.syntax.scope import MATH_LIBRARY, Scope, Sort, Symbol, placeholders
 from uapc.syntax.source import Source
@@ -38,7 +37,8 @@ class Place:
     arguments: Mapping[str, Term] = field(default_factory=dict)
     written: set[str] = field(default_factory=set)
     """The parameters that the body writes."""
-    quantified: frozenset[str] = frozenset()
+    quantified: int = 0
+    """The mask of the variables that a quantifier of this text or body binds here."""
     renamed: Mapping[str, str] = field(default_factory=dict)
     """New names of quantified variables. Definitions that are used here see them too."""
     in_annotation: bool = False
@@ -60,7 +60,6 @@ class Names:
         self.must_be_declared = must_be_declared
         self.in_script = in_script
         self.undeclared: dict[str, Symbol] = {}
-        self._variables: set[str] = set()
 
     def symbol(self, name: Phrase, sort: Sort, arity: int, place: Place) -> Symbol:
         """The symbol of a name that is used with a sort and a number of arguments."""
@@ -75,16 +74,15 @@ class Names:
 
     def is_variable(self, name: str, place: Place) -> bool:
         symbol = self.scope.symbols.get(name)
-        return name in place.quantified or symbol is None or symbol.sort == "variable"
+        return symbol is None or symbol.sort == "variable" or bool(place.quantified & mask(name))
 
     def variable(self, name: Phrase, place: Place) -> str:
         """The name that a variable has in the tree."""
-        if name.text not in place.quantified and name.text not in self.scope.symbols:
+        if name.text not in self.scope.symbols and not place.quantified & mask(name.text):
             if self.must_be_declared:
                 raise self._not_declared(name, "variable", place)
             if not self.in_script:
                 self.undeclared.setdefault(name.text, Symbol(name.text, "variable", name.start))
-        self._count(name, place)
         return place.renamed.get(name.text, name.text)
 
     def written(self, name: Phrase, place: Place) -> str:
@@ -107,7 +105,6 @@ class Names:
         if not (self.in_script or old in place.arguments or self.is_variable(old, place)):
             what = _described(self.scope.symbols[old])
             raise place.error(name, f"'{old}' is a {what}, so it cannot be quantified")
-        self._count(name, place)
         arguments = {key: term for key, term in place.arguments.items() if key != old}
         taken = mask(*place.renamed.values())
         for term in arguments.values():
@@ -116,18 +113,12 @@ class Names:
             stem, _, index = old.rpartition("_")
             stem = stem if index.isdigit() else old
             candidates = (f"{stem}_{number}" for number in count())
-            new = next(c for c in candidates if not taken & mask(c) and c not in place.source.text)
+            new = next(c for c in candidates if not taken & mask(c) and c not in place.source.words)
         renamed = {key: value for key, value in place.renamed.items() if key != old}
         if new != old:
             renamed[old] = new
-        needed = old not in self.scope.symbols or not self.is_variable(old, place)
-        quantified = place.quantified | {old} if needed else place.quantified
+        quantified = place.quantified | mask(old)
         return new, replace(place, arguments=arguments, quantified=quantified, renamed=renamed)
-
-    def _count(self, name: Phrase, place: Place) -> None:
-        self._variables.add(name.text)
-        if len(self._variables) > MAX_VARIABLES:
-            raise place.error(name, f"there are too many variables: the limit is {MAX_VARIABLES:,}")
 
     def _undeclared(self, name: Phrase, sort: Sort, arity: int, place: Place) -> Symbol:
         text = name.text

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 
 from uapc.errors import InputError
 from uapc.syntax.lexer import BLANK, COMMENT, UNCLOSED_COMMENT, quoted
+from uapc.syntax.limits import MAX_BROKEN_ENTRIES
 from uapc.syntax.source import Source
 
 UNNAMED = "Problem"
@@ -33,7 +34,7 @@ _END = rf"\bEnd{BLANK}*+\."
 _GAP = re.compile(rf"(?:{BLANK}+|{COMMENT})*+")
 _WORD = re.compile(r"\w*")
 _QUOTED = re.compile(_STRING)
-_HEADER_LINE = re.compile(rf"(?<![^\r\n])[ \t]*+{_HEADER}\Z")
+_HEADER_LINE = re.compile(rf"(?<![^\r\n])[ \t]*+{_HEADER}")
 # What matters while skipping ahead. Comments match so that nothing inside them does.
 _IN_BLOCK = re.compile(
     rf"{COMMENT}|(?P<comment>/\*)|(?P<end>{_END})"
@@ -88,15 +89,16 @@ class _Splitter:
         shared = []
         while _BLOCKS.get(self._word()) == "Definitions":
             shared.append(self._block())
-        if self._word() not in _KINDS:
-            self.at, leading = start, self._next_entry(self.at) < len(self.text)
-            first = self._entry()
-            # With entries to follow, the definitions are theirs even if stray text comes between.
-            shared, entries = (shared if leading and first.error else []), [first]
-        else:
-            entries = []
+        if self._next_entry(self.at) == len(self.text):  # no header, so they are its own
+            self.at, shared = start, []
+        entries: list[Outline] = []
+        errors = []
         while self._word() or self.at < len(self.text):
             entries.append(self._entry())
+            if error := entries[-1].error:
+                errors.append(error)
+                if len(errors) > MAX_BROKEN_ENTRIES:
+                    raise errors[0]
         return shared, entries
 
     def _has_blocks(self) -> bool:
@@ -112,7 +114,7 @@ class _Splitter:
                 entry.name = self._header()
             self._contents(entry)
         except InputError as error:
-            entry.error = error
+            entry.error = error.with_traceback(None)
             self.at = entry.end = self._next_entry(max(self.at, entry.start + 1))
         return entry
 
@@ -165,8 +167,10 @@ class _Splitter:
         pattern = _IN_TACTIC if kind == "Tactic" else _IN_BLOCK
         while (found := pattern.search(self.text, self.at)) and found.lastgroup != "next":
             self.at = found.start()
-            if found.lastgroup == "comment":
-                raise self.source.error(self.at, UNCLOSED_COMMENT)
+            # A comment that runs into the next entry would splice two models into one.
+            if found.lastgroup == "comment" or _HEADER_LINE.search(found.group()):
+                self.at += len("/*")
+                raise self.source.error(found.start(), UNCLOSED_COMMENT)
             if found.lastgroup == "string":
                 self._string()
                 continue

@@ -60,6 +60,11 @@ class Source:
     def _line_starts(self) -> list[int]:
         return [0, *(found.end() for found in _NEWLINE.finditer(self.text))]
 
+    @cached_property
+    def words(self) -> frozenset[str]:
+        """Everything in the text that could be a name, so that a new name can avoid them."""
+        return frozenset(re.findall(r"\w+", self.text))
+
     def origin(self, start: int, end: int, via: tuple[Origin, ...] = ()) -> Origin:
         starts = self._line_starts
         line = bisect_right(starts, start)
@@ -68,14 +73,14 @@ class Source:
     def error(self, offset: int, message: str) -> InputError:
         """An error that points at a character, and quotes its line."""
         place = self.origin(offset, offset)
-        line_end = _NEWLINE.search(self.text, offset)
-        line = self.text[offset - place.column + 1 : line_end.start() if line_end else None]
-        skipped = 0
-        if len(line) > _QUOTED_WIDTH:
-            first = max(0, place.column - _QUOTED_WIDTH // 2)
-            last = first + _QUOTED_WIDTH
-            line = "…" * (first > 0) + line[first:last] + "…" * (last < len(line))
-            skipped = max(0, first - 1)
+        line_start = offset - place.column + 1
+        # Of a long line, only the part around the character.
+        first = line_start if place.column <= _QUOTED_WIDTH else offset - _QUOTED_WIDTH // 2
+        line = _NEWLINE.split(self.text[first : offset + _QUOTED_WIDTH + 1], 1)[0]
+        if first + len(line) > offset + _QUOTED_WIDTH:
+            line = line[:-1] + "…"
+        if skipped := first - line_start:
+            line = "…" + line[1:]
         path = printable(self.path) or None
         return InputError(
             printable(message), path, place.line, place.column, printable(line), skipped

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 END = "$END"
-_STARTS = ["formula", "program", "system", "declarations"]
+STARTS = ["formula", "program", "system", "declarations"]
 _GRAMMAR = Path(__file__).with_name("grammar.lark")
 
 
@@ -47,8 +47,8 @@ def build_tables(grammar: str) -> Tables:
     from lark import Lark
     from lark.parsers.lalr_analysis import Shift
 
-    lark = Lark(grammar, parser="lalr", lexer="basic", start=_STARTS, maybe_placeholders=False)
-    table = lark.parse_interactive("", _STARTS[0]).parser_state.parse_conf.parse_table
+    lark = Lark(grammar, parser="lalr", lexer="basic", start=STARTS, maybe_placeholders=False)
+    table = lark.parse_interactive("", STARTS[0]).parser_state.parse_conf.parse_table
     spelling = {terminal.name: terminal.pattern.value for terminal in lark.terminals}
     numbers = {rule: number for number, rule in enumerate(lark.rules)}
     actions = [
@@ -67,7 +67,7 @@ def build_tables(grammar: str) -> Tables:
         )
         for rule in lark.rules
     ]
-    starts = {start: (table.start_states[start], table.end_states[start]) for start in _STARTS}
+    starts = {start: (table.start_states[start], table.end_states[start]) for start in STARTS}
     return Tables(actions, rules, starts)
 
 
