@@ -17,6 +17,7 @@ Calling a rule gives a `Step`, and `Goal.apply` checks it:
 from uapc.kernel.axioms import AXIOMS, axiom, close_axiom
 from uapc.kernel.congruence import congruence, equal_contexts, equal_terms, monotone, use_equation
 from uapc.kernel.differentials import LAWS, chain_rule, differentiate, differentiate_formula
+from uapc.kernel.invariants import lie_invariant
 from uapc.kernel.leaves import NotValid, close_false, close_id, close_true, qe
 from uapc.kernel.odes import (
     barrier,
@@ -136,6 +137,7 @@ __all__ = [
     "imply_left",
     "imply_right",
     "instantiate",
+    "lie_invariant",
     "loop",
     "monotone",
     "not_left",

@@ -1,0 +1,172 @@
+"""Invariance of a quantifier-free formula under a polynomial ODE, by higher Lie derivatives.
+
+Along a solution, the i-th Lie derivative of a polynomial p is its i-th derivative in time. So by
+Taylor's theorem the first of p, p', p'', … that is not zero gives the sign of p just after now,
+and just before now if the odd ones are negated. If the next one is in the ideal of those before
+it, these solve a linear ODE with continuous coefficients: once all zero, they are zero throughout.
+"""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+from uapc.arithmetic.polynomials import Polynomial, Ring
+from uapc.kernel.derivatives import Rates
+from uapc.kernel.occurrences import Notes
+from uapc.kernel.odes import Invariance, require_stable
+from uapc.kernel.programs import Keep
+from uapc.kernel.proof import rule
+from uapc.kernel.sequent import Refused, Sequent
+from uapc.kernel.substitution import Renaming
+from uapc.syntax.printer import show
+from uapc.syntax.trees import (
+    FALSE,
+    TRUE,
+    ZERO,
+    And,
+    BinOp,
+    Bool,
+    Cmp,
+    Equiv,
+    Formula,
+    Imply,
+    Not,
+    Or,
+    Switch,
+    Term,
+    Var,
+    mask,
+    unmask,
+    walk,
+)
+
+MAX_DEPTH = 8
+MAX_TERMS = 2000
+"""No derivative is taken of a longer polynomial. A shorter chain only proves less."""
+BASIS_LIMITS = (24, 300, 600)
+"""The polynomials, their terms and the bits of a coefficient at which a Gröbner basis stops."""
+
+_NEGATED = {"=": "!=", "!=": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
+_MIRRORED = {"<": ">", ">": "<", "!=": "!="}
+
+
+def _in_ideal(member: Polynomial, ideal: list[Polynomial]) -> bool:
+    """Whether a polynomial reduces to zero. A basis that was cut short is still in the ideal."""
+    import flint
+
+    integers = flint.fmpz_mpoly_ctx.get(member.context().names(), "degrevlex")
+
+    def scaled(polynomial: Polynomial) -> Polynomial:
+        scale = flint.fmpz(1)
+        for coefficient in polynomial.coeffs():
+            scale = scale.lcm(coefficient.q)
+        return integers.from_dict({key: (value * scale).p for key, value in polynomial.terms()})
+
+    if any(len(polynomial) > BASIS_LIMITS[1] for polynomial in ideal):
+        return False
+    given = flint.fmpz_mpoly_vec([scaled(polynomial) for polynomial in ideal], integers)
+    basis, _ = given.buchberger_naive(limits=BASIS_LIMITS)
+    return bool(scaled(member).reduction_primitive_part(basis).is_zero())
+
+
+@lru_cache(maxsize=512)
+def _chain(p: Term, rates: tuple[tuple[str, Term], ...], depth: int) -> tuple[list[Term], bool]:
+    """p', p'', … up to some depth, and whether p stays zero once it and all of these are."""
+    ring, moving = Ring([p, *(term for _, term in rates)]), mask(*dict(rates))
+    field = {}
+    for index, generator in enumerate(ring.generators):
+        if generator.names & moving:
+            if not isinstance(generator, Var):
+                raise Refused(f"{show(generator)} is no polynomial")
+            field[index] = ring.polynomial(dict(rates)[generator.name])
+    chain, complete = [ring.polynomial(p)], False
+    while len(chain[-1]) <= MAX_TERMS:
+        parts = (chain[-1].derivative(index) * rate for index, rate in field.items())
+        following = sum(parts, ring.constant(0))
+        complete = following.is_zero() or _in_ideal(following, chain)
+        if complete or len(chain) > depth or len(following) > MAX_TERMS:
+            break
+        chain.append(following)
+    return [ring.term(polynomial) for polynomial in chain[1:]], complete
+
+
+def _surely(op: str, atom: Cmp, rates: Rates, depth: int, backward: bool) -> Formula:
+    """A condition under which `op` relates the sides of an atom just after now, or just before."""
+    names = [name for name in unmask(atom.names) if name in rates]
+    for name in names:  # grows, so that the result depends only on the equations that reach p
+        names += [read for read in unmask(rates[name].names) if read in rates and read not in names]
+    reached = tuple((name, rates[name]) for name in names)
+    higher, complete = _chain(BinOp("-", atom.left, atom.right), reached, depth)
+    result: Formula = Bool(complete and op in ("=", "<=", ">="))
+    for order, sides in reversed(list(enumerate([atom.parts, *((d, ZERO) for d in higher)]))):
+        result = And(Cmp("=", *sides), result)
+        if op != "=":
+            strict = op if op == "!=" else op[0]
+            result = Or(
+                Cmp(_MIRRORED[strict] if backward and order % 2 else strict, *sides), result
+            )
+    return result
+
+
+def _nearby(case: Invariance, formula: Formula, depth: int, backward: bool, sure: bool) -> Formula:
+    """If `sure`, a condition under which a formula holds on a whole interval next to now.
+
+    If not, one without which it fails on a whole interval. Both pass through the connectives.
+    """
+
+    def go(node: Formula, sure: bool) -> Formula:
+        if isinstance(node, Not):
+            return Not(go(node.body, not sure))
+        if isinstance(node, Equiv):
+            return go(And(Imply(node.left, node.right), Imply(node.right, node.left)), sure)
+        if isinstance(node, And | Or | Imply):
+            return type(node)(go(node.left, sure != isinstance(node, Imply)), go(node.right, sure))
+        # `along` makes `true` of both truth values, so they do not go through it.
+        if all(isinstance(part, Bool | Switch) for part in walk(node)):
+            return node
+        if FALSE in walk(node):
+            raise Refused(f"expected a comparison, but found {show(node)}")
+
+        def compute(atom: Cmp, rates: Rates) -> Formula:
+            if sure:
+                return _surely(atom.op, atom, rates, depth, backward)
+            return Not(_surely(_NEGATED[atom.op], atom, rates, depth, backward))
+
+        return case.along(compute, node, transitive=True)
+
+    return go(formula, sure)
+
+
+@rule()
+def lie_invariant(
+    goal: Sequent,
+    notes: Notes,
+    at: int,
+    depth: int,
+    with_domain: bool = False,
+    keep: Keep = (),
+    old: Renaming = (),
+) -> list[Sequent]:
+    """Γ, Q ⊢ P, Δ    Γ_const, Q, Q⁺?, P ⊢ P⁺, Δ_const    Γ_const, Q, Q⁻?, P⁻? ⊢ P, Δ_const
+    ──────────────────────────────────────────────────────────────────────────────────────
+    Γ ⊢ [x'=f & Q]P, Δ
+
+    P⁺ makes P hold just after now. Without Q⁺?, Q fails just after now, and without Q⁻? and P⁻?
+    they fail just before. All look at `depth` Lie derivatives; Q⁺? and Q⁻? need `with_domain`.
+
+    Take a run of length r, and the supremum t of the times up to which P always holds. P holds
+    at t: by the first premise if t=0, and otherwise by the third, as Q and P hold just before t.
+    If t<r then Q holds just after t, so P does by the second premise, and t is no supremum.
+    """
+    if not 0 <= depth <= MAX_DEPTH:
+        raise Refused(f"the depth must be between 0 and {MAX_DEPTH}")
+    case = Invariance.of(goal, notes, at, keep, old)
+    domain = case.ode.domain if with_domain else TRUE
+    for node in (*case.ode.equations, domain):
+        require_stable(notes, node, case.moving)
+    after, before = (_nearby(case, domain, depth, backward, False) for backward in (False, True))
+    return [
+        case.initially,
+        case.throughout(_nearby(case, case.post, depth, False, True), after, case.post),
+        case.throughout(case.post, before, _nearby(case, case.post, depth, True, False)),
+    ]

@@ -1,0 +1,27 @@
+"""Tactics and automation for ODEs.
+
+A tactic takes an open goal and gives the goals that it leaves open, in KeYmaera X's order. When it
+raises `Refused` it may leave steps behind, which the caller undoes.
+"""
+
+from uapc.tactics.ode.automation import invariant, ode, prove_ode
+from uapc.tactics.ode.boundaries import barrier, darboux
+from uapc.tactics.ode.domain import diff_cut, diff_weaken
+from uapc.tactics.ode.ghosts import diff_ghost
+from uapc.tactics.ode.induction import diff_induction
+from uapc.tactics.ode.old_values import introduce_old
+from uapc.tactics.ode.solutions import solve
+
+__all__ = [
+    "barrier",
+    "darboux",
+    "diff_cut",
+    "diff_ghost",
+    "diff_induction",
+    "diff_weaken",
+    "introduce_old",
+    "invariant",
+    "ode",
+    "prove_ode",
+    "solve",
+]

@@ -1,0 +1,43 @@
+"""Differential ghosts (dG)."""
+
+from __future__ import annotations
+
+from uapc import kernel
+from uapc.kernel import Goal, Refused
+from uapc.kernel.derivatives import regularity
+from uapc.syntax.trees import Equation, Formula
+from uapc.tactics.basics import close_by_arithmetic, old_names
+from uapc.tactics.ode.effort import rounds
+from uapc.tactics.ode.formulas import unwritten
+from uapc.tactics.ode.invariance import by_invariance, try_cut
+from uapc.tactics.ode.shapes import claimed_ode, has_domain
+
+
+def diff_ghost(goal: Goal, at: int, equation: Equation, post: Formula | None = None) -> list[Goal]:
+    """dG: `∃y [x'=f, y'=a*y+b & Q]post`, where Q and `post` must imply the postcondition."""
+    ode, _ = claimed_ode(goal, at)
+    bound = ode.writes | equation.writes
+    avoid = equation.names | (post.names if post is not None else 0)
+    step = kernel.dg(at, equation, None, old_names(goal.sequent, bound, avoid))
+    extended, defined = goal.apply(step)
+    if not close_by_arithmetic(defined):
+        goal.undo()
+        goal = _rule_out_singularities(goal, at, regularity(equation, bound, smooth=False))
+        extended, defined = goal.apply(step)
+        defined.apply(kernel.qe())
+    if post is None:
+        return [extended]
+    if has_domain(claimed_ode(goal, at)[0]):
+        (extended,) = extended.apply(kernel.axiom(at, (0,), "ode_weaken"))
+    former = old_names(extended.sequent, bound, avoid)
+    use, implication = extended.apply(kernel.monotone(at, (0, 1), post, None, former))
+    implication.apply(kernel.qe())
+    return [use]
+
+
+def _rule_out_singularities(goal: Goal, at: int, regular: Formula) -> Goal:
+    for effort in rounds():
+        found = try_cut(goal, at, unwritten(regular), by_invariance, effort)
+        if found is not None:
+            return found[0]
+    raise Refused("the equation of the ghost may be singular on the domain")

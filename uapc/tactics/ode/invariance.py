@@ -1,0 +1,164 @@
+"""Showing that a postcondition is itself invariant, by the weakest method that does it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+from uapc import kernel
+from uapc.kernel import Goal, Refused
+from uapc.kernel.odes import moving_variables
+from uapc.syntax.trees import And, Cmp, Formula, Or, conjuncts
+from uapc.tactics.basics import attempt
+from uapc.tactics.ode.boundaries import close_by_darboux, likely_cofactors
+from uapc.tactics.ode.domain import in_domain, weaken
+from uapc.tactics.ode.effort import Effort
+from uapc.tactics.ode.formulas import disjuncts, negation_normal, smooth_form, unwritten
+from uapc.tactics.ode.induction import induct, restate
+from uapc.tactics.ode.old_values import at_start, introduce_old
+from uapc.tactics.ode.shapes import claimed_ode, former_names, has_domain, initially
+
+Method = Callable[[Goal, int, Effort], None]
+"""Closes a goal, or refuses."""
+
+LIE_DEPTHS = (1, 2, 3, 5)
+
+
+def succeeds(method: Method, goal: Goal, at: int, effort: Effort) -> bool:
+    return attempt(goal, lambda _: method(goal, at, effort))
+
+
+def by_domain(goal: Goal, at: int, effort: Effort) -> None:
+    effort.close(weaken(goal, at))
+
+
+def by_induction(goal: Goal, at: int, effort: Effort) -> None:
+    ode, post = claimed_ode(goal, at)
+    start, step, defined = induct(restate(goal, at, smooth_form(post, moving_variables(ode))), at)
+    effort.close(start, defined, step)
+
+
+def by_invariance(goal: Goal, at: int, effort: Effort, depth: int = max(LIE_DEPTHS)) -> None:
+    """Try every method, with Lie derivatives up to some depth."""
+    ode, post = claimed_ode(goal, at)
+    if not effort.holds(initially(goal, at, post)):
+        raise Refused("the postcondition does not hold at the start")
+    if succeeds(by_domain, goal, at, effort) or succeeds(by_induction, goal, at, effort):
+        return
+    goal = restate(goal, at, negation_normal(smooth_form(post, moving_variables(ode))))
+    if not any(succeeds(method, goal, at, effort) for method in _methods(goal, at, depth)):
+        raise Refused("the postcondition was not shown to be invariant")
+
+
+def _methods(goal: Goal, at: int, depth: int) -> Iterator[Method]:
+    ode, post = claimed_ode(goal, at)
+    if isinstance(post, Cmp):
+        yield _by_darboux
+        yield _by_barrier
+    elif isinstance(post, And):
+        yield partial(_by_conjuncts, depth=depth)
+    elif isinstance(post, Or):
+        yield partial(_by_disjuncts, depth=depth)
+    if depth:
+        yield partial(_by_lie_derivatives, depth=depth, with_domain=False)
+    if depth and has_domain(ode):
+        yield partial(_by_lie_derivatives, depth=depth, with_domain=True)
+
+
+def _by_darboux(goal: Goal, at: int, effort: Effort) -> None:
+    for cofactor in likely_cofactors(goal, at):
+        unanswered = effort.unanswered
+        if attempt(goal, partial(close_by_darboux, at=at, cofactor=cofactor, effort=effort)):
+            return
+        if effort.unanswered > unanswered:
+            break  # the others are about as hard
+    raise Refused("no cofactor was found")
+
+
+def _by_barrier(goal: Goal, at: int, effort: Effort) -> None:
+    effort.close(*goal.apply(kernel.barrier(at, None, former_names(goal, at))))
+
+
+def _by_lie_derivatives(goal: Goal, at: int, effort: Effort, depth: int, with_domain: bool) -> None:
+    unanswered = effort.unanswered
+    for order in (order for order in LIE_DEPTHS if order <= depth):
+        step = kernel.lie_invariant(at, order, with_domain, None, former_names(goal, at))
+        if attempt(goal, lambda _, step=step: effort.close(*goal.apply(step))):  # type: ignore[misc]
+            return
+        if effort.unanswered > unanswered:
+            break  # deeper ones are harder
+    raise Refused("the Lie derivatives do not settle it")
+
+
+def _by_conjuncts(goal: Goal, at: int, effort: Effort, depth: int) -> None:
+    """Each conjunct with the help of those that are proved already."""
+    method = partial(by_invariance, depth=depth)
+    parts = [unwritten(part) for part in conjuncts(claimed_ode(goal, at)[1])]
+    goal, at, rest = cut_in(goal, at, parts, method, effort)
+    if len(rest) == len(parts):
+        raise Refused("no conjunct is invariant by itself")
+    if len(rest) > 1:
+        together = unwritten(rest[0])
+        for part in rest[1:]:
+            together = And(together, part)
+        goal, at, rest = cut_in(goal, at, [together], method, effort)
+    by_domain(goal, at, effort)
+
+
+def _by_disjuncts(goal: Goal, at: int, effort: Effort, depth: int) -> None:
+    """Split on the disjunct that holds at the start, for each that is invariant by itself."""
+    method = partial(by_invariance, depth=depth)
+    parts = [unwritten(part) for part in disjuncts(claimed_ode(goal, at)[1])]
+    for part in parts:
+        if effort.holds(initially(goal, at, part)):
+            if succeeds(partial(_through, part=part, method=method), goal, at, effort):
+                return
+    for part in parts:
+        holding, failing = goal.apply(kernel.cut(part))
+        if succeeds(partial(_through, part=part, method=method), holding, at, effort):
+            goal = failing
+            if attempt(goal, lambda rest: effort.close(*rest.apply(kernel.unpack_domain(at)))):
+                return
+        else:
+            goal.undo()
+    raise Refused("the disjuncts are not invariant by themselves")
+
+
+def _through(goal: Goal, at: int, effort: Effort, part: Formula, method: Method) -> None:
+    method(restate(goal, at, part), at, effort)
+
+
+def try_cut(
+    goal: Goal, at: int, formula: Formula, method: Method, effort: Effort
+) -> tuple[Goal, int] | None:
+    """Add a formula to the domain if a method shows it. If not, the goal stays as it was."""
+    if not effort.holds(initially(goal, at, at_start(formula))):
+        return None
+    try:
+        prepared, at, formula = introduce_old(goal, at, formula)
+        use, show = prepared.apply(kernel.dc(at, formula))
+        if succeeds(method, show, len(show.sequent.right), effort):
+            return use, at
+    except Refused:
+        pass
+    goal.undo()
+    return None
+
+
+def cut_in(
+    goal: Goal, at: int, formulas: Sequence[Formula], method: Method, effort: Effort
+) -> tuple[Goal, int, list[Formula]]:
+    """Cut in formulas until no more can be shown. Gives the goal, the position and the rest."""
+    pending = list(formulas)
+    failures = 0
+    while failures < len(pending):
+        formula = pending.pop(0)
+        if in_domain(claimed_ode(goal, at)[0].domain, formula):
+            continue
+        found = try_cut(goal, at, formula, method, effort)
+        if found is None:
+            pending.append(formula)
+            failures += 1
+        else:
+            (goal, at), failures = found, 0
+    return goal, at, pending
