@@ -1,0 +1,94 @@
+"""Closes a goal by real arithmetic, and takes it apart only where Z3 gives no answer."""
+
+from __future__ import annotations
+
+from uapc import kernel
+from uapc.arithmetic import deadline
+from uapc.kernel import Goal, NotValid, Refused, Sequent
+from uapc.syntax.trees import And, Cmp, Forall, Imply, Term, Var
+from uapc.tactics import steps
+from uapc.tactics.basics import attempt
+
+_FIRST_TRY_SECONDS = 2.0
+
+
+class Stuck(Refused):
+    """A goal that a tactic could not close, with Z3's countermodel if there is one."""
+
+    def __init__(
+        self, message: str, sequent: Sequent, countermodel: dict[str, str] | None = None
+    ) -> None:
+        super().__init__(message)
+        self.sequent = sequent
+        self.countermodel = countermodel
+
+
+def decide(goal: Goal) -> None:
+    """Close a goal, whose modalities count for nothing, or raise `Stuck`."""
+    pending = [goal]
+    while pending:
+        goal = pending.pop()
+        if _closes(goal, _FIRST_TRY_SECONDS):
+            continue
+        flat = _flatten(goal)
+        if (ended := _at_end_time(flat)) is not flat:
+            if attempt(ended, decide, deadline.remaining() / 2):
+                continue
+            flat.undo()
+        if cases := _cases(flat):
+            pending += reversed(cases)
+            continue
+        goal.undo()
+        if not _closes(goal, None):
+            raise Stuck("Z3 gave no answer", goal.sequent)
+
+
+def _closes(goal: Goal, seconds: float | None) -> bool:
+    try:
+        with deadline.within(seconds):
+            goal.apply(kernel.qe())
+    except NotValid as failure:
+        if failure.countermodel is not None:
+            raise Stuck("Z3 has a countermodel", goal.sequent, failure.countermodel) from None
+        deadline.check()
+        return False
+    return True
+
+
+def _flatten(goal: Goal) -> Goal:
+    while True:
+        goal = steps.exhaust(goal)
+        sequent = goal.sequent
+        found = (at for at in sequent.positions() if steps.is_eigenvariable(sequent[at], at))
+        if (at := next(found, None)) is None:
+            return goal
+        goal = steps.skolemize(goal, at)
+
+
+def _end_of_interval(formula: object) -> Term | None:
+    """The t of `∀s (0<=s & s<=t -> Q)`, which is how a solution says that the domain holds."""
+    match formula:
+        case Forall(
+            var=s, body=Imply(left=And(right=Cmp(op="<=", left=Var(name=name), right=end)))
+        ):
+            return end if name == s else None
+    return None
+
+
+def _at_end_time(goal: Goal) -> Goal:
+    for index, formula in enumerate(goal.sequent.left, 1):
+        if (end := _end_of_interval(formula)) is not None:
+            (goal,) = goal.apply(kernel.instantiate(-index, (), end))
+    return goal
+
+
+def _cases(goal: Goal) -> list[Goal]:
+    """The conjuncts of a claim, or else the cases of an assumption."""
+    sequent = goal.sequent
+    for at in sorted(sequent.positions(), key=lambda at: at < 0):
+        if premises := steps.connective_step(goal, at, steps.BRANCHING):
+            cases, kind = list(premises), type(sequent[at])
+            while kind is And and isinstance(cases[-1].sequent[at], And):
+                cases[-1:] = cases[-1].apply(kernel.and_right(at))
+            return cases
+    return []

@@ -1,0 +1,182 @@
+"""The one step that the outermost symbol of a formula calls for."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+
+from uapc import kernel
+from uapc.kernel import Goal, Refused, Step
+from uapc.syntax.trees import (
+    FALSE,
+    TRUE,
+    And,
+    Assign,
+    AssignAny,
+    Box,
+    Choice,
+    Equiv,
+    Exists,
+    Forall,
+    Formula,
+    Imply,
+    Modality,
+    Not,
+    Or,
+    Quantifier,
+    Seq,
+    Term,
+    Test,
+    Var,
+    mask,
+)
+from uapc.syntax.variables import fresh
+from uapc.tactics.shapes import Path, annotated_variables, part_at, unused_name
+
+Rules = dict[tuple[type, bool], Callable[[int], Step]]
+"""By connective, and by whether the formula is on the right."""
+
+STRAIGHT: Rules = {
+    (And, False): kernel.and_left,
+    (Not, False): kernel.not_left,
+    (Or, True): kernel.or_right,
+    (Imply, True): kernel.imply_right,
+    (Not, True): kernel.not_right,
+}
+BRANCHING: Rules = {
+    (And, True): kernel.and_right,
+    (Equiv, True): kernel.equiv_right,
+    (Or, False): kernel.or_left,
+    (Imply, False): kernel.imply_left,
+    (Equiv, False): kernel.equiv_left,
+}
+_MANY_VARIABLES = 200
+_PROGRAM_AXIOMS: dict[type, str] = {Seq: "compose", Choice: "choice", Test: "test"}
+
+
+def connective_step(goal: Goal, at: int, rules: Rules) -> tuple[Goal, ...] | None:
+    rule = rules.get((type(goal.sequent[at]), at > 0))
+    return None if rule is None else goal.apply(rule(at))
+
+
+def exhaust(goal: Goal, rules: Rules = STRAIGHT) -> Goal:
+    """Apply rules that do not branch until none is left."""
+    while True:
+        before = goal
+        for side in (-1, 1):
+            index = 1
+            while index <= len(goal.sequent.right if side > 0 else goal.sequent.left):
+                if premises := connective_step(goal, side * index, rules):
+                    (goal,) = premises
+                else:
+                    index += 1
+        if goal is before:
+            return goal
+
+
+def is_eigenvariable(formula: Formula, at: int) -> bool:
+    """Whether a formula starts with a quantifier that can be dropped at its position."""
+    return isinstance(formula, Forall if at > 0 else Exists)
+
+
+def _old_name(goal: Goal, var: str) -> str:
+    """Scripts count on the index above the highest. Finding it takes a look at every variable."""
+    taken = goal.sequent.names
+    return fresh(var, taken) if taken.bit_count() < _MANY_VARIABLES else unused_name(var, taken)
+
+
+def skolemize(goal: Goal, at: int) -> Goal:
+    """Drop a claimed ∀ or an assumed ∃. The former value of its variable gets a new name."""
+    formula = goal.sequent[at]
+    if not isinstance(formula, Quantifier) or not is_eigenvariable(formula, at):
+        raise Refused("expected ∀ on the right or ∃ on the left")
+    rule = kernel.all_right if at > 0 else kernel.exists_left
+    others, variable = goal.sequent.put(at), mask(formula.var)
+    # Renaming would pin the other writes. Without any it is free, and it lets a mutation read x.
+    if "'" in formula.var or any(other.writes & variable for other in others.left + others.right):
+        with suppress(Refused):
+            return goal.apply(rule(at))[0]
+    return goal.apply(rule(at, _old_name(goal, formula.var)))[0]
+
+
+def assign(goal: Goal, at: int, path: Path = ()) -> Goal:
+    """Substitute an assignment or, where that would go wrong, turn it into an equation."""
+    formula = goal.sequent.place(at, path).formula
+    if not isinstance(formula, Modality) or not isinstance(formula.program, Assign):
+        raise Refused("expected an assignment")
+    statement = formula.program
+    if "'" in statement.var:
+        return goal.apply(kernel.assign(at, path))[0]
+    # The kernel guards the formula against capture, but not its annotations.
+    if not (
+        formula.body.writes & statement.names
+        and annotated_variables(formula.body) & statement.writes
+    ):
+        with suppress(Refused):
+            return goal.apply(kernel.assign(at, path))[0]
+    return assign_by_quantifier(goal, at, path) if path else assign_by_equation(goal, at)
+
+
+def assign_by_equation(goal: Goal, at: int) -> Goal:
+    var = part_at(goal.sequent, at, (0,)).var
+    return goal.apply(kernel.assign_equation(at, _old_name(goal, var)))[0]
+
+
+def assign_by_quantifier(goal: Goal, at: int, path: Path) -> Goal:
+    statement = part_at(goal.sequent, at, (*path, 0))
+    if not statement.term.names & statement.writes:
+        return goal.apply(kernel.assign_quantified(at, path))[0]
+    # The new value takes the new name first. Swapping the two then gives it to the old value.
+    name = _old_name(goal, statement.var)
+    (goal,) = goal.apply(kernel.rename_bound(at, path, name))
+    (goal,) = goal.apply(kernel.assign_quantified(at, path))
+    return goal.apply(kernel.rename(statement.var, name))[0]
+
+
+def instantiate(goal: Goal, at: int, path: Path, term: Term | None = None) -> Goal:
+    """Put a term, or the variable itself, for an assumed ∀ or a claimed ∃."""
+    formula = goal.sequent.place(at, path).formula
+    if not isinstance(formula, Quantifier):
+        raise Refused("expected a quantifier")
+    term = term or Var(formula.var)
+    with suppress(Refused):
+        return goal.apply(kernel.instantiate(at, path, term))[0]
+    (goal,) = goal.apply(kernel.instantiate(at, path, term, assign=True))
+    return assign(goal, at, path)
+
+
+def program_step(goal: Goal, at: int, path: Path = ()) -> Goal | None:
+    """Take the outermost program apart, unless it is a loop or an ODE."""
+    formula = part_at(goal.sequent, at, path)
+    if not isinstance(formula, Modality):
+        return None
+    if name := _PROGRAM_AXIOMS.get(type(formula.program)):
+        suffix = "" if isinstance(formula, Box) else "_diamond"
+        return goal.apply(kernel.axiom(at, path, name + suffix))[0]
+    if isinstance(formula.program, AssignAny):
+        return goal.apply(kernel.assign_any(at, path))[0]
+    if isinstance(formula.program, Assign):
+        with suppress(Refused):
+            return assign(goal, at, path)
+        goal.undo()
+    return None
+
+
+def straight_step(goal: Goal, at: int) -> Goal | None:
+    """The step for a connective, a quantifier or a program, if it gives a single goal."""
+    if premises := connective_step(goal, at, STRAIGHT):
+        return premises[0]
+    if is_eigenvariable(goal.sequent[at], at):
+        return skolemize(goal, at)
+    return program_step(goal, at)
+
+
+def close_by_identity(goal: Goal) -> bool:
+    """Close a goal by one formula on both sides, `true` on the right or `false` on the left."""
+    assumed = {formula: -index for index, formula in enumerate(goal.sequent.left, 1)}
+    for at, formula in enumerate(goal.sequent.right, 1):
+        if formula in assumed:
+            return not goal.apply(kernel.close_id(assumed[formula], at))
+        if formula == TRUE:
+            return not goal.apply(kernel.close_true(at))
+    return FALSE in assumed and not goal.apply(kernel.close_false(assumed[FALSE]))
