@@ -1,0 +1,193 @@
+"""Labels for the atoms of a problem, and for the hints of its proof."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from uapc import kernel
+from uapc.analysis import levels
+from uapc.analysis.options import Options, is_hint_label, nearest, no_such_atom, select
+from uapc.analysis.results import KINDS, Atom
+from uapc.errors import InputError, InternalError
+from uapc.kernel import Goal, Proof, Refused, Sequent, Step
+from uapc.kernel.occurrences import tag_of, variant
+from uapc.kernel.sequent import ASSUMPTION, GOAL, polarity_of_part
+from uapc.syntax.parser import parse_term
+from uapc.syntax.scope import Scope
+from uapc.syntax.source import printable
+from uapc.syntax.trees import (
+    ATOMS,
+    ODE,
+    Bool,
+    Equation,
+    Formula,
+    Node,
+    Statement,
+    Term,
+    Test,
+    atoms,
+)
+from uapc.syntax.variables import map_atoms, primes
+
+
+@dataclass(frozen=True)
+class LabelledProblem:
+    formula: Formula
+    atoms: tuple[Atom, ...]
+    nodes: dict[str, Node]
+    """The atom of each label, as it was written."""
+
+
+def _describe(label: str, node: Node, kind: str) -> Atom:
+    changing = [level for choices in tag_of(node).variants for _, level in choices]
+    changing += [] if isinstance(node, Bool) else [levels.REMOVE]
+    options = {level: levels.text_of(node, level) for level in changing}
+    return Atom(label, levels.text_of(node), kind, node.origin, options)
+
+
+def _occurrences(problem: Formula) -> Iterator[tuple[Node, str]]:
+    """Each occurrence of an atom with its kind, in reading order."""
+    pending: list[tuple[Node, int, str]] = [(problem, GOAL, "assumption")]
+    while pending:
+        node, polarity, role = pending.pop()
+        if isinstance(node, Statement):
+            yield node, "ode" if isinstance(node, Equation) else "assignment"
+        elif isinstance(node, ATOMS):
+            yield node, role if polarity == ASSUMPTION else "goal"
+        else:
+            role = "test" if isinstance(node, Test) else "domain" if isinstance(node, ODE) else role
+            parts = reversed(list(enumerate(node.parts)))
+            pending += [(part, polarity_of_part(node, i, polarity), role) for i, part in parts]
+
+
+def _label(problem: Formula, terms: dict[str, Term]) -> LabelledProblem:
+    labels: list[str | None] = []
+    by_origin: dict[object, str] = {}
+    kinds: dict[str, str] = {}
+    nodes: dict[str, Node] = {}
+    for index, (node, kind) in enumerate(_occurrences(problem)):
+        if isinstance(node, Bool) and node.origin is None:
+            labels.append(None)  # a domain that was not written
+            continue
+        # The two copies of the condition of an `if` have one origin.
+        label = by_origin.setdefault((node.origin or index, node), f"a{len(by_origin) + 1}")
+        labels.append(label)
+        kinds[label] = "goal" if kinds.setdefault(label, kind) != kind else kind
+        if label not in nodes:
+            forms = levels.generalisations(node, terms.get(label))
+            nodes[label] = node if isinstance(node, Bool) else levels.labelled(node, label, forms)
+    order = iter(labels)
+    formula = map_atoms(problem, lambda node: nodes.get(next(order) or "", node))
+    described = tuple(_describe(label, node, kinds[label]) for label, node in nodes.items())
+    return LabelledProblem(formula, described, nodes)
+
+
+def label_problem(
+    problem: Formula, options: Options | None = None, scope: Scope | None = None
+) -> LabelledProblem:
+    """Label the atoms, and give each its forms of G."""
+    plain = _label(problem, {})
+    terms = {}
+    for selector, text in options.generalize if options else ():
+        try:
+            term = parse_term(text, scope)
+        except InputError as error:
+            near = nearest(selector, plain.atoms)
+            message = f'"{text}" is no term for "{selector}": {error.message}; {near}'
+            raise InputError(printable(message)) from None
+        if primes(term.names):
+            raise InputError(printable(f'the term "{text}" has a differential symbol'))
+        for atom in select(selector, plain.atoms, scope):
+            if not levels.takes_term(plain.nodes[atom.label]):
+                raise InputError(
+                    f"{atom.label} ({atom.text}) takes no term: only assignments and "
+                    "comparisons other than != do"
+                )
+            terms[atom.label] = term
+    return _label(problem, terms) if terms else plain
+
+
+def check_options(options: Options, problems: Sequence[tuple[Formula, Scope | None]]) -> None:
+    """Refuse an ATOM that none of the problems has, or a term that one of them cannot use."""
+    selectors = [s for s in options.selectors() if s.strip() not in KINDS and not is_hint_label(s)]
+    for selector, _ in options.generalize:
+        if is_hint_label(selector):
+            raise InputError(f"{selector} is a hint, which takes the term of the atom it repeats")
+    if not problems or not options.selectors():
+        return
+    found = [(label_problem(problem, options, scope).atoms, scope) for problem, scope in problems]
+    for selector in selectors:
+        if not any(select(selector, known, scope) for known, scope in found):
+            raise no_such_atom(selector, [atom for known, _ in found for atom in known])
+
+
+@dataclass
+class LabelledProof:
+    """A proof whose every occurrence carries its label and its variants."""
+
+    problem: LabelledProblem
+    proof: Proof = field(init=False)
+    hints: list[Atom] = field(default_factory=list)
+    introduced: dict[str, int] = field(default_factory=dict)
+    """The node that brings in each hint."""
+    repeated: dict[str, list[str]] = field(default_factory=dict)
+    """For each hint, the labels of the atoms in its context that have the same text."""
+
+
+def _context(sequent: Sequent, step: Step) -> list[Formula]:
+    """The formulas in which φ looks for a hint."""
+    at = step.arguments.get("at")
+    if step.rule == "congruence" and at is not None:
+        return [sequent.place(at, step.arguments["path"]).formula]
+    return [sequent[other] for other in sequent.positions() if other != at]
+
+
+def _labels_by_text(formulas: Sequence[Formula]) -> dict[Node, dict[str, Node]]:
+    found: dict[Node, dict[str, Node]] = {}
+    for formula in formulas:
+        for atom in atoms(formula):
+            if atom.tag is not None and atom.tag.label is not None:
+                found.setdefault(atom, {}).setdefault(atom.tag.label, atom)
+    return found
+
+
+def label_proof(proof: Proof, problem: LabelledProblem) -> LabelledProof:
+    """Run the steps of a proof again, on the labelled problem and with labelled hints."""
+    result = LabelledProof(problem)
+    any_terms = any(levels.TERM in atom.options for atom in problem.atoms)
+    node_number = -1
+
+    def label_hint(hint: Node, goal: Goal, step: Step) -> Node:
+        context = _labels_by_text(_context(goal.sequent, step))
+        everywhere = goal.sequent.left + goal.sequent.right if any_terms else ()
+        twins = _labels_by_text(everywhere)
+
+        def visit(atom: Node) -> Node:
+            if isinstance(atom, Bool):
+                return atom
+            label, forms = f"h{len(result.hints) + 1}", levels.generalisations(atom)
+            # An invariant that repeats an atom has to be able to follow it to the user's term.
+            for other, twin in twins.get(atom, {}).items():
+                form = variant(twin, frozenset({(other, levels.TERM)}))
+                forms = forms if form is twin else {levels.TERM: form}
+            atom = levels.labelled(atom, label, forms)
+            result.hints.append(_describe(label, atom, step.rule))
+            result.introduced[label] = node_number
+            result.repeated[label] = list(context.get(atom, ()))
+            return atom
+
+        return map_atoms(hint, visit)
+
+    def apply(goal: Goal, step: Step) -> tuple[Goal, ...]:
+        nonlocal node_number
+        node_number += 1
+        return goal.apply(step.map_hints(lambda hint: label_hint(hint, goal, step)))
+
+    root = Goal(Sequent((), (problem.formula,)))
+    try:
+        kernel.rerun(root, (node.step for node in proof.nodes), apply)
+        result.proof = root.proof()
+    except Refused as refusal:
+        raise InternalError(f"the proof does not hold with labels: {refusal}") from refusal
+    return result

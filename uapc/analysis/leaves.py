@@ -1,0 +1,228 @@
+"""DA: at which levels a leaf holds, found out with Z3 and remembered.
+
+A valid box is a DA fact. A nogood gives some groups a few levels each, and says that every box
+fails that has one of those levels for each of them.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+from uapc.analysis.levels import ID, REMOVE, highest
+from uapc.analysis.queries import ONLY_ID, WORSE, Box, Levels, Query, selects
+from uapc.arithmetic import deadline
+from uapc.arithmetic.solver import DEFAULT_SECONDS, Model, Sat, Unknown, Unsat, refute
+from uapc.kernel import Inference
+from uapc.syntax.trees import FALSE, Formula, Not, Or, conjunction
+
+_SHARE_OF_TIME = 0.75
+"""How much of the time limit DA may use; the rest is for replay."""
+_QUESTIONS_PER_LIMIT = 12
+_LEAST_SECONDS = 0.25
+
+
+@dataclass(frozen=True)
+class Nogood:
+    levels: Mapping[str, Levels]
+    model: Model | None
+    """A countermodel, or None if Z3 gave no answer and the nogood is only caution."""
+
+    def hits(self, box: Box) -> bool:
+        return all(not levels.isdisjoint(box[group]) for group, levels in self.levels.items())
+
+
+@dataclass
+class Budget:
+    """The time that all leaves of a proof share. Once it is spent, only what is known counts."""
+
+    end: float = field(
+        default_factory=lambda: time.monotonic() + deadline.remaining() * _SHARE_OF_TIME
+    )
+    undecided: int = 0
+
+    def left(self) -> float:
+        return max(0.0, self.end - time.monotonic())
+
+
+class Leaf:
+    """`possible` has the levels that each group can take here; an `exact` group takes just one."""
+
+    def __init__(
+        self,
+        number: int,
+        node: Inference,
+        group_of: Mapping[str, str],
+        possible: Box,
+        exact: frozenset[str],
+        budget: Budget,
+    ) -> None:
+        self.number = number
+        # A match that the kernel had nothing to note about is a match in every instance.
+        certain = node.step.rule != "qe" and not node.notes
+        self.query = Query(node.sequent.only(()) if certain else node.sequent, group_of)
+        self.groups = sorted(self.query.effects)
+        self.possible = {group: possible[group] for group in self.groups}
+        self.exact = exact.intersection(self.groups)
+        self.as_written: Box = dict.fromkeys(self.groups, ONLY_ID)
+        self.valid: list[Box] = [self.as_written]
+        """Boxes that hold. A group that one leaves out can take any level."""
+        self.nogoods: list[Nogood] = []
+        self._budget = budget
+        self._patience = min(DEFAULT_SECONDS, budget.left() / _QUESTIONS_PER_LIMIT)
+        self._probed: set[str] = set()
+
+    def is_known_valid(self, box: Box) -> bool:
+        return any(all(box[g] <= levels for g, levels in v.items()) for v in reversed(self.valid))
+
+    def _formulas(self, box: Box) -> list[Formula]:
+        worst = {group: self.query.worst(group, levels) for group, levels in box.items()}
+        return [piece.render(worst) for piece in self.query.pieces]
+
+    def _refute(self, formulas: list[Formula]) -> Unsat | Sat | Unknown:
+        deadline.check()
+        answer = refute(formulas, seconds=min(self._patience, self._budget.left()), core=True)
+        if isinstance(answer, Unknown):
+            self._budget.undecided += 1
+            self._patience = max(_LEAST_SECONDS, self._patience / 2)
+        return answer
+
+    def _remember(self, box: Box, answer: Unsat) -> None:
+        needed = {group for index in answer.core for group in self.query.pieces[index].groups}
+        wider = {g: self.query.no_worse_than(g, box[g], self.possible[g]) for g in sorted(needed)}
+        self.valid.append({g: levels for g, levels in wider.items() if levels != self.possible[g]})
+
+    def ask(self, box: Box) -> Sat | Unknown | None:
+        """None if every instance of the box holds."""
+        if self.is_known_valid(box):
+            return None
+        answer = self._refute(self._formulas(box))
+        if isinstance(answer, Unsat):
+            self._remember(box, answer)
+            return None
+        return answer
+
+    def probe(self, box: Box) -> list[Nogood]:
+        """Try each removal in the box alone, since most of what a leaf needs it needs outright."""
+        new = [g for g in self.groups if REMOVE in box[g] and g not in self._probed]
+        if not new or self.is_known_valid(box):
+            return []
+        known = refute(self._formulas(box), seconds=0)
+        if isinstance(known, Unsat):
+            self._remember(box, known)
+            return []
+        if not self._probed and len(new) > 1:
+            reason = refute(self._formulas(self.as_written), seconds=self._patience, core=True)
+            if isinstance(reason, Unsat):
+                self._remember(self.as_written, reason)
+        self._probed.update(new)
+        alone = (self.objection({**self.as_written, g: self.up_to(g, REMOVE)}) for g in new)
+        return [nogood for nogood in alone if nogood is not None]
+
+    def up_to(self, group: str, level: str) -> Levels:
+        """The levels of the instances when a group is at some level."""
+        if group in self.exact:
+            return frozenset({level})
+        return self.possible[group] if level == REMOVE else frozenset({ID, level})
+
+    def objection(self, box: Box) -> Nogood | None:
+        """Why a box fails, in as general a form as can be had; None if it holds."""
+        failure = self.ask(box)
+        if failure is None:
+            return None
+        shrunk, model = self._shrink(dict(box), failure)
+        nogood = Nogood(self._generalise(shrunk, model), model)
+        self.nogoods.append(nogood)
+        return nogood
+
+    def _lower(self, group: str, levels: Levels) -> Iterator[Levels]:
+        """The smaller parts of a box at which the leaf is likelier to hold, the smallest first."""
+        if levels == ONLY_ID or (group in self.exact and self.query.effects[group] != WORSE):
+            return
+        yield ONLY_ID
+        between = self.possible[group] if REMOVE in levels else levels if len(levels) > 2 else ()
+        for level in sorted(set(between) - {ID, REMOVE}):
+            yield self.up_to(group, level)
+
+    def _still_fails(self, model: Model, box: dict[str, Levels], group: str, to: Levels) -> bool:
+        for piece in self.query.pieces_of[group]:
+            worst = {g: self.query.worst(g, to if g == group else box[g]) for g in piece.groups}
+            if not model.holds(piece.render(worst)):
+                return False
+        return True
+
+    def _shrink(
+        self, box: dict[str, Levels], failure: Sat | Unknown
+    ) -> tuple[dict[str, Levels], Model | None]:
+        """Lower levels while the box still fails: for free as far as the countermodel allows."""
+
+        def lower_by_model() -> None:
+            for group in self.groups if isinstance(failure, Sat) else ():
+                for levels in self._lower(group, box[group]):
+                    if self._still_fails(failure.model, box, group, levels):  # type: ignore[union-attr]
+                        box[group] = levels
+                        break
+
+        lower_by_model()
+        for group in self.groups:
+            # A single removal is left as it is: the search will try its G together with others.
+            alone = sum(levels != ONLY_ID for levels in box.values()) == 1
+            if alone:
+                break
+            if box[group] != ONLY_ID and any(self._lower(group, box[group])):
+                again = self.ask({**box, group: ONLY_ID})
+                if isinstance(again, Sat) or (again is not None and isinstance(failure, Unknown)):
+                    box[group], failure = ONLY_ID, again
+                    lower_by_model()
+        return box, failure.model if isinstance(failure, Sat) else None
+
+    def _generalise(self, box: dict[str, Levels], model: Model | None) -> dict[str, Levels]:
+        """The nogood of a failing box. An exact hint gets every level that fails as well."""
+        wide = {group: self.query.worst(group, levels) for group, levels in box.items()}
+        for group in sorted(self.exact) if model is not None else ():
+            for level in sorted(self.possible[group] - wide[group]):
+                wider = {**wide, group: wide[group] | {level}}
+                pieces = self.query.pieces_of[group]
+                if all(model.holds(piece.render(wider, self.exact)) for piece in pieces):  # type: ignore[union-attr]
+                    wide = wider
+        nogood = {}
+        for group, levels in box.items():
+            if group in self.exact:
+                failing = self.query.no_better_than(group, wide[group], self.possible[group])
+                if not failing >= self.possible[group]:
+                    nogood[group] = failing
+            elif levels != ONLY_ID:
+                nogood[group] = frozenset({highest(levels)})
+        return nogood
+
+    def missing_nogood(self) -> Nogood | None:
+        """A failure that no nogood so far rules out. Without one, the nogoods say all there is."""
+        if self.is_known_valid(self.possible):
+            return None
+
+        def excluded(group: str, levels: Levels) -> Formula:
+            if group not in self.exact:
+                levels = levels | {REMOVE}
+            found: Formula = FALSE
+            for level in sorted(levels & self.possible[group]):
+                found = Or(selects(group, level, self.possible[group]), found)
+            return found
+
+        known = [
+            Not(conjunction([excluded(group, levels) for group, levels in nogood.levels.items()]))
+            for nogood in self.nogoods
+        ]
+        answer = self._refute([piece.render(self.possible) for piece in self.query.pieces] + known)
+        if not isinstance(answer, Sat):
+            return None
+        box = {
+            group: self.up_to(group, level)
+            for group, levels in self.possible.items()
+            for level in sorted(levels)
+            if answer.model.holds(selects(group, level, levels))
+        }
+        nogood = self.objection(box) if len(box) == len(self.groups) else None
+        if nogood is None:
+            self._budget.undecided += 1
+        return nogood

@@ -1,0 +1,112 @@
+"""What an analysis reports. These hold plain data, so they can go between processes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from uapc.syntax.trees import Origin
+
+ASSUMED_KINDS = ("assumption", "test", "domain")
+KINDS = (*ASSUMED_KINDS, "goal", "assignment", "ode")
+
+
+@dataclass(frozen=True, slots=True)
+class Atom:
+    """An atom of the problem, of one of the `KINDS`, or a hint, whose kind is its rule.
+
+    A hint that automation made up has no origin.
+    """
+
+    label: str
+    text: str
+    kind: str
+    origin: Origin | None
+    options: Mapping[str, str] = field(default_factory=dict)
+    """Its text at each level that changes it: `ge`, `le`, `term` or `r`."""
+
+
+@dataclass(frozen=True, slots=True)
+class Mutation:
+    label: str
+    level: str
+    """`id`, `G` or `R`."""
+    text: str
+    choice: str
+    """The level as a key of `Atom.options`, which tells the forms of G apart; or `id`."""
+
+
+@dataclass(frozen=True, slots=True)
+class MutationSet:
+    """Levels for the atoms such that every choice at or below them is valid."""
+
+    mutations: tuple[Mutation, ...]
+    """The atoms above `id`."""
+    fused: tuple[tuple[str, ...], ...]
+    """Groups of atoms that must be mutated alike."""
+    hints: tuple[Mutation, ...]
+    """The level of every hint, in the calculi that report it."""
+    formula: str
+    certified: bool
+    admitted: Mapping[str, frozenset[str]] = field(default_factory=dict, repr=False)
+    """For every label, hints too, the levels that instances can take. An exact hint has one."""
+
+
+@dataclass(frozen=True, slots=True)
+class Summary:
+    """The atoms that can go in every optimal set, in some but not all, and in none."""
+
+    always: tuple[str, ...]
+    sometimes: tuple[str, ...]
+    never: tuple[str, ...]
+    undecided: tuple[str, ...] = ()
+    """Those that the time limit or Z3 left open."""
+
+
+@dataclass(frozen=True, slots=True)
+class Reason:
+    """Why an atom cannot reach a level."""
+
+    label: str
+    cause: str
+    """`input`, `rule` or `leaf`; `undecided` if Z3 gave no answer; `none` if it can."""
+    message: str
+    rule: str | None = None
+    node: int | None = None
+    path: tuple[tuple[int, str], ...] = ()
+    """The nodes from the root to `node`, each with its rule."""
+    sequent: str | None = None
+    countermodel: Mapping[str, str] | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class ProofNode:
+    """A node of the labelled proof. Premises are indices into the list of nodes."""
+
+    rule: str
+    sequent: str
+    premises: tuple[int, ...]
+    output: Mapping[str, str] | None = None
+    """The output set, as `id`, `G` or `R` for each label, if the encoding computes it."""
+    fused: tuple[tuple[str, ...], ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Bound:
+    """How far one comparison can be loosened, with the rest of a set applied."""
+
+    label: str
+    text: str
+    moved: bool
+    """False if no looser bound was found, so that `text` is the atom as the set has it."""
+    exact: bool
+    """Whether Z3 showed that the proof fails for every looser bound."""
+    formula: str
+    certified: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    kind: str
+    labels: tuple[str, ...]
+    message: str

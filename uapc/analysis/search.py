@@ -1,0 +1,156 @@
+"""The loop between clingo and Z3: clingo proposes a maximal set, and the leaves object."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from uapc.analysis.groups import leaders
+from uapc.analysis.labelling import LabelledProof
+from uapc.analysis.leaves import Budget, Leaf, Nogood
+from uapc.analysis.levels import ID
+from uapc.analysis.program import LogicProgram
+from uapc.analysis.queries import ONLY_ID, Box, Levels
+from uapc.arithmetic import deadline
+
+Answer = frozenset[int]
+"""The true literals of an answer set, among those that the search reads."""
+Literals = dict[str, dict[str, int]]
+"""A literal for each label and each of its levels above id."""
+
+
+def _by_label(atoms: dict[tuple[str, ...], int]) -> Literals:
+    table: Literals = {}
+    for (label, level), literal in atoms.items():
+        if level != ID:
+            table.setdefault(label, {})[level] = literal
+    return table
+
+
+class Search:
+    """Reads an encoding through admit/2, pick/2, covers/2 or covers/3, and gain/2."""
+
+    def __init__(self, labelled: LabelledProof, program: LogicProgram, budget: Budget) -> None:
+        self.program, self.budget = program, budget
+        self.labels = [atom.label for atom in (*labelled.problem.atoms, *labelled.hints)]
+        self.admit = _by_label(program.atoms("admit", 2))
+        self.pick = _by_label(program.atoms("pick", 2))
+        self.exact = frozenset(label for (label,) in program.atoms("exact", 1))
+        self.fused_with = leaders(self.labels, program.atoms("linked", 2))
+        reported = {label for (label,) in program.atoms("reported", 1)}
+        self.reported = [label for label in self.labels if label in reported]
+        self._threads = bool(program.atoms("threads", 0))
+        self.covers: dict[int, Literals] = {}
+        """For each leaf, the literals of its groups."""
+        self.leaves = list(self._build_leaves(labelled))
+        self._gains = [(literal, int(w)) for (_, w), literal in program.atoms("gain", 2).items()]
+        tables = [self.admit, self.pick, *self.covers.values()]
+        self.watched = {lit for table in tables for row in table.values() for lit in row.values()}
+        self.watched.update(literal for literal, _ in self._gains)
+
+    def _build_leaves(self, labelled: LabelledProof) -> Iterator[Leaf]:
+        same = leaders(self.labels, self.program.atoms("same", 2))
+        everywhere = _by_label(self.program.atoms("covers", 2))
+        local: dict[str, dict[tuple[str, ...], int]] = {}
+        for (node, *key), literal in self.program.atoms("covers", 3).items():
+            local.setdefault(node, {})[tuple(key)] = literal
+        examined: dict[str, list[str]] = {}
+        for node, label in self.program.atoms("examines", 2):
+            examined.setdefault(node, []).append(label)
+        exact = frozenset(same[label] for label in self.exact)
+        for node in sorted(examined, key=int):
+            table = _by_label(local[node]) if node in local else everywhere
+            group_of = {label: same[label] for label in examined[node] if label in table}
+            if not group_of:
+                continue
+            covers = self.covers[int(node)] = {group_of[label]: table[label] for label in group_of}
+            possible = {group: frozenset({ID, *row}) for group, row in covers.items()}
+            inference = labelled.proof.nodes[int(node)]
+            yield Leaf(int(node), inference, group_of, possible, exact, self.budget)
+
+    def box(self, leaf: Leaf, answer: Answer) -> Box:
+        """The instances that an answer asks of a leaf."""
+        covers = self.covers[leaf.number]
+        return {g: _levels(covers[g], answer, g in leaf.exact) for g in leaf.groups}
+
+    def literals(self, leaf: Leaf, nogood: Nogood) -> list[int]:
+        """The literals that are true together exactly where a nogood hits."""
+        found = []
+        for group, levels in nogood.levels.items():
+            row = self.covers[leaf.number][group]
+            if ID in levels or len(levels) > 1:
+                found += self._one_of(row, levels)
+            else:
+                found += [row[level] for level in levels]
+        return found
+
+    def _one_of(self, row: dict[str, int], levels: Levels) -> list[int]:
+        if ID in levels:
+            return [-literal for level, literal in row.items() if level not in levels]
+        return [
+            self.program.at_least(1, [(row[level], 1) for level in sorted(levels & row.keys())])
+        ]
+
+    def learn(self, objections: Sequence[tuple[Leaf, Nogood]]) -> None:
+        self.program.forbid([self.literals(leaf, nogood) for leaf, nogood in objections])
+
+    def objections(self, answer: Answer) -> list[tuple[Leaf, Nogood]]:
+        """What the leaves have against an answer. Cheap probes go first, over all leaves."""
+        boxes = [(leaf, self.box(leaf, answer)) for leaf in self.leaves]
+        # With threading, a branch is asked only once those before it have nothing to add.
+        for batch in ([pair] for pair in boxes) if self._threads else [boxes]:
+            found = [(leaf, nogood) for leaf, box in batch for nogood in leaf.probe(box)] or [
+                (leaf, nogood) for leaf, box in batch if (nogood := leaf.objection(box))
+            ]
+            if found:
+                return found
+        return []
+
+    def find(self, assumptions: Sequence[int] = ()) -> Answer | None:
+        """The first maximal answer under some literals that every leaf accepts."""
+        while True:
+            deadline.check()
+            answer = self.program.solve(assumptions, self.watched)
+            objections = [] if answer is None else self.objections(answer)
+            if not objections:
+                return answer
+            self.learn(objections)
+
+    def admitted(self, answer: Answer) -> dict[str, Levels]:
+        """The levels that each label takes in the instances of an answer."""
+        found = {}
+        for label in self.labels:
+            if label in self.exact:
+                found[label] = _levels(self.pick.get(label, {}), answer, exact=True)
+            else:
+                found[label] = _levels(self.admit.get(self.fused_with[label], {}), answer, False)
+        return found
+
+    def beyond(self, answer: Answer, labels: Sequence[str]) -> list[int]:
+        """The literals that would give one of the labels more than it has in an answer."""
+        rows = (self.admit.get(label, {}) for label in labels)
+        return [literal for row in rows for literal in row.values() if literal not in answer]
+
+    def preferred(self) -> list[int]:
+        """The assumptions that leave only the answers with the highest gain."""
+        assumptions: list[int] = []
+        answer = self.find() if self._gains else None
+        while answer is not None:
+            gain = sum(weight for literal, weight in self._gains if literal in answer)
+            assumptions = [self.program.at_least(gain, self._gains)] if gain else []
+            answer = self.find([self.program.at_least(gain + 1, self._gains)])
+        return assumptions
+
+    def answers(self, assumptions: Sequence[int] = ()) -> Iterator[Answer]:
+        """Every optimal answer, in an order that depends on the proof alone."""
+        listing = self.program.new_switch()
+        while (answer := self.find([*assumptions, listing])) is not None:
+            yield answer
+            more = self.beyond(answer, self.reported)
+            self.program.forbid([[listing, *(-literal for literal in more)]])
+
+
+def _levels(row: dict[str, int], answer: Answer, exact: bool) -> Levels:
+    chosen = [level for level, literal in row.items() if literal in answer]
+    if not chosen:
+        return ONLY_ID
+    return frozenset(chosen if exact else [ID, *chosen])
