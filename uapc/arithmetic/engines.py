@@ -9,7 +9,7 @@ from typing import Any
 
 import z3
 
-from uapc.arithmetic import algebraic, opaque_terms
+from uapc.arithmetic import algebraic, deadline, opaque_terms
 from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.answers import statistics
 from uapc.arithmetic.expressions import Expr
@@ -29,6 +29,14 @@ class Engine:
     def using(self, **options: int | bool) -> Engine:
         return Engine(self.tactics, (*self.options, *options.items()))
 
+    def briefly(self) -> Engine:
+        """Limited in steps, which are the same on every run. The timer is only a net."""
+        return self.using(rlimit=30_000, timeout=100)
+
+
+SMT = Engine()
+NLSAT = Engine(("simplify", "tseitin-cnf", "nlsat"))
+NLQSAT = Engine(("simplify", "nlqsat"))
 
 _solvers: dict[tuple[Engine, bool], Any] = ex.memo()
 _leaves: dict[Expr, tuple[Expr, ...]] = ex.memo()
@@ -38,6 +46,8 @@ def check(
     formulas: Sequence[Expr], engine: Engine, way: Arbitrary = Arbitrary.FREE, track: bool = False
 ) -> Outcome:
     """Decide some formulas. With `track`, Z3 says which of them it needed."""
+    if deadline.remaining() <= 0:
+        return None
     translate = translator()
     ref, solver = translate.ref, _solver(engine, track).solver
     asts = [translate.formula(formula, way) for formula in formulas]
@@ -63,9 +73,10 @@ def check(
         raise
     finally:
         statistics.seconds += time.perf_counter() - start
-    if verdict == z3.Z3_L_UNDEF and not engine.tactics:
-        del _solvers[engine, track]  # an interrupted SMT core is not trusted again
-    elif verdict == z3.Z3_L_TRUE and outcome is None and way is Arbitrary.FREE:
+    # nlqsat keeps state from one check to the next, and so may any procedure that was stopped.
+    if verdict == z3.Z3_L_UNDEF or engine.tactics not in (SMT.tactics, NLSAT.tactics):
+        del _solvers[engine, track]
+    if verdict == z3.Z3_L_TRUE and outcome is None and way is Arbitrary.FREE:
         return (
             check(formulas, engine, Arbitrary.CONGRUENT, track) if _all_ground(formulas) else None
         )

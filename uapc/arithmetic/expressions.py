@@ -108,8 +108,10 @@ def memo() -> dict[Any, Any]:
 
 
 def forget() -> None:
-    for cache in (_table, _symbol_bits, *_memos):
+    for cache in _memos:
         cache.clear()
+    _table.clear()
+    _symbol_bits.clear()
     _table.update(_permanent[0])
     _symbol_bits.update(_permanent[1])
 
@@ -239,6 +241,8 @@ def rebuild(node: Expr, args: Sequence[Expr]) -> Expr:
         return compare(node.op, *args)
     if node.op == "^":
         return power(args[0], node.head)
+    if node.op == "not":
+        return opposite(args[0])
     if node.op in QUANTIFIERS and not args[0].bound >> node.head & 1:
         return args[0]
     return make(node.op, node.head, *args)
@@ -251,6 +255,18 @@ def substitute(root: Expr, leaf: Expr, replacement: Expr) -> Expr:
         return node.args if node.symbols & leaf.symbols or node.bound & leaf.bound else ()
 
     return fold(root, {leaf: replacement}, parts, rebuild_if_entered)
+
+
+_DUALS = {"and": "or", "or": "and", "forall": "exists", "exists": "forall"}
+
+
+def negation(formula: Expr) -> Expr:
+    """The negation of a formula without `UNKNOWN`."""
+
+    def combine(node: Expr, args: list[Expr]) -> Expr:
+        return make(_DUALS[node.op], node.head, *args) if args else opposite(node)
+
+    return fold(formula, {}, lambda node: node.args if node.op in _DUALS else (), combine)
 
 
 def rebuild_if_entered(node: Expr, args: Sequence[Expr]) -> Expr:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import faulthandler
 import os
 import pickle
 import select
@@ -75,6 +76,7 @@ def _serve(
         # That thread cannot run beside a library that keeps Python's lock, but a timer can.
         signal.signal(signal.SIGALRM, signal.SIG_DFL)
         signal.setitimer(signal.ITIMER_REAL, seconds + 0.5)
+        faulthandler.disable()  # a crash here is no answer, and nothing to report
         silence = os.open(os.devnull, os.O_WRONLY)
         for stream in (1, 2):
             os.dup2(silence, stream)

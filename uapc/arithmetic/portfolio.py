@@ -1,36 +1,222 @@
-"""The order in which Z3's procedures are tried."""
+"""Which strategies a query gets, in which order, and for how long.
+
+Small queries are first tried in this process, under limits on Z3's own count of steps. All the
+rest runs in child processes, each strategy in turn, for a time that grows with each round.
+"""
 
 from __future__ import annotations
 
+import time
 from collections.abc import Sequence
-from functools import partial
+from functools import cache, partial, reduce
+from operator import or_
 
-from uapc.arithmetic import deadline, forking
+import z3
+
+from uapc.arithmetic import components, deadline, forking, opaque_terms
+from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.answers import statistics
-from uapc.arithmetic.engines import Engine, Outcome, check
+from uapc.arithmetic.engines import NLQSAT, NLSAT, SMT, Engine, Outcome
 from uapc.arithmetic.expressions import Expr
-from uapc.arithmetic.translation import Arbitrary
+from uapc.arithmetic.models import Model
+from uapc.arithmetic.strategies import (
+    Strategy,
+    cleared,
+    direct,
+    first_of,
+    growing,
+    instantiated,
+    on_slice,
+    with_core,
+    within_goal,
+)
+from uapc.arithmetic.translation import Arbitrary, translator
 
-SMT = Engine()
-NLSAT = Engine(("simplify", "tseitin-cnf", "nlsat"))
-NLQSAT = Engine(("simplify", "nlqsat"))
+_SOLVE_EQUATIONS = Engine(("simplify", "propagate-values", "solve-eqs", "qfnra-nlsat"))
+_ELIMINATE = Engine(("simplify", "qe-light", "qe", "smt"))
+# The older projection is often far better with two or three variables, and worse with many.
+_CLASSIC = NLSAT.using(lws=False)
+
+_FIRST_SECONDS = 0.25
+_GROWTH = 4
+_CHILD_MEGABYTES = 2048
+
+_winners: dict[Expr, tuple[Strategy, float]] = ex.memo()
+"""What settled the last query with this largest piece, and in how many seconds."""
 
 
 def decide(pieces: Sequence[Expr], small_core: bool) -> Outcome:
-    outcome = None
-    quantified = any(piece.height for piece in pieces)
+    """Refute or satisfy the pieces within the enclosing time limit."""
+    outcome = _quick(pieces, small_core)
+    if outcome is not None:
+        return outcome
+    parts = components.split(pieces)
+    models: list[Model] = []
+    searches = []
+    for part in parts:
+        if len(parts) > 1:
+            outcome = on_slice(partial(_quick, small_core=small_core), pieces, part)
+        if isinstance(outcome, frozenset):
+            return outcome
+        if outcome is None:
+            searches.append((_Search([pieces[position] for position in part]), part))
+        else:
+            models.append(outcome)
+    while searches and deadline.remaining() > 0:
+        search, part = min(searches, key=lambda pair: pair[0].spent)
+        outcome = search.step()
+        if isinstance(outcome, frozenset):
+            core = [part[position] for position in sorted(outcome)]
+            smaller = on_slice(_shrink_slowly, pieces, core) if small_core else None
+            return smaller if isinstance(smaller, frozenset) else frozenset(core)
+        if outcome is not None:
+            models.append(outcome)
+        if outcome is not None or not search.queue:
+            searches.remove((search, part))
+    return components.join(models) if len(models) == len(parts) else None
+
+
+def shrink(core: Sequence[Expr]) -> Outcome:
+    """Look briefly for fewer of some refuted pieces that suffice."""
+    if len(core) <= 2 or _is_linear(core):
+        return None
+    return _quick(core, small_core=True) or _shrink_slowly(core)
+
+
+def _shrink_slowly(core: Sequence[Expr]) -> Outcome:
+    if len(core) <= 2 or _largest(core) not in _winners:
+        return None
+    strategy, seconds = _winners[_largest(core)]
+    return _in_child(growing(strategy), core, 2 * seconds + 0.1)
+
+
+def _largest(pieces: Sequence[Expr]) -> Expr:
+    return max(pieces, key=lambda piece: piece.size)
+
+
+def _is_linear(pieces: Sequence[Expr]) -> bool:
+    return all(piece.degree <= 1 and not piece.height for piece in pieces)
+
+
+def _has_few_symbols(pieces: Sequence[Expr]) -> bool:
+    return reduce(or_, (piece.symbols for piece in pieces)).bit_count() <= 3
+
+
+def _has_quotients(pieces: Sequence[Expr]) -> bool:
+    return any(term.op == "/" for term in opaque_terms.inside(pieces))
+
+
+_QUICK_SMT = SMT.using(rlimit=300_000)
+_QUICK_NLSAT = NLSAT.briefly()
+_QUICK_CLASSIC = _CLASSIC.using(variable_ordering_strategy=4).briefly()
+_QUICK_NLQSAT = NLQSAT.briefly()
+
+
+def _quick(pieces: Sequence[Expr], small_core: bool) -> Outcome:
+    """Try in this process, unless the query is so large that Z3 might not stop."""
     degree = max(piece.degree for piece in pieces)
-    if not quantified and degree <= 1:
-        outcome = check(pieces, SMT.using(rlimit=200_000), track=True)
-    elif not quantified and degree <= 6:
-        outcome = check(pieces, NLSAT.using(rlimit=50_000, timeout=200), track=small_core)
-    jobs = [
-        partial(check, pieces, NLQSAT if quantified else Engine(("qfnra-nlsat",))),
-        partial(check, pieces, SMT, Arbitrary.FUNCTIONS),
-    ]
-    for seconds in (0.5, 4, 30):
-        for job in jobs:
-            if outcome is None:
-                statistics.calls += 1
-                outcome = forking.run(job, min(seconds, deadline.remaining()))
+    size = sum(piece.size for piece in pieces)
+    if _is_linear(pieces):
+        return direct(_QUICK_SMT, track=True)(pieces) if size <= 50_000 else None
+    if size > 2000 or (degree > 6 and (degree > 12 or not _has_few_symbols(pieces))):
+        return None
+    if any(piece.height for piece in pieces):
+        attempts = [instantiated(partial(_quick_ground, small_core=small_core))]
+        if size <= 300:
+            eliminate = direct(_QUICK_NLQSAT)
+            if _has_quotients(pieces):
+                eliminate = first_of(cleared(eliminate), eliminate)
+            attempts += [growing(eliminate), eliminate] if small_core else [eliminate]
+        return first_of(*attempts)(pieces)
+    return _quick_ground(pieces, small_core)
+
+
+def _quick_ground(pieces: Sequence[Expr], small_core: bool) -> Outcome:
+    if _is_linear(pieces):
+        return direct(_QUICK_SMT, track=True)(pieces)
+    run = with_core if small_core else direct
+    attempts = [run(_QUICK_NLSAT), run(_QUICK_CLASSIC)]
+    if _has_quotients(pieces):
+        attempts.insert(0, cleared(attempts[0]))
+    return first_of(*attempts)(pieces)
+
+
+class _Search:
+    """The attempts that remain for some pieces, each with the seconds that it will get."""
+
+    def __init__(self, pieces: Sequence[Expr]) -> None:
+        self.pieces = pieces
+        self.spent = 0.0
+        self.queue = [(strategy, _FIRST_SECONDS) for strategy in _strategies(pieces)]
+        if _largest(pieces) in _winners:
+            strategy, seconds = _winners[_largest(pieces)]
+            self.queue.insert(0, (strategy, 2 * seconds + _FIRST_SECONDS))
+        self._leaders = [strategy for strategy, _ in self.queue[:3]]
+
+    def step(self) -> Outcome:
+        strategy, seconds = self.queue.pop(0)
+        start = time.monotonic()
+        outcome = _in_child(strategy, self.pieces, seconds)
+        taken = time.monotonic() - start
+        self.spent += taken
+        if outcome is not None:
+            _winners[_largest(self.pieces)] = strategy, taken
+        elif taken >= seconds:  # one that gave up early would do so again
+            growth = _GROWTH if strategy in self._leaders else _GROWTH / 2
+            self.queue.append((strategy, seconds * growth))
+        return outcome
+
+
+def _in_child(strategy: Strategy, pieces: Sequence[Expr], seconds: float) -> Outcome:
+    def job() -> tuple[Outcome, int]:
+        z3.set_param("memory_max_size", _CHILD_MEGABYTES)
+        before = statistics.calls
+        return strategy(pieces), statistics.calls - before
+
+    if deadline.remaining() <= 0:
+        return None
+    translator()  # made once here, and not in every child
+    start = time.perf_counter()
+    outcome, calls = forking.run(job, min(seconds, deadline.remaining())) or (None, 1)
+    statistics.calls += calls
+    statistics.seconds += time.perf_counter() - start
     return outcome
+
+
+def _strategies(pieces: Sequence[Expr]) -> list[Strategy]:
+    ground = _ground_strategies(_has_few_symbols(pieces), _has_quotients(pieces))
+    if _is_linear(pieces):
+        return [direct(SMT, track=True)]
+    if not any(piece.height for piece in pieces):
+        return ground
+    instances = [instantiated(strategy) for strategy in ground[:5]]
+    exact = [direct(SMT, Arbitrary.FUNCTIONS), growing(direct(NLQSAT)), direct(_ELIMINATE)]
+    if opaque_terms.inside(pieces):
+        exact[1:1] = [cleared(direct(NLQSAT)), direct(NLQSAT, Arbitrary.FIXED)]
+    return [instances[0], direct(NLQSAT), *instances[1:3], *exact, *instances[3:]]
+
+
+@cache
+def _ground_strategies(few_symbols: bool, quotients: bool) -> list[Strategy]:
+    def ordered(engine: Engine, order: int) -> Strategy:
+        plain = direct(engine.using(variable_ordering_strategy=order))
+        return first_of(cleared(plain), plain) if quotients else plain
+
+    def shuffled(engine: Engine, seed: int) -> Strategy:
+        return ordered(engine.using(shuffle_vars=True, reorder=False, seed=seed), 0)
+
+    if few_symbols:
+        classic = [ordered(_CLASSIC, order) for order in (5, 4, 0)]
+        others = [direct(SMT), ordered(NLSAT, 4), shuffled(NLSAT, 2)]
+        return [*classic, *others, growing(classic[0])]
+    return [
+        ordered(NLSAT, 4),
+        direct(SMT),
+        direct(_SOLVE_EQUATIONS),
+        growing(ordered(NLSAT, 1)),
+        ordered(_CLASSIC, 5),
+        within_goal(ordered(_CLASSIC, 0)),
+        ordered(NLSAT, 2),
+        shuffled(NLSAT, 1),
+        shuffled(_CLASSIC, 2),
+    ]

@@ -78,21 +78,26 @@ def _answer(pieces: list[Expr], budget: float, small_core: bool) -> memory.Query
     query = frozenset(pieces)
     if query in memory.models:
         return memory.models[query]
-    core = memory.core_within(query)
-    if core is not None:
-        return core
-    if budget <= memory.spent.get(query, 0):
+    known = memory.core_within(query)
+    if known is None and budget <= memory.spent.get(query, 0):
         return None
+    if known is not None and (not small_core or memory.was_shrunk(known) or budget <= 0):
+        return known
     from uapc.arithmetic import portfolio  # imports Z3, which many runs never need
 
     with deadline.within(budget):
-        outcome = portfolio.decide(pieces, small_core)
+        if known is None:
+            outcome = portfolio.decide(pieces, small_core)
+        else:
+            pieces = [piece for piece in pieces if piece in known]
+            outcome = portfolio.shrink(pieces)
     if isinstance(outcome, frozenset):
-        core = frozenset(pieces[position] for position in outcome)
-        memory.remember_core(core, small_core)
-        return core
-    if outcome is None:
-        memory.spent[query] = budget
-    else:
+        known = frozenset(pieces[position] for position in outcome)
+    if known is not None:
+        memory.remember_core(known, shrunk=small_core)
+        return known
+    if isinstance(outcome, Model):
         memory.models[query] = outcome
-    return outcome
+        return outcome
+    memory.spent[query] = budget
+    return None

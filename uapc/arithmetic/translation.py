@@ -5,6 +5,7 @@ Z3 gets polynomials only: never its own division or power.
 
 from __future__ import annotations
 
+import weakref
 from collections.abc import Sequence
 from enum import Enum, auto
 from typing import Any
@@ -57,6 +58,8 @@ class Translator:
         self._asts: dict[Expr, Ast] = {}
         self._quantified: dict[Arbitrary, dict[Expr, Ast]] = {way: {} for way in Arbitrary}
         self._functions: dict[str, Any] = {}
+        self._kept: list[Ast] = []
+        weakref.finalize(self, _release, self.context, self._kept)
 
     def ast(self, expression: Expr) -> Ast:
         """A term or a formula without quantifiers, with an unknown for each opaque term."""
@@ -143,7 +146,14 @@ class Translator:
 
     def _keep(self, ast: Ast) -> Ast:
         z3.Z3_inc_ref(self.ref, ast)
+        self._kept.append(ast)
         return ast
+
+
+def _release(context: Any, asts: Sequence[Ast]) -> None:
+    # Z3 frees what is left in a context too, but in time quadratic in the depth of the terms.
+    for ast in asts:
+        z3.Z3_dec_ref(context.ref(), ast)
 
 
 def _polynomial_parts(node: Expr) -> Sequence[Expr]:

@@ -1,0 +1,131 @@
+"""Ways to decide the pieces of a query with one or more checks."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from uapc.arithmetic import engines, normal_form, relaxations
+from uapc.arithmetic import expressions as ex
+from uapc.arithmetic.algebraic import Irrational
+from uapc.arithmetic.engines import Engine, Outcome
+from uapc.arithmetic.expressions import Expr
+from uapc.arithmetic.models import DEFAULT, Model
+from uapc.arithmetic.translation import Arbitrary
+
+Strategy = Callable[[Sequence[Expr]], Outcome]
+
+
+def direct(engine: Engine, way: Arbitrary = Arbitrary.FREE, track: bool = False) -> Strategy:
+    return lambda pieces: engines.check(pieces, engine, way, track)
+
+
+def with_core(engine: Engine) -> Strategy:
+    """Ask which pieces were needed. Tactics only pass that along, so it is checked once more."""
+
+    def run(pieces: Sequence[Expr]) -> Outcome:
+        outcome = engines.check(pieces, engine, track=True)
+        if isinstance(outcome, frozenset) and len(outcome) < len(pieces):
+            confirmed = on_slice(direct(engine), pieces, sorted(outcome))
+            return outcome if isinstance(confirmed, frozenset) else frozenset(range(len(pieces)))
+        return outcome
+
+    return run
+
+
+def on_slice(strategy: Strategy, pieces: Sequence[Expr], positions: Sequence[int]) -> Outcome:
+    """Decide some of the pieces. A model is one of those alone."""
+    outcome = strategy([pieces[position] for position in positions])
+    return frozenset(positions[i] for i in outcome) if isinstance(outcome, frozenset) else outcome
+
+
+def cleared(strategy: Strategy) -> Strategy:
+    """Decide the pieces without their denominators."""
+    return _relaxed(relaxations.clear_denominators, strategy)
+
+
+def instantiated(strategy: Strategy) -> Strategy:
+    """Decide the pieces with some instances in place of each universal."""
+    return _relaxed(relaxations.instantiate, strategy)
+
+
+def _relaxed(relax: Callable[[Expr], Expr], strategy: Strategy) -> Strategy:
+    def run(pieces: Sequence[Expr]) -> Outcome:
+        weaker = [relax(piece) for piece in pieces]
+        outcome = strategy(weaker)
+        if not isinstance(outcome, Model):
+            return outcome
+        changed = (piece for piece, used in zip(pieces, weaker, strict=True) if used is not piece)
+        fits = all(_satisfies(outcome, piece) for piece in changed)
+        return _completed(outcome, pieces) if fits else None
+
+    return run
+
+
+def growing(strategy: Strategy) -> Strategy:
+    """Start from the last piece, usually the goal, and add one that the model breaks each time.
+
+    Assumptions that never matter never reach Z3, whichever variables they share.
+    """
+
+    def run(pieces: Sequence[Expr]) -> Outcome:
+        chosen = [len(pieces) - 1]
+        others = sorted(range(len(pieces) - 1), key=lambda position: _cost(pieces[position]))
+        while True:
+            outcome = on_slice(strategy, pieces, sorted(chosen))
+            if not isinstance(outcome, Model):
+                return outcome
+            broken = next((i for i in others if not _satisfies(outcome, pieces[i])), None)
+            if broken is None:
+                return _completed(outcome, pieces)
+            others.remove(broken)
+            chosen.append(broken)
+
+    return run
+
+
+def within_goal(strategy: Strategy) -> Strategy:
+    """Use only the pieces that have no symbol but those of the last one."""
+
+    def run(pieces: Sequence[Expr]) -> Outcome:
+        near = [i for i, piece in enumerate(pieces) if not piece.symbols & ~pieces[-1].symbols]
+        outcome = on_slice(strategy, pieces, near) if len(near) < len(pieces) else None
+        return None if isinstance(outcome, Model) else outcome
+
+    return run
+
+
+def first_of(*strategies: Strategy) -> Strategy:
+    def run(pieces: Sequence[Expr]) -> Outcome:
+        outcomes = (strategy(pieces) for strategy in strategies)
+        return next((outcome for outcome in outcomes if outcome is not None), None)
+
+    return run
+
+
+def _cost(piece: Expr) -> tuple[int, int, int]:
+    return piece.height, piece.degree, piece.size
+
+
+def _satisfies(model: Model, piece: Expr) -> bool:
+    """Whether a piece is surely true in a model. For a universal, Z3 looks for an exception."""
+    truth = model.value(piece)
+    if truth is not None or not piece.height:
+        return truth is True
+    for leaf in engines.leaves(piece):
+        value = model.value(leaf)
+        if isinstance(value, Irrational):
+            return False
+        as_flag = ex.TRUE if value else ex.FALSE
+        piece = ex.substitute(piece, leaf, as_flag if leaf.op == "flag" else ex.number(value))
+    exception = normal_form.skolemise(ex.negation(piece))
+    if exception.height:
+        return False
+    return isinstance(engines.check([exception], engines.NLSAT.briefly()), frozenset)
+
+
+def _completed(model: Model, pieces: Sequence[Expr]) -> Model:
+    """The same interpretation, listing also the symbols that Z3 did not see."""
+    for piece in pieces:
+        for leaf in engines.leaves(piece):
+            model.symbols.setdefault(leaf.head, DEFAULT)
+    return model
