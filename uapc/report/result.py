@@ -1,0 +1,53 @@
+"""Everything that a report can say about one entry."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from uapc.analysis.results import Atom, Bound, Finding, MutationSet, ProofNode, Reason, Summary
+from uapc.syntax.archive import Entry
+from uapc.syntax.trees import Origin
+
+
+@dataclass
+class Stats:
+    prove_seconds: float = 0.0
+    analyze_seconds: float = 0.0
+    z3_calls: int = 0
+
+
+@dataclass
+class EntryResult:
+    """It is filled in as the work goes on, so that it is a valid result at any moment."""
+
+    entry: Entry
+    status: str = "timeout"
+    """`proved`, `unproved`, `unsupported`, `timeout` or `error`."""
+    message: str | None = None
+    proof: str | None = None
+    """Which proof was analysed, in words."""
+    open_goal: str | None = None
+    countermodel: dict[str, str] | None = None
+    calculus: str = "tight"
+    atoms: tuple[Atom, ...] = ()
+    hints: tuple[Atom, ...] = ()
+    sets: list[MutationSet] = field(default_factory=list)
+    complete: bool = False
+    summary: Summary | None = None
+    findings: list[Finding] = field(default_factory=list)
+    unmet: list[Reason] = field(default_factory=list)
+    """Why no set meets the requirements."""
+    bounds: dict[int, list[Bound]] = field(default_factory=dict)
+    """The loosened comparisons, by the index of their set."""
+    reasons: dict[int, dict[str, Reason]] = field(default_factory=dict)
+    """Why each atom that stays is needed, by the index of the set and the label."""
+    nodes: list[ProofNode] = field(default_factory=list)
+    stats: Stats = field(default_factory=Stats)
+
+    @property
+    def name(self) -> str:
+        return self.entry.name
+
+    @property
+    def origin(self) -> Origin:
+        return self.entry.origin
