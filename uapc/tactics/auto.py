@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 from uapc import kernel
 from uapc.arithmetic import deadline
@@ -19,6 +18,7 @@ from uapc.syntax.trees import (
     Box,
     Cmp,
     Diamond,
+    Equation,
     Formula,
     Loop,
     Modality,
@@ -38,6 +38,7 @@ from uapc.tactics.first_order import Stuck, decide
 from uapc.tactics.shapes import invented, is_modal
 
 _GLANCE_SECONDS = 0.5
+_LEMMA_SECONDS = 2.0
 _MAX_UNROLLINGS = 3
 
 Plan = Callable[[Goal], Sequence[Goal]]
@@ -51,11 +52,14 @@ class Hints:
     invariants: tuple[Formula, ...] = ()
     cuts: tuple[Formula, ...] = ()
     """Differential cuts."""
-    ghosts: tuple[Any, ...] = ()
+    ghosts: tuple[tuple[Equation, Formula | None], ...] = ()
+    """Each with the postcondition that goes with it."""
+    lemmas: tuple[Formula, ...] = ()
+    """Ordinary cuts."""
     witnesses: tuple[Term, ...] = ()
 
     def __bool__(self) -> bool:
-        return bool(self.invariants or self.cuts or self.ghosts or self.witnesses)
+        return bool(self.invariants or self.cuts or self.ghosts or self.lemmas or self.witnesses)
 
 
 class Auto:
@@ -164,6 +168,8 @@ class Auto:
             elif _runs(formula, Diamond, Loop):
                 for variant in formula.parts[0].invariants:
                     yield partial(_by_variant, at=at, variant=variant), 0.5
+        if self._hints.lemmas:
+            yield self._by_lemmas, 0.7
         for at in (*right, *left):
             if isinstance(quantified := sequent[at], Quantifier):
                 for term in dict.fromkeys([*self._hints.witnesses, *_witnesses(quantified)]):
@@ -190,6 +196,20 @@ class Auto:
                 yield partial(loops.induction, at=at, invariant=invariant), 0.5
         for invariant in given[:1] or [invented(post)]:
             yield partial(loops.induction, at=at, invariant=invariant, remember=True), 0.5
+
+    def _by_lemmas(self, goal: Goal) -> Sequence[Goal]:
+        """Cut in each lemma that arithmetic proves here, and go on without any."""
+        start = goal
+        for lemma in self._hints.lemmas:
+            use, show = goal.apply(kernel.cut(lemma))
+            if close_by_arithmetic(show, _LEMMA_SECONDS):
+                goal = use
+            else:
+                goal.undo()
+        if goal is start:
+            raise Refused("no lemma holds here")
+        Auto(replace(self._hints, lemmas=())).close(goal)
+        return ()
 
     def _by_ode(self, goal: Goal, at: int) -> Sequence[Goal]:
         if not ode.prove_ode(goal, at, self.proves, self._hints.cuts, self._hints.ghosts):

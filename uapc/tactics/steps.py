@@ -180,3 +180,12 @@ def close_by_identity(goal: Goal) -> bool:
         if formula == TRUE:
             return not goal.apply(kernel.close_true(at))
     return FALSE in assumed and not goal.apply(kernel.close_false(assumed[FALSE]))
+
+
+def move_last(goal: Goal, at: int) -> Goal:
+    """Move a formula to the end of its side."""
+    sequent = goal.sequent
+    if abs(at) == len(sequent.right if at > 0 else sequent.left):
+        return goal
+    others = (other for other in sequent.positions() if other != at)
+    return goal.apply(kernel.cohide((*others, at)))[0]

@@ -1,0 +1,1 @@
+"""Bellerophon, the tactic language of KeYmaera X."""

@@ -1,0 +1,34 @@
+"""The invariants, cuts and ghosts that a script names, whether or not it runs."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import Any
+
+from uapc.errors import InputError
+from uapc.syntax.archive import Script
+from uapc.tactics.auto import Hints
+from uapc.tactics.script.parser import readable_calls
+from uapc.tactics.script.reader import Reader
+
+_FORMULAS = {
+    "invariants": ("loop", "loopRule"),
+    "cuts": ("dC", "diffCut", "diffInvariant", "dR"),
+    "lemmas": ("cut", "cutR", "cutL", "cutLR"),
+}
+
+
+def hints_of(script: Script, reader: Reader) -> Hints:
+    found: dict[str, list[Any]] = {kind: [] for kind in (*_FORMULAS, "ghosts", "witnesses")}
+    for call in readable_calls(script.text, script.offset):
+        with suppress(InputError):
+            first, *rest = call.strings
+            for kind, names in _FORMULAS.items():
+                if call.name in names:
+                    found[kind] += reader.formulas(first)
+            if call.name in ("dG", "diffGhost"):
+                post = reader.formula(rest[0]) if rest else None
+                found["ghosts"] += [(equation, post) for equation in reader.equations(first)]
+            elif call.name in ("existsR", "allL"):
+                found["witnesses"].append(reader.term(call.strings[-1]))
+    return Hints(**{kind: tuple(dict.fromkeys(items)) for kind, items in found.items()})

@@ -1,0 +1,27 @@
+"""The tactics that a script can call. Importing a module enters its tactics in the table."""
+
+from uapc.tactics.script.library import (
+    automation,
+    axioms,
+    congruences,
+    control,
+    equations,
+    odes,
+    programs,
+    sequents,
+    simplifier,
+)
+from uapc.tactics.script.registry import TACTICS
+
+__all__ = [
+    "TACTICS",
+    "automation",
+    "axioms",
+    "congruences",
+    "control",
+    "equations",
+    "odes",
+    "programs",
+    "sequents",
+    "simplifier",
+]

@@ -1,0 +1,178 @@
+"""The tactics for ODEs."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from uapc import kernel
+from uapc.arithmetic import deadline
+from uapc.kernel import Goal, Refused
+from uapc.kernel.odes import ode_of
+from uapc.syntax.trees import TRUE, Assign, Connective, Equation, Formula, Modality, Quantifier
+from uapc.tactics import ode, steps
+from uapc.tactics.auto import Auto
+from uapc.tactics.basics import attempt, constant_positions
+from uapc.tactics.first_order import Stuck, decide
+from uapc.tactics.script.labels import Task, inherit, labelled
+from uapc.tactics.script.registry import Results, Use, tactic
+from uapc.tactics.shapes import Path, is_modal, part_at, subformulas
+
+
+@tactic("dW diffWeaken", "R", inner=True)
+def weaken(use: Use) -> Results:
+    return ode.diff_weaken(use.goal, use.at, use.path)
+
+
+@tactic("dWplus", "R", inner=True)
+def weaken_keeping_context(use: Use) -> Results:
+    return ode.diff_weaken(use.goal, use.at, use.path, keep_all=True)
+
+
+def _cuts(use: Use) -> list[Task]:
+    """The goal that uses all the cuts, and then one that shows each."""
+    post = ode_of(use.target)[1]
+    using, shows = Task(use.goal), []
+    at, path = use.at, use.path
+    for formula in use.reader.formulas(use.strings[0]):
+        goals = ode.diff_cut(using.goal, at, formula, path)
+        using, *show = inherit(using, labelled(goals, "Use", "Show"))
+        shows += show
+        at, path = _ode_before(using.goal, post, at)
+    return [using, *shows]
+
+
+def _ode_before(goal: Goal, post: Formula, at: int) -> tuple[int, Path]:
+    """Where an ODE went: a cut with `old` moves it, but keeps its postcondition."""
+    return next(
+        (other, path)
+        for other in sorted(goal.sequent.positions(), key=lambda other: other != at)
+        for path, formula in subformulas(goal.sequent[other])
+        if formula.parts[1:] and formula.parts[1] is post and is_modal(formula)
+    )
+
+
+@tactic("dC diffCut", "_", 1, inner=True)
+def cut(use: Use) -> Results:
+    return _cuts(use)
+
+
+@tactic("diffInvariant", "_", 1, inner=True)
+def cut_by_induction(use: Use) -> Results:
+    using, *shows = _cuts(use)
+    for show, _ in shows:
+        if use.path:
+            Auto().close(show)
+        elif rest := ode.diff_induction(show, len(show.sequent.right)):
+            raise Stuck("dI does not prove the cut", rest[0].sequent)
+    return [using.goal]
+
+
+@tactic("dR", "R", 1)
+def refine(use: Use) -> Results:
+    return labelled(use.apply(kernel.dr(use.at, use.formula())), "Use", "Show")
+
+
+@tactic("diffUnpackEvolDomain", "R")
+def unpack_domain(use: Use) -> Results:
+    return use.apply(kernel.unpack_domain(use.at))
+
+
+@tactic("dIRule", "R", inner=True)
+def induction_rule(use: Use) -> Results:
+    goals = ode.diff_induction(use.goal, use.at, use.path, close=False)
+    return labelled(goals, "dI Init", "dI Step")
+
+
+@tactic("dI dIClose diffInd", "R", (0, 1), inner=True, closes=True)
+def induction(use: Use) -> Results:
+    post = ode_of(use.target)[1]
+    goals = ode.diff_induction(use.goal, use.at, use.path)
+    if len(goals) == 1 and not use.path:
+        return labelled(goals, "dI Init" if post in goals[0].sequent.right else "dI Step")
+    return labelled(goals, "dI Init", "dI Step")
+
+
+@tactic("dG diffGhost", "R", (1, 2), inner=True)
+def ghost(use: Use) -> Results:
+    equations = use.reader.equations(use.strings[0])
+    post = use.formula(1) if use.has(1) else None
+    if len(equations) == 1 and not use.path:
+        return ode.diff_ghost(use.goal, use.at, equations[0], post)
+    return [_ghosts_in_place(use.goal, use.at, use.path, equations, post)]
+
+
+def _ghosts_in_place(
+    goal: Goal, at: int, path: Path, equations: tuple[Equation, ...], post: Formula | None
+) -> Goal:
+    system, _ = ode_of(goal.sequent.place(at, path).formula)
+    for equation in equations:
+        (goal,) = goal.apply(kernel.ode_ghost(at, path, equation))
+        path = (*path, 0)
+    if post is None:
+        return goal
+    if system.domain != TRUE:
+        (goal,) = goal.apply(kernel.axiom(at, path, "ode_weaken"))
+    keep = constant_positions(goal.sequent, at, goal.sequent.place(at, (*path, 1)).bound)
+    goal, implication = goal.apply(kernel.monotone(at, (*path, 1), post, keep))
+    decide(implication)
+    return goal
+
+
+@tactic("dGi", "_", (0, 1), inner=True)
+def drop_equation(use: Use) -> Results:
+    var = use.variable() if use.has(0) else ode_of(use.target)[0].equations[0].var
+    return use.apply(kernel.drop_equation(use.at, use.path, var))
+
+
+@tactic("dbx", "R", (0, 1), closes=True)
+def darboux(use: Use) -> Results:
+    return ode.darboux(use.goal, use.at, use.term() if use.has(0) else None)
+
+
+@tactic("barrier", "R", closes=True)
+def barrier(use: Use) -> Results:
+    return ode.barrier(use.goal, use.at)
+
+
+def _solve(use: Use, end_only: bool) -> Results:
+    """An assignment of the solution that cannot be substituted becomes a quantifier."""
+    system, _ = ode_of(use.target)
+    (goal,) = ode.solve(use.goal, use.at, use.path, end_only)
+    path, formula = use.path, part_at(goal.sequent, use.at, use.path)
+    while isinstance(formula, Connective | Quantifier):
+        path, formula = (*path, len(formula.parts) - 1), formula.parts[-1]
+    pending = []
+    # An assignment that the user wrote has an origin.
+    while isinstance(formula, Modality) and isinstance(statement := formula.program, Assign):
+        if statement.origin is not None or not statement.writes & system.writes:
+            break
+        pending.append(path)
+        path, formula = (*path, 1), formula.body
+    for path in reversed(pending):
+        goal = steps.assign(goal, use.at, path)
+    return [goal]
+
+
+tactic("solve", "_", inner=True)(partial(_solve, end_only=False))
+tactic("solveEnd", "_", inner=True)(partial(_solve, end_only=True))
+
+
+@tactic("ODEinv odeInvC dRI", "R", closes=True)
+def invariant(use: Use) -> Results:
+    return ode.invariant(use.goal, use.at)
+
+
+@tactic("ODE", "R", inner=True, closes=True)
+def automatic(use: Use) -> Results:
+    if use.path:
+        return ode.diff_induction(use.goal, use.at, use.path)
+    system, post = ode_of(use.target)
+    if is_modal(post) and system.domain == TRUE and not system.invariants:
+        # Weakening would forget the ODE, and the script cannot know the cuts that we would add.
+        def close(goal: Goal) -> None:
+            if not ode.prove_ode(goal, use.at, Auto().proves):
+                raise Refused("the postcondition was not proved")
+
+        if attempt(use.goal, close, deadline.remaining() / 2):
+            return []
+    return ode.ode(use.goal, use.at)

@@ -1,0 +1,83 @@
+"""A parsed script. Each `offset` counts characters in the file that holds it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Quoted:
+    text: str
+    offset: int
+
+    def split(self, separator: str) -> list[Quoted]:
+        pieces, offset = [], self.offset
+        for text in self.text.split(separator):
+            pieces.append(Quoted(text, offset))
+            offset += len(text) + len(separator)
+        return pieces
+
+    def items(self) -> list[Quoted]:
+        """The members of a list such as `A :: B :: nil`."""
+        return [item for item in self.split("::") if item.text.strip() not in ("", "nil")]
+
+
+@dataclass(frozen=True, slots=True)
+class Locator:
+    start: int | str
+    """A position, or one of R, L, Rlast, Llast and _."""
+    path: tuple[int, ...] = ()
+    formula: Quoted | None = None
+    is_pattern: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Call:
+    name: str
+    strings: tuple[Quoted, ...]
+    locators: tuple[Locator, ...]
+    offset: int
+
+
+@dataclass(frozen=True, slots=True)
+class Then:
+    parts: list[Script]
+
+
+@dataclass(frozen=True, slots=True)
+class Either:
+    parts: list[Script]
+
+
+@dataclass(frozen=True, slots=True)
+class Branches:
+    parts: list[Script]
+    labels: list[Quoted | None]
+    offset: int
+
+
+@dataclass(frozen=True, slots=True)
+class Repeat:
+    body: Script
+    required: int
+    saturate: bool
+
+
+@dataclass(frozen=True, slots=True)
+class OnAll:
+    body: Script
+
+
+@dataclass(frozen=True, slots=True)
+class Using:
+    body: Script
+    formulas: Quoted
+
+
+@dataclass(frozen=True, slots=True)
+class Define:
+    body: Script
+    name: str
+
+
+Script = Call | Then | Either | Branches | Repeat | OnAll | Using | Define
