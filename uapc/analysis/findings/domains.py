@@ -1,0 +1,103 @@
+"""A property that the evolution domain gives away, whatever the statements do."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence, Set
+
+from uapc.analysis.findings.assumptions import initial_assumptions
+from uapc.analysis.findings.model import Model, ask, listed_formulas, minimal
+from uapc.analysis.results import Finding
+from uapc.arithmetic import deadline
+from uapc.arithmetic.solver import Sat, Unknown, Unsat
+from uapc.syntax.trees import (
+    ODE,
+    TRUE,
+    And,
+    Box,
+    Choice,
+    Forall,
+    Formula,
+    Imply,
+    Not,
+    Or,
+    Program,
+    Seq,
+    conjunction,
+    conjuncts,
+    unmask,
+    walk,
+)
+from uapc.syntax.variables import is_first_order
+
+KIND = "safe-by-domain"
+
+
+def _for_any_values(written: int, formula: Formula) -> Formula:
+    for name in unmask(written & formula.names):
+        formula = Forall(name, formula)
+    return formula
+
+
+class _Anything:
+    """Conditions for a claim if statements wrote any values, and every test passed.
+
+    Only the given conjuncts of the domains still restrict the runs.
+    """
+
+    def __init__(self, kept: Sequence[Formula]) -> None:
+        self._kept = {id(part) for part in kept}
+
+    def claim(self, formula: Formula) -> Formula:
+        if isinstance(formula, Box):
+            return self._before(formula.program, self.claim(formula.body))
+        if isinstance(formula, Imply):
+            return Imply(formula.left, self.claim(formula.right))
+        if isinstance(formula, And | Or | Forall):
+            return formula.rebuild([self.claim(part) for part in formula.parts])
+        return formula  # Z3 proves nothing from a modality that is left
+
+    def _before(self, program: Program, post: Formula) -> Formula:
+        deadline.check()
+        if isinstance(program, ODE):
+            known = [part for part in conjuncts(program.domain) if id(part) in self._kept]
+            return _for_any_values(program.writes, Imply(conjunction(known), post))
+        if isinstance(program, Seq):
+            return self._before(program.left, self._before(program.right, post))
+        if not any(isinstance(node, ODE) for node in walk(program)):
+            return _for_any_values(program.writes, post)
+        if isinstance(program, Choice):
+            return And(self._before(program.left, post), self._before(program.right, post))
+        # What is left is a loop, and the postcondition serves as its invariant.
+        step = Imply(post, self._before(program.parts[0], post))
+        return And(post, _for_any_values(program.writes, step))
+
+
+def safe_by_domain(model: Model, dead: Set[str]) -> Iterator[Finding]:
+    """`dead` has the labels of the guards that never hold: such a domain gives anything away."""
+    odes = [node for node in walk(model.problem) if isinstance(node, ODE) and node.domain != TRUE]
+    parts = [
+        part
+        for ode in odes
+        if dead.isdisjoint(model.labels([ode.domain]))
+        for part in conjuncts(ode.domain)
+        if is_first_order(part)
+    ]
+
+    def failure(kept: Sequence[Formula]) -> Unsat | Sat | Unknown:
+        return ask([Not(_Anything(kept).claim(model.problem))])
+
+    if not parts or not isinstance(failure(parts), Unsat) or not isinstance(failure([]), Sat):
+        return
+    needed = minimal(parts, lambda rest: isinstance(failure(rest), Unsat))
+    fixed = [f for f in initial_assumptions(model.problem) if not f.names & model.problem.writes]
+    for ode in odes:
+        used = [part for part in needed if any(part is own for own in conjuncts(ode.domain))]
+        if used and not isinstance(ask([*fixed, *used]), Sat):
+            return
+    message = (
+        f"The property follows from {listed_formulas(list(dict.fromkeys(needed)))} in the "
+        "evolution domain, whatever the assignments and differential equations do. The domain "
+        "stops each run before it turns unsafe, so the proof says nothing about the controller "
+        "or the dynamics."
+    )
+    yield Finding(KIND, model.labels(needed), message)

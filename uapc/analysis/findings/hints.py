@@ -1,0 +1,118 @@
+"""Parts of the user's invariants and cuts that no optimal set needs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
+
+from uapc.analysis import replay
+from uapc.analysis.findings.model import listed, place
+from uapc.analysis.groups import leaders
+from uapc.analysis.levels import REMOVE
+from uapc.analysis.results import Atom, Finding
+from uapc.analysis.search import Answer, Search
+from uapc.analysis.session import Analysis
+
+KIND = "unused-hint"
+_NOUNS = {
+    "loop": "invariant",
+    "dc": "differential invariant",
+    "dr": "refined domain",
+    "monotone": "intermediate condition",
+    **dict.fromkeys(("cut", "cut_left", "cut_right"), "cut"),
+}
+_FEW_SETS = 16
+_MANY_SETS = 256
+
+Copies = list[Atom]
+"""The hints that come from one atom in the file."""
+
+
+def unused_hints(analysis: Analysis) -> Iterator[Finding]:
+    written = _written(analysis)
+    if not written:
+        return
+    if analysis.options.calculus != "tight":
+        # Only there does a hint have a level of its own.
+        options = replace(analysis.options, calculus="tight", encoding=None, engine="clingo")
+        analysis = Analysis(analysis.proof, options, analysis.scope, lenient=True)
+    by_step: dict[int, list[Copies]] = {}
+    for copies in _unneeded(analysis, written):
+        by_step.setdefault(analysis.labelled.introduced[copies[0].label], []).append(copies)
+    for parts in by_step.values():
+        first = parts[0][0]
+        texts = listed(list(dict.fromkeys(copies[0].text for copies in parts)))
+        message = (
+            f"The proof does not need {texts} in the {_NOUNS[first.kind]}{place(first.origin)}: "
+            f"it holds without {'it' if len(parts) == 1 else 'them'}, for every optimal set."
+        )
+        yield Finding(KIND, tuple(hint.label for copies in parts for hint in copies), message)
+
+
+def _written(analysis: Analysis) -> list[Copies]:
+    # A tactic may cut in an atom of the problem, which the user did not write as a hint.
+    in_problem = {atom.origin for atom in analysis.atoms}
+    found: dict[tuple[int, int], Copies] = {}
+    for hint in analysis.hints:
+        if hint.origin is not None and hint.origin not in in_problem:
+            found.setdefault((hint.origin.start, hint.origin.end), []).append(hint)
+    return [copies for copies in found.values() if all(hint.kind in _NOUNS for hint in copies)]
+
+
+def _unneeded(analysis: Analysis, written: Sequence[Copies]) -> list[Copies]:
+    """Hints that can all go at once, with each optimal set."""
+    search = analysis.search
+    if search.budget.undecided or not search.budget.left():
+        return []
+    removal = {label: row[REMOVE] for label, row in search.pick.items() if REMOVE in row}
+
+    def without(parts: Sequence[Copies], answer: Answer) -> Answer | None:
+        wanted = [removal[hint.label] for copies in parts for hint in copies]
+        if answer.issuperset(wanted):
+            return answer
+        rows = (search.admit.get(label, {}) for label in search.reported)
+        return search.find([*(x for row in rows for x in row.values() if x in answer), *wanted])
+
+    first = search.find()
+    if first is None:
+        return []
+    offered = [copies for copies in written if all(hint.label in removal for hint in copies)]
+    suspects = [copies for copies in offered if without([copies], first) is not None]
+    answers = _optimal(search, [h.label for copies in suspects for h in copies]) if suspects else []
+    unneeded: list[Copies] = []
+    for copies in suspects if answers else ():
+        if all(without([*unneeded, copies], answer) is not None for answer in answers):
+            unneeded.append(copies)
+    witness = without(unneeded, first) if unneeded else None
+    # Where Z3 gave no answer, there may be optimal sets that the search has not seen.
+    if witness is None or search.budget.undecided:
+        return []
+    replay.certify(analysis.labelled, search.admitted(witness), search.fused_with)
+    return unneeded
+
+
+def _optimal(search: Search, hints: Sequence[str]) -> list[Answer]:
+    """Optimal answers that stand for all, as far as some hints can tell; none if too many do."""
+    answers = list(islice(search.answers(), _FEW_SETS + 1))
+    if len(answers) <= _FEW_SETS:
+        return answers
+    related, listing = _related(search, hints), search.program.new_switch()
+    answers = []
+    while (answer := search.find([listing])) is not None:
+        if len(answers) == _MANY_SETS:
+            return []
+        answers.append(answer)
+        search.program.forbid([[listing, *(-x for x in search.beyond(answer, related))]])
+    return answers
+
+
+def _related(search: Search, hints: Sequence[str]) -> list[str]:
+    """The atoms that some chain of nogoods connects with the hints. The others are independent."""
+    for leaf in search.leaves:
+        while nogood := leaf.missing_nogood():
+            search.learn([(leaf, nogood)])
+    links = [[*n.levels] for leaf in search.leaves for n in leaf.nogoods if n.levels]
+    links += [list(pair) for pair in search.fused_with.items()]
+    part_of = leaders(search.labels, [*links, list(hints)])
+    return [label for label in search.reported if part_of[label] == part_of[hints[0]]]
