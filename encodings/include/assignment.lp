@@ -18,6 +18,7 @@ matters(K) :- matters(L), fuses(all,L,K).
 { pick(H,M) : free(H,M) } 1 :- exact(H).
 :- pick(H,M), fuses(all,H,K), not pick(K,M).
 
-% Every leaf must hold at these levels, and at id unless a level is picked.
+% Every leaf must hold at these levels. It must at id too, except for an exact hint.
 covers(L,M) :- admit(L,M).
 covers(H,M) :- pick(H,M).
+covers(H,id) :- exact(H), not pick(H,_).

@@ -29,13 +29,18 @@ def encoding_names() -> list[str]:
     return sorted(path.stem for path in ENCODINGS.glob("*.lp"))
 
 
+def rules_folder(options: Options) -> Path:
+    return RULES if options.rules is None else Path(options.rules)
+
+
 def program_files(options: Options) -> list[Path]:
     """The rules, the encoding and the preference that the options ask for."""
-    folder = RULES if options.rules is None else Path(options.rules)
+    folder = rules_folder(options)
     files = sorted(folder.glob("*.lp"))
     if not files:
         raise InputError("this is no folder with .lp files", printable(str(folder)))
-    name = options.encoding or ("nodes" if options.calculus == "plus" else "flat")
+    by_node = options.calculus == "plus" or options.engine == "datalog"
+    name = options.encoding or ("nodes" if by_node else "flat")
     encoding = ENCODINGS / f"{name}.lp" if name in encoding_names() else Path(name)
     if not encoding.is_file():
         listed = ", ".join(encoding_names())
@@ -43,6 +48,13 @@ def program_files(options: Options) -> list[Path]:
     preference = "weights" if options.weights else "removals" if options.most_removals else None
     preferred = [ENCODINGS / "preferences" / f"{preference}.lp"] if preference else []
     return [*files, encoding, *preferred]
+
+
+def _with_defaults(given: Sequence[str]) -> list[str]:
+    """clingo refuses an option that it gets twice, so the user's takes the place of ours."""
+    names = [option.split("=")[0] for option in given if len(option) > 4]
+    ours = ("--heuristic=Domain", "--opt-strategy=usc")
+    return [*(option for option in ours if not any(map(option.startswith, names))), *given]
 
 
 def _input_error(messages: list[str], fallback: Exception) -> InputError:
@@ -66,8 +78,7 @@ class LogicProgram:
         messages: list[str] = []
         try:
             self.control = clingo.Control(
-                ["--heuristic=Domain"] * (not any("--heur" in o for o in options.clingo))
-                + list(options.clingo),
+                _with_defaults(options.clingo),
                 logger=lambda _code, message: messages.append(message),
             )
             self.control.enable_cleanup = False
@@ -99,13 +110,14 @@ class LogicProgram:
 
     def solve(self, assumptions: Sequence[int], watched: Iterable[int]) -> frozenset[int] | None:
         """The watched literals that are true in the best answer, if there is one."""
-        found = None
         with self.control.solve(assumptions=list(assumptions), yield_=True) as handle:
-            for model in handle:
-                found = frozenset(literal for literal in watched if model.is_true(literal))
-                if not model.cost:
-                    break
-        return found
+            model = handle.model()
+            if model is not None and model.cost:
+                handle.resume()
+                while handle.model() is not None:
+                    handle.resume()
+                model = handle.last()
+            return None if model is None else frozenset(filter(model.is_true, watched))
 
     def forbid(self, nogoods: Iterable[Sequence[int]]) -> None:
         with self.control.backend() as backend:

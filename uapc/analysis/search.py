@@ -39,17 +39,19 @@ class Search:
         reported = {label for (label,) in program.atoms("reported", 1)}
         self.reported = [label for label in self.labels if label in reported]
         self._threads = bool(program.atoms("threads", 0))
+        self._covers_everywhere = program.atoms("covers", 2)
+        self._at_id = {x: lit for (x, level), lit in self._covers_everywhere.items() if level == ID}
         self.covers: dict[int, Literals] = {}
         """For each leaf, the literals of its groups."""
         self.leaves = list(self._build_leaves(labelled))
         self._gains = [(literal, int(w)) for (_, w), literal in program.atoms("gain", 2).items()]
         tables = [self.admit, self.pick, *self.covers.values()]
         self.watched = {lit for table in tables for row in table.values() for lit in row.values()}
-        self.watched.update(literal for literal, _ in self._gains)
+        self.watched.update(self._at_id.values(), (literal for literal, _ in self._gains))
 
     def _build_leaves(self, labelled: LabelledProof) -> Iterator[Leaf]:
         same = leaders(self.labels, self.program.atoms("same", 2))
-        everywhere = _by_label(self.program.atoms("covers", 2))
+        everywhere = _by_label(self._covers_everywhere)
         local: dict[str, dict[tuple[str, ...], int]] = {}
         for (node, *key), literal in self.program.atoms("covers", 3).items():
             local.setdefault(node, {})[tuple(key)] = literal
@@ -74,21 +76,22 @@ class Search:
 
     def literals(self, leaf: Leaf, nogood: Nogood) -> list[int]:
         """The literals that are true together exactly where a nogood hits."""
-        found = []
+        covers, found = self.covers[leaf.number], []
         for group, levels in nogood.levels.items():
-            row = self.covers[leaf.number][group]
-            if ID in levels or len(levels) > 1:
-                found += self._one_of(row, levels)
+            if group in leaf.exact:
+                found += self.inside(leaf, {group: levels})
             else:
-                found += [row[level] for level in levels]
+                found += [covers[group][level] for level in levels]
         return found
 
-    def _one_of(self, row: dict[str, int], levels: Levels) -> list[int]:
-        if ID in levels:
-            return [-literal for level, literal in row.items() if level not in levels]
-        return [
-            self.program.at_least(1, [(row[level], 1) for level in sorted(levels & row.keys())])
-        ]
+    def inside(self, leaf: Leaf, box: Box) -> list[int]:
+        """The literals that are true together where the leaf is asked for no more than a box."""
+        found = []
+        for group, levels in box.items():
+            row = self.covers[leaf.number][group]
+            found += [-literal for level, literal in row.items() if level not in levels]
+            found += [] if ID in levels else [-self._at_id[group]]
+        return found
 
     def learn(self, objections: Sequence[tuple[Leaf, Nogood]]) -> None:
         self.program.forbid([self.literals(leaf, nogood) for leaf, nogood in objections])

@@ -6,15 +6,14 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 
-from uapc.analysis import levels, replay
+from uapc.analysis import datalog, levels, replay
 from uapc.analysis.facts import Fact, option_facts, proof_facts
 from uapc.analysis.groups import members
 from uapc.analysis.labelling import check_options, label_problem, label_proof
-from uapc.analysis.leaves import Budget
 from uapc.analysis.options import Options
-from uapc.analysis.program import LogicProgram
 from uapc.analysis.results import Atom, Mutation, MutationSet, Summary
 from uapc.analysis.search import Answer, Search
+from uapc.analysis.strategies import make_search
 from uapc.analysis.summary import Tally, settle
 from uapc.errors import InputError, OutOfTime
 from uapc.kernel import Proof
@@ -57,7 +56,7 @@ class Analysis:
 
     @cached_property
     def search(self) -> Search:
-        return Search(self.labelled, LogicProgram(self.facts, self.options), Budget())
+        return make_search(self.labelled, self.facts, self.options)
 
     @cached_property
     def preferred(self) -> list[int]:
@@ -85,6 +84,8 @@ class Analysis:
     def certify(self, answer: Answer) -> MutationSet:
         """The set of an answer, once its replay has succeeded."""
         admitted, group_of = self.search.admitted(answer), self.search.fused_with
+        if self.options.engine == "datalog":
+            admitted = datalog.output_set(self.facts, self.options, self.search, answer)
         self.certificates = replay.certify(self.labelled, admitted, group_of)
 
         def mutations(atoms: Sequence[Atom]) -> Iterator[Mutation]:

@@ -1,0 +1,113 @@
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from tests.support import CASES, ROOT, all_sets, analysis_of, proof_of
+from uapc.analysis.export import fact_base
+from uapc.analysis.options import CALCULI, Options
+from uapc.analysis.program import encoding_names
+from uapc.analysis.session import Analysis
+from uapc.errors import InputError, InternalError
+
+TWO_WAYS = "x>1 & x>2 & y=x -> y>0"
+
+
+@pytest.mark.parametrize("entry", CASES, ids=lambda entry: entry.name)
+@pytest.mark.parametrize("calculus", CALCULI)
+def test_encodings_and_engines_agree(entry, calculus):
+    proof = proof_of(entry)
+    ways = [{"encoding": name} for name in encoding_names()]
+    if calculus == "tight":
+        ways.remove({"encoding": "nodes"})
+    else:
+        ways.append({"engine": "datalog"})
+    answers = [all_sets(Analysis(proof, Options(calculus, **way))) for way in ways]
+    assert len(answers) >= 4
+    assert all(answer == answers[0] for answer in answers)
+
+
+@pytest.mark.parametrize("entry", CASES, ids=lambda entry: entry.name)
+@pytest.mark.parametrize("calculus", ["tight", "uapc"])
+def test_stock_clingo_finds_the_same_sets(entry, calculus, tmp_path):
+    analysis = analysis_of(entry, calculus=calculus)
+    (tmp_path / "facts.lp").write_text(fact_base(analysis))
+    files = [tmp_path / "facts.lp", *(ROOT / "rules").glob("*.lp"), ROOT / "encodings/eager.lp"]
+    command = [sys.executable, "-m", "clingo", "--heuristic=Domain", "--enum-mode=domRec", "0"]
+    done = subprocess.run([*command, *files], capture_output=True, text=True, cwd=tmp_path)
+    assert done.stderr == ""
+    answers = re.findall(r"^Answer: .*\n(.*)$", done.stdout, re.MULTILINE)
+    theirs = [sorted(re.findall(r"admit\((a\d+),(\w+)\)", answer)) for answer in answers]
+    ours = [
+        sorted((a.label, m) for a in analysis.atoms for m in found.admitted[a.label] - {"id"})
+        for found in analysis.sets()
+    ]
+    assert sorted(theirs) == sorted(ours)
+
+
+def rules_with(tmp_path, name, old, new):
+    folder = shutil.copytree(ROOT / "rules", tmp_path / "rules")
+    text = (folder / name).read_text()
+    assert old in text
+    (folder / name).write_text(text.replace(old, new))
+    return str(folder)
+
+
+def test_the_rules_decide(tmp_path):
+    problem = "y>0 -> [x:=1;](x>0 | y>0)"
+    assert all_sets(analysis_of(problem)) == [{"a1": "r"}, {"a2": "r"}]
+    pinning = rules_with(tmp_path, "axioms.lp", "substitutes(N,L), paper.", "substitutes(N,L).")
+    assert all_sets(analysis_of(problem, rules=pinning)) == [{"a1": "r"}]
+
+
+def test_replay_stops_unsound_rules(tmp_path):
+    rules = rules_with(tmp_path, "leaves.lp", "examines(N,L) :- by_da(N), occurs(N,L).", "")
+    with pytest.raises(InternalError, match="failed its replay"):
+        all_sets(analysis_of(TWO_WAYS, rules=rules))
+
+
+def test_the_datalog_rules_decide_too(tmp_path):
+    rules = rules_with(tmp_path, "calculus.dl", "pinned(L) <= substitutes(N, L)", "")
+    with pytest.raises(InternalError, match="disagree on a2"):
+        all_sets(analysis_of("x>0 -> [x:=x+1;]x>0", calculus="uapc", engine="datalog", rules=rules))
+
+
+def test_an_encoding_of_the_users(tmp_path):
+    path = tmp_path / "no removals.lp"
+    path.write_text(f'#include "{ROOT}/encodings/flat.lp".\n:- admit(_,r).\n')
+    found = all_sets(analysis_of(TWO_WAYS, encoding=str(path)))
+    assert found == [{"a1": "ge", "a2": "ge", "a3": "ge"}]
+
+
+@pytest.mark.parametrize("broken", ["admit(L,r :- .", "admit(L,r) :- not atom(L,goal)."])
+def test_an_error_in_an_encoding_has_its_place(tmp_path, broken):
+    path = tmp_path / "broken.lp"
+    path.write_text(f"% fine\n{broken}\n")
+    with pytest.raises(InputError) as caught:
+        all_sets(analysis_of(TWO_WAYS, encoding=str(path)))
+    assert (caught.value.path, caught.value.line) == (str(path), 2)
+    assert caught.value.source_line == broken
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"encoding": "flatt"}, "not one of eager, flat"),
+        ({"encoding": "nodes"}, "is for"),
+        ({"rules": "no/such/folder"}, "no folder"),
+        ({"clingo": ("--no-such-option",)}, "no-such-option"),
+        ({"engine": "datalog"}, "for the calculi"),
+    ],
+)
+def test_bad_choices_are_input_errors(options, message):
+    with pytest.raises(InputError, match=message):
+        all_sets(analysis_of(TWO_WAYS, **options))
+
+
+def test_clingo_options_pass_through():
+    analysis = analysis_of(TWO_WAYS, clingo=("--seed=7", "--opt-strategy=bb"), encoding="optimize")
+    assert len(all_sets(analysis)) == 2
+    solver = analysis.search.program.control.configuration.solver
+    assert (solver.seed, solver.opt_strategy[:2]) == ("7", "bb")

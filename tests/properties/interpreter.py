@@ -1,0 +1,129 @@
+"""Models as plain tuples, and a bounded interpreter for them. It imports nothing from uapc.
+
+Loops, ODEs and `x:=*` get only some of their runs, so they may stand only in a claimed box:
+a state that this interpreter finds false is then a real counterexample.
+"""
+
+import operator
+from fractions import Fraction
+from itertools import count, product
+
+VARIABLES = "xyz"
+VALUES = [Fraction(n, 2) for n in (-5, -2, -1, 0, 1, 2, 4, 7)]
+TIMES = [Fraction(0), Fraction(1, 2), Fraction(3)]
+ROUNDS = 2
+COMPARE = {
+    "<": operator.lt,
+    "<=": operator.le,
+    "=": operator.eq,
+    "!=": operator.ne,
+    ">=": operator.ge,
+    ">": operator.gt,
+}
+COMPUTE = {"+": operator.add, "-": operator.sub, "*": operator.mul}
+FORMATS = {
+    "true": "true",
+    "!": "!({})",
+    "box": "[{}]({})",
+    "diamond": "<{}>({})",
+    ":=": "{}:={};",
+    ":=*": "{}:=*;",
+    "?": "?{};",
+    ";": "{{{}}}{{{}}}",
+    "++": "{{{} ++ {}}}",
+    "loop": "{{{}}}*@invariant({})",
+    "'=": "{}'={}",
+}
+
+
+def text(node):
+    if not isinstance(node, tuple):
+        return f"({node})" if isinstance(node, int) and node < 0 else str(node)
+    kind, *parts = node
+    if kind == "ode":
+        return f"{{{', '.join(map(text, parts[1:]))} & {text(parts[0])}}}"
+    form = FORMATS.get(kind, f"{{}} {kind} {{}}" if kind in COMPARE else f"({{}} {kind} {{}})")
+    return form.format(*map(text, parts))
+
+
+def mutate(model, choices, terms):
+    """The model with its atoms, counted in reading order, at the levels that `choices` names."""
+    labels = (f"a{n}" for n in count(1))
+
+    def go(node):
+        kind, *parts = node
+        if kind == "ode":
+            equations = [go(equation) for equation in parts[1:]]
+            return ("ode", go(parts[0]), *equations)
+        if kind == "loop":
+            return ("loop", go(parts[0]), parts[1])
+        if kind not in (*COMPARE, ":=", ":=*", "'=", "true"):
+            return (kind, *map(go, parts))
+        label = next(labels)
+        level = choices.get(label, "id")
+        if level == "r":
+            idle = {"'=": ("'=", parts[0], 0), ":=": ("?", ("true",)), ":=*": ("?", ("true",))}
+            return idle.get(kind, ("true",))
+        if level == "term":
+            return (kind if kind == ":=" else "<=" if "<" in kind else ">=", parts[0], terms[label])
+        return ({"id": kind, "ge": ">=", "le": "<="}[level], *parts)
+
+    return go(model)
+
+
+def value(term, state):
+    if isinstance(term, tuple):
+        return COMPUTE[term[0]](value(term[1], state), value(term[2], state))
+    return state[term] if isinstance(term, str) else term
+
+
+def flow(equations, state, time):
+    """Exact where each rate is linear and reads only variables whose own rate is constant."""
+    halfway = {**state, **{x: state[x] + value(e, state) * time / 2 for _, x, e in equations}}
+    return {**state, **{x: state[x] + value(e, halfway) * time for _, x, e in equations}}
+
+
+def runs(program, state):
+    kind, *parts = program
+    if kind == ":=":
+        return [{**state, parts[0]: value(parts[1], state)}]
+    if kind == ":=*":
+        return [{**state, parts[0]: number} for number in VALUES[::2]]
+    if kind == "?":
+        return [state] if holds(parts[0], state) else []
+    if kind == ";":
+        return [end for middle in runs(parts[0], state) for end in runs(parts[1], middle)]
+    if kind == "++":
+        return runs(parts[0], state) + runs(parts[1], state)
+    if kind == "ode":
+        # The domains are half-lines of a variable with a constant rate, so the ends decide.
+        ends = [flow(parts[1:], state, time) for time in TIMES] if holds(parts[0], state) else []
+        return [end for end in ends if holds(parts[0], end)]
+    reached = frontier = [state]
+    for _ in range(ROUNDS):
+        frontier = [end for start in frontier for end in runs(parts[0], start)][:12]
+        reached = reached + frontier
+    return reached
+
+
+def holds(formula, state):
+    kind, *parts = formula
+    if kind in COMPARE:
+        return COMPARE[kind](value(parts[0], state), value(parts[1], state))
+    if kind in ("box", "diamond"):
+        return (all if kind == "box" else any)(
+            holds(parts[1], end) for end in runs(parts[0], state)
+        )
+    if kind in ("true", "!"):
+        return kind == "true" or not holds(parts[0], state)
+    left = holds(parts[0], state)
+    if kind == "<->":
+        return left == holds(parts[1], state)
+    if kind == "&":
+        return left and holds(parts[1], state)
+    return left == (kind == "|") or holds(parts[1], state)
+
+
+def counterexample(formula):
+    states = (dict(zip(VARIABLES, v, strict=True)) for v in product(VALUES, repeat=len(VARIABLES)))
+    return next((state for state in states if not holds(formula, state)), None)

@@ -1,0 +1,101 @@
+"""When DA is learned: between solves, inside a solve, or before the search.
+
+An encoding chooses with a fact `strategy(propagator)` or `strategy(eager)`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import clingo
+
+from uapc.analysis.facts import Fact
+from uapc.analysis.labelling import LabelledProof
+from uapc.analysis.leaves import Budget, Leaf, Nogood
+from uapc.analysis.options import Options
+from uapc.analysis.program import LogicProgram
+from uapc.analysis.search import Answer, Search
+from uapc.arithmetic import deadline
+from uapc.errors import InputError
+
+
+class _Propagator(clingo.Propagator):
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        self._solver_literal: dict[int, int] = {}
+        self._waiting: list[list[int]] = []
+
+    def init(self, init: clingo.PropagateInit) -> None:
+        init.check_mode = clingo.PropagatorCheckMode.Total
+        self._solver_literal = {x: init.solver_literal(x) for x in self._search.watched}
+        for literal in self._solver_literal.values():
+            init.freeze_literal(literal)
+
+    def check(self, control: clingo.PropagateControl) -> None:
+        deadline.check()
+        search, mapped, assignment = self._search, self._solver_literal, control.assignment
+        answer = frozenset(x for x, literal in mapped.items() if assignment.is_true(literal))
+        # A conflict ends the call, so the rest of a batch waits for the next candidate.
+        while True:
+            if not self._waiting:
+                self._waiting = [search.literals(*found) for found in search.objections(answer)]
+            if not self._waiting:
+                return
+            nogood = [mapped[x] if x > 0 else -mapped[-x] for x in self._waiting.pop()]
+            if not control.add_nogood(nogood, lock=True):
+                return
+
+
+class PropagatingSearch(Search):
+    def __init__(self, labelled: LabelledProof, program: LogicProgram, budget: Budget) -> None:
+        super().__init__(labelled, program, budget)
+        program.control.register_propagator(_Propagator(self))
+
+
+class EagerSearch(Search):
+    """Its program has the DA facts, so the leaves have nothing to add."""
+
+    def objections(self, answer: Answer) -> list[tuple[Leaf, Nogood]]:
+        return []
+
+
+def enumerate_da(search: Search) -> Iterator[Fact]:
+    """DA facts for each leaf on its own: boxes that together hold every set that it accepts."""
+    for leaf in search.leaves:
+        this_leaf = search.program.new_switch()
+        seen_valid = seen_failing = 0
+        while True:
+            deadline.check()
+            settled = [search.inside(leaf, box) for box in leaf.valid[seen_valid:]]
+            settled += [search.literals(leaf, nogood) for nogood in leaf.nogoods[seen_failing:]]
+            search.program.forbid([this_leaf, *literals] for literals in settled)
+            seen_valid, seen_failing = len(leaf.valid), len(leaf.nogoods)
+            answer = search.program.solve([this_leaf], search.watched)
+            if answer is None:
+                break
+            box = search.box(leaf, answer)
+            if not leaf.probe(box):
+                leaf.objection(box)
+        for index, valid in enumerate(leaf.valid):
+            yield "da", leaf.number, index
+            for group, levels in valid.items():
+                for level in sorted(leaf.possible[group] - levels):
+                    yield "da_excludes", leaf.number, index, group, level
+
+
+def make_search(labelled: LabelledProof, facts: Sequence[Fact], options: Options) -> Search:
+    program, budget = LogicProgram(facts, options), Budget()
+    match sorted(name for (name,) in program.atoms("strategy", 1)):
+        case [] | ["lazy"]:
+            return Search(labelled, program, budget)
+        case ["propagator"]:
+            return PropagatingSearch(labelled, program, budget)
+        case ["eager"]:
+            first = Search(labelled, program, budget)
+            search = EagerSearch(
+                labelled, LogicProgram([*facts, *enumerate_da(first)], options), budget
+            )
+            known = {leaf.number: leaf for leaf in first.leaves}
+            search.leaves = [known[leaf.number] for leaf in search.leaves]
+            return search
+    raise InputError("an encoding has one strategy: lazy, propagator or eager", options.encoding)
