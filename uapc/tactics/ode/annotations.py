@@ -1,12 +1,15 @@
-"""The `@invariant` of an ODE, as the cuts that apply to it."""
+"""The cuts that the user wrote for an ODE: its `@invariant`, and those of a script."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from uapc.arithmetic.polynomials import Ring
 from uapc.kernel import Sequent
-from uapc.syntax.trees import ODE, BinOp, Cmp, Formula, Imply, Term, Var, conjuncts
-from uapc.syntax.variables import primes, replace
+from uapc.syntax.trees import ODE, BinOp, Cmp, Formula, Imply, Term, Var, conjuncts, mask, unmask
+from uapc.syntax.variables import is_first_order, primes, replace
 from uapc.tactics.ode.effort import Effort
+from uapc.tactics.ode.old_values import old, without_index
 
 
 def annotated_cuts(ode: ODE, context: Sequent, effort: Effort) -> list[Formula]:
@@ -22,6 +25,22 @@ def annotated_cuts(ode: ODE, context: Sequent, effort: Effort) -> list[Formula]:
         if all(map(_is_identity, conjuncts(condition))) or effort.holds(context.claim(condition)):
             cuts.append(annotation.right)
     return cuts
+
+
+def usable_cuts(ode: ODE, sequent: Sequent, cuts: Sequence[Formula]) -> list[Formula]:
+    """Those of a script's cuts that could be about an ODE.
+
+    An `x_0` that the goal does not have was the script's name for the old value of x.
+    """
+    found = []
+    for cut in cuts:
+        if is_first_order(cut) and not primes(cut.names):
+            stems = {name: without_index(name) for name in unmask(cut.names & ~sequent.names)}
+            former = {
+                Var(n): old(Var(stem)) for n, stem in stems.items() if mask(stem) & ode.writes
+            }
+            found.append(replace(cut, former))
+    return list(dict.fromkeys(found))
 
 
 def _is_identity(formula: Formula) -> bool:

@@ -8,7 +8,7 @@ from functools import lru_cache
 from uapc.arithmetic.polynomials import Polynomial, Ring, generators, number, numeral
 from uapc.kernel.derivatives import derivative
 from uapc.syntax.trees import ONE, ZERO, BinOp, Equation, Neg, Term, Var, mask
-from uapc.tactics.ode.formulas import unwritten
+from uapc.tactics.shapes import invented
 
 MAX_LEADING_VARIABLES = 4
 
@@ -52,8 +52,8 @@ def cofactors(term: Term, equations: tuple[Equation, ...], zeros: tuple[Term, ..
     for ring in _rings(terms, moving):
         for cofactor, exact in _divisions(ring, moving, *map(ring.polynomial, terms)):
             if exact:
-                return [unwritten(cofactor)]
-            found.append(unwritten(cofactor))
+                return [invented(cofactor)]
+            found.append(invented(cofactor))
     return list(dict.fromkeys([*found, ZERO]))
 
 

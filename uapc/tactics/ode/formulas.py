@@ -2,13 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import reduce
-from typing import Any
-
 from uapc.arithmetic.polynomials import Ring
 from uapc.syntax.trees import (
-    FALSE,
     ZERO,
     And,
     BinOp,
@@ -24,22 +19,9 @@ from uapc.syntax.trees import (
     Term,
     walk,
 )
-from uapc.syntax.variables import N, replace
+from uapc.syntax.variables import replace
 
 NEGATED = {"=": "!=", "!=": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
-
-
-def unwritten(root: N) -> N:
-    """A copy without origins, for a formula that a tactic brings in and the user did not write."""
-    done: dict[int, Any] = {}
-
-    def go(node: Any) -> Any:
-        if id(node) not in done:
-            done[id(node)] = type(node)(*node._arguments([go(part) for part in node.parts]))
-        return done[id(node)]
-
-    result: N = go(root)
-    return result
 
 
 def difference(atom: Cmp) -> Term:
@@ -65,13 +47,12 @@ def negation_normal(formula: Formula, positive: bool = True) -> Formula:
 
 
 def disjuncts(formula: Formula) -> list[Formula]:
+    """The cases of a formula; `!=` has two."""
     if isinstance(formula, Or):
         return disjuncts(formula.left) + disjuncts(formula.right)
+    if isinstance(formula, Cmp) and formula.op == "!=":
+        return [Cmp(op, formula.left, formula.right) for op in "><"]
     return [formula]
-
-
-def disjunction(formulas: Sequence[Formula]) -> Formula:
-    return reduce(lambda rest, one: Or(one, rest), formulas[::-1]) if formulas else FALSE
 
 
 def comparisons(formula: Formula) -> list[Cmp]:

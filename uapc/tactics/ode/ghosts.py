@@ -5,12 +5,13 @@ from __future__ import annotations
 from uapc import kernel
 from uapc.kernel import Goal, Refused
 from uapc.kernel.derivatives import regularity
-from uapc.syntax.trees import Equation, Formula
-from uapc.tactics.basics import close_by_arithmetic, old_names
-from uapc.tactics.ode.effort import rounds
-from uapc.tactics.ode.formulas import unwritten
+from uapc.syntax.trees import Equation, Exists, Formula, Term
+from uapc.syntax.variables import fresh
+from uapc.tactics.basics import attempt, close_by_arithmetic, old_names
+from uapc.tactics.ode.effort import Effort, rounds
 from uapc.tactics.ode.invariance import by_invariance, try_cut
 from uapc.tactics.ode.shapes import claimed_ode, has_domain
+from uapc.tactics.shapes import invented
 
 
 def diff_ghost(goal: Goal, at: int, equation: Equation, post: Formula | None = None) -> list[Goal]:
@@ -35,9 +36,27 @@ def diff_ghost(goal: Goal, at: int, equation: Equation, post: Formula | None = N
     return [use]
 
 
+def start_ghost(goal: Goal, at: int, value: Term) -> tuple[Goal, int]:
+    """Choose the first value of a ghost. Gives the goal and the position of the box."""
+    name = goal.sequent.on_right(at, Exists, "a ghost").var
+    (goal,) = goal.apply(kernel.instantiate(at, (), value, assign=True))
+    (goal,) = goal.apply(kernel.assign_equation(at, fresh(name, goal.sequent.names)))
+    return goal, len(goal.sequent.right)
+
+
+def assume_ghost(goal: Goal, at: int, start: Formula, effort: Effort) -> tuple[Goal, int] | None:
+    """Let a ghost start where a formula holds, if it has such a value."""
+    former = old_names(goal.sequent, goal.sequent.place(at, (0,)).bound)
+    exists, rest = goal.apply(kernel.monotone(at, (0,), invented(start), None, former))
+    if attempt(exists, effort.close):
+        return rest, 1
+    goal.undo()
+    return None
+
+
 def _rule_out_singularities(goal: Goal, at: int, regular: Formula) -> Goal:
     for effort in rounds():
-        found = try_cut(goal, at, unwritten(regular), by_invariance, effort)
+        found = try_cut(goal, at, invented(regular), by_invariance, effort)
         if found is not None:
             return found[0]
     raise Refused("the equation of the ghost may be singular on the domain")

@@ -8,15 +8,16 @@ from uapc.kernel.derivatives import atom_derivative, over_atoms, regularity
 from uapc.kernel.odes import moving_variables, ode_of
 from uapc.kernel.sequent import GOAL, Path, Refused
 from uapc.syntax.trees import TRUE, And, Forall, Formula, Imply, Var
-from uapc.tactics.ode.formulas import smooth_form, unwritten
+from uapc.tactics.ode.formulas import smooth_form
 from uapc.tactics.ode.shapes import claimed_ode, former_names, has_domain, left_open, move_last
+from uapc.tactics.shapes import invented
 
 
 def restate(goal: Goal, at: int, post: Formula) -> Goal:
     """Put a formula that plainly implies the postcondition in its place."""
     if post == claimed_ode(goal, at)[1]:
         return goal
-    use, implication = goal.apply(kernel.monotone(at, (1,), unwritten(post)))
+    use, implication = goal.apply(kernel.monotone(at, (1,), invented(post)))
     implication.apply(kernel.qe())
     return use
 
@@ -62,7 +63,7 @@ def _induct_inside(goal: Goal, at: int, path: Path) -> Goal:
     step = Imply(ode.domain, step if regular == TRUE else And(regular, step))
     for equation in reversed(ode.equations):
         step = Forall(equation.var, step)
-    enough = unwritten(Imply(ode.domain, And(post, step)))
+    enough = invented(Imply(ode.domain, And(post, step)))
     use, show = goal.apply(kernel.monotone(at, path, enough))
     (show,) = restate(show, 1, post).apply(kernel.unpack_domain(1))
     in_domain, show = show.apply(kernel.imply_left(-1))

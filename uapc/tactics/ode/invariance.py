@@ -6,22 +6,26 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from uapc import kernel
-from uapc.kernel import Goal, Refused
+from uapc.arithmetic.polynomials import numeral
+from uapc.kernel import Goal, Refused, Step
 from uapc.kernel.odes import moving_variables
-from uapc.syntax.trees import And, Cmp, Formula, Or, conjuncts
+from uapc.kernel.sequent import expect
+from uapc.syntax.trees import And, Cmp, Formula, Or, conjunction, conjuncts
 from uapc.tactics.basics import attempt
 from uapc.tactics.ode.boundaries import close_by_darboux, likely_cofactors
 from uapc.tactics.ode.domain import in_domain, weaken
 from uapc.tactics.ode.effort import Effort
-from uapc.tactics.ode.formulas import disjuncts, negation_normal, smooth_form, unwritten
+from uapc.tactics.ode.formulas import disjuncts, negation_normal, smooth_form
 from uapc.tactics.ode.induction import induct, restate
 from uapc.tactics.ode.old_values import at_start, introduce_old
 from uapc.tactics.ode.shapes import claimed_ode, former_names, has_domain, initially
+from uapc.tactics.shapes import invented
 
 Method = Callable[[Goal, int, Effort], None]
 """Closes a goal, or refuses."""
 
 LIE_DEPTHS = (1, 2, 3, 5)
+_GENTLE, _STEEP = numeral(-1), numeral(-1000)
 
 
 def succeeds(method: Method, goal: Goal, at: int, effort: Effort) -> bool:
@@ -54,7 +58,11 @@ def _methods(goal: Goal, at: int, depth: int) -> Iterator[Method]:
     ode, post = claimed_ode(goal, at)
     if isinstance(post, Cmp):
         yield _by_darboux
+        yield lambda goal, at, effort: close_by_darboux(goal, at, _GENTLE, effort)
         yield _by_barrier
+        yield _by_interior
+        if post.op == "!=":
+            yield partial(_by_disjuncts, depth=depth)
     elif isinstance(post, And):
         yield partial(_by_conjuncts, depth=depth)
     elif isinstance(post, Or):
@@ -75,15 +83,31 @@ def _by_darboux(goal: Goal, at: int, effort: Effort) -> None:
     raise Refused("no cofactor was found")
 
 
+def _by_interior(goal: Goal, at: int, effort: Effort) -> None:
+    """Darboux with a steep cofactor, for the strict inequality.
+
+    On a bounded set that says as much as the barrier rule. But it has no equation, so Z3 needs no
+    irrational numbers.
+    """
+    post = expect(claimed_ode(goal, at)[1], Cmp, "a comparison")
+    if post.op in ("=", "!="):
+        raise Refused("the postcondition is no inequality")
+    close_by_darboux(restate(goal, at, Cmp(post.op[0], *post.parts)), at, _STEEP, effort)
+
+
 def _by_barrier(goal: Goal, at: int, effort: Effort) -> None:
-    effort.close(*goal.apply(kernel.barrier(at, None, former_names(goal, at))))
+    _close_by(goal, kernel.barrier(at, None, former_names(goal, at)), effort)
+
+
+def _close_by(goal: Goal, step: Step, effort: Effort) -> None:
+    effort.close(*goal.apply(step))
 
 
 def _by_lie_derivatives(goal: Goal, at: int, effort: Effort, depth: int, with_domain: bool) -> None:
     unanswered = effort.unanswered
     for order in (order for order in LIE_DEPTHS if order <= depth):
         step = kernel.lie_invariant(at, order, with_domain, None, former_names(goal, at))
-        if attempt(goal, lambda _, step=step: effort.close(*goal.apply(step))):  # type: ignore[misc]
+        if attempt(goal, partial(_close_by, step=step, effort=effort)):
             return
         if effort.unanswered > unanswered:
             break  # deeper ones are harder
@@ -93,26 +117,22 @@ def _by_lie_derivatives(goal: Goal, at: int, effort: Effort, depth: int, with_do
 def _by_conjuncts(goal: Goal, at: int, effort: Effort, depth: int) -> None:
     """Each conjunct with the help of those that are proved already."""
     method = partial(by_invariance, depth=depth)
-    parts = [unwritten(part) for part in conjuncts(claimed_ode(goal, at)[1])]
+    parts = [invented(part) for part in conjuncts(claimed_ode(goal, at)[1])]
     goal, at, rest = cut_in(goal, at, parts, method, effort)
     if len(rest) == len(parts):
         raise Refused("no conjunct is invariant by itself")
     if len(rest) > 1:
-        together = unwritten(rest[0])
-        for part in rest[1:]:
-            together = And(together, part)
-        goal, at, rest = cut_in(goal, at, [together], method, effort)
+        goal, at, rest = cut_in(goal, at, [conjunction(rest)], method, effort)
     by_domain(goal, at, effort)
 
 
 def _by_disjuncts(goal: Goal, at: int, effort: Effort, depth: int) -> None:
     """Split on the disjunct that holds at the start, for each that is invariant by itself."""
     method = partial(by_invariance, depth=depth)
-    parts = [unwritten(part) for part in disjuncts(claimed_ode(goal, at)[1])]
-    for part in parts:
-        if effort.holds(initially(goal, at, part)):
-            if succeeds(partial(_through, part=part, method=method), goal, at, effort):
-                return
+    parts = [invented(part) for part in disjuncts(claimed_ode(goal, at)[1])]
+    for part in (part for part in parts if effort.holds(initially(goal, at, part))):
+        if succeeds(partial(_through, part=part, method=method), goal, at, effort):
+            return
     for part in parts:
         holding, failing = goal.apply(kernel.cut(part))
         if succeeds(partial(_through, part=part, method=method), holding, at, effort):

@@ -9,7 +9,7 @@ from uapc.kernel import Goal, Sequent
 from uapc.kernel.sequent import Path
 from uapc.syntax.trees import Assign, Cmp, Formula, Func, Node, Term, Var, mask, walk
 from uapc.syntax.variables import fresh, replace
-from uapc.tactics.ode.formulas import unwritten
+from uapc.tactics.shapes import invented
 
 
 def old(term: Term) -> Term:
@@ -34,7 +34,7 @@ def introduce_old(goal: Goal, at: int, formula: Formula) -> tuple[Goal, int, For
     The result is the new goal, the new position of the modality, and the formula without `old`.
     """
     while uses := old_terms(formula):
-        term = unwritten(uses[-1].args[0])
+        term = invented(uses[-1].args[0])
         name = _stored(goal.sequent, at, term)
         if name is None:
             name = _ghost_name(term, goal.sequent.names | formula.names)
@@ -50,7 +50,7 @@ def introduce_old_inside(
 ) -> tuple[Goal, Path, Formula]:
     """Like `introduce_old` at an inner position, where the ghosts stay assignments."""
     while uses := old_terms(formula):
-        term = unwritten(uses[-1].args[0])
+        term = invented(uses[-1].args[0])
         name = _ghost_name(term, goal.sequent.names | formula.names)
         (goal,) = goal.apply(kernel.ghost(at, path, Assign(name, term)))
         path, formula = (*path, 1), replace(formula, {uses[-1]: Var(name)})
@@ -67,12 +67,12 @@ def stored_term(formula: Formula) -> Term | None:
     """e, if the formula is an `x_0=e` as `introduce_old` makes them."""
     if isinstance(formula, Cmp) and formula.op == "=" and isinstance(formula.left, Var):
         stem = formula.right.name if isinstance(formula.right, Var) else "old"
-        if _without_index(formula.left.name) == _without_index(stem):
+        if without_index(formula.left.name) == without_index(stem):
             return formula.right
     return None
 
 
-def _without_index(name: str) -> str:
+def without_index(name: str) -> str:
     return re.sub(r"_\d+$", "", name)
 
 
