@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from uapc.analysis.results import Atom, Bound, Finding, MutationSet, ProofNode, Reason, Summary
+from uapc.errors import InputError
 from uapc.syntax.archive import Entry
 from uapc.syntax.trees import Origin
 
@@ -17,10 +18,20 @@ class Stats:
 
 
 @dataclass
+class CrossCheck:
+    """What cvc5 says about the distinct arithmetic goals that Z3 closed."""
+
+    agree: int = 0
+    no_answer: int = 0
+    conflicts: tuple[str, ...] = ()
+    """The goals for which cvc5 claims a countermodel."""
+
+
+@dataclass
 class EntryResult:
     """It is filled in as the work goes on, so that it is a valid result at any moment."""
 
-    entry: Entry
+    entry: Entry = field(repr=False)
     status: str = "timeout"
     """`proved`, `unproved`, `unsupported`, `timeout` or `error`."""
     message: str | None = None
@@ -43,6 +54,11 @@ class EntryResult:
     """Why each atom that stays is needed, by the index of the set and the label."""
     nodes: list[ProofNode] = field(default_factory=list)
     stats: Stats = field(default_factory=Stats)
+    stopped: str | None = None
+    """Why work was left undone: `limit`, `time`, `undecided`, `interrupted` or `crash`."""
+    input_error: InputError | None = None
+    """Set if the status is `error` because of the file or the options."""
+    cross_check: CrossCheck | None = None
 
     @property
     def name(self) -> str:
@@ -51,3 +67,7 @@ class EntryResult:
     @property
     def origin(self) -> Origin:
         return self.entry.origin
+
+    @property
+    def proved(self) -> bool:
+        return self.status == "proved"

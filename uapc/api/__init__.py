@@ -1,0 +1,1 @@
+"""The Python API, and the worker processes behind it and the command line."""

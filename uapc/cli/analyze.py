@@ -1,0 +1,63 @@
+"""`uapc analyze`."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import Any
+
+import click
+
+from uapc.api.analysing import DEFAULT_LIMIT, Analyse
+from uapc.cli import arguments as shared
+from uapc.cli.output import Output
+from uapc.cli.session import Session
+
+_RENDERERS = {"json": "json_report", "sarif": "sarif", "html": "html"}
+
+
+@click.command(short_help="Find what can go from a model, or be weaker.")
+@shared.files_argument
+@shared.proving_options
+@click.option("--all", "every", is_flag=True, help="Give every optimal set.")
+@click.option("--limit", metavar="N", type=int, help=f"Give N sets.  [default: {DEFAULT_LIMIT}]")
+@shared.analysis_options
+@click.option("--loosen", is_flag=True, help="Find how far the bounds that stay can move.")
+@click.option("--cross-check", is_flag=True, help="Have cvc5 check Z3's part of each set.")
+@shared.format_option("text", *_RENDERERS)
+@shared.output_option
+def analyze(files: tuple[str, ...], every: bool, limit: int | None, **arguments: Any) -> int:
+    """Prove each entry, and find the atoms that can go or be weaker while that proof holds.
+
+    FILE is a KeYmaera X archive, or - for standard input.
+    """
+    if every and limit is not None:
+        raise click.UsageError("--all and --limit exclude each other.")
+    form = arguments["format"]
+    follow_up = Analyse(
+        limit=None if every else DEFAULT_LIMIT if limit is None else limit,
+        loosen=arguments["loosen"],
+        explain=form == "html",
+        cross_check=arguments["cross_check"],
+    )
+    task = shared.task_of(arguments, follow_up)
+    entries = shared.selected_entries(files, arguments["entry"])
+    output = Output(arguments["output"], files)
+    with Session(entries, task, arguments["jobs"], output) as session:
+        if form == "text":
+            _stream_text(session, output)
+        else:
+            renderer = import_module(f"uapc.report.{_RENDERERS[form]}")
+            output.write_document(renderer.render(session.results()))
+        output.commit()
+        return session.status
+
+
+def _stream_text(session: Session, output: Output) -> None:
+    from uapc.report.text import analysis_text, tally_text
+
+    for index, live in enumerate(session):
+        gap = "\n" * bool(index)
+        for piece in analysis_text(live.result, live.sets(), output.style):
+            output.write(gap + piece)
+            gap = ""
+    output.write(tally_text(session.results()))

@@ -1,0 +1,152 @@
+"""The options that several commands share, and how they become entries and a task."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+import click
+
+from uapc.analysis.options import CALCULI, ENGINES, Options
+from uapc.api.tasks import DEFAULT_TIMEOUT, FollowUp, Task
+from uapc.errors import InputError
+from uapc.syntax.archive import Archive, Entry, load
+from uapc.syntax.source import printable
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+Decorator = Callable[[Command], Command]
+Arguments = dict[str, Any]
+
+
+class Pair(click.ParamType[Any]):
+    """ATOM=VALUE. An atom's text can hold `=` and no value does, so the last one divides them."""
+
+    name = "pair"
+
+    def __init__(self, pattern: str, form: str, default: str | None = None) -> None:
+        self._pattern, self._form, self._default = pattern, form, default
+
+    def convert(
+        self, value: str, param: click.Parameter | None, ctx: click.Context | None
+    ) -> tuple[str, str]:
+        atom, _, rest = value.rpartition("=")
+        if atom.strip() and re.fullmatch(self._pattern, rest.strip(), re.DOTALL):
+            return atom.strip(), rest.strip()
+        if self._default is None:
+            self.fail(printable(f'"{value}" is not {self._form}'), param, ctx)
+        return value.strip(), self._default
+
+
+def together(*decorators: Decorator[Any]) -> Decorator[Command]:
+    def decorate(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+def repeatable(name: str, metavar: str, text: str, kind: Pair | None = None) -> Decorator[Any]:
+    return click.option(name, metavar=metavar, type=kind, multiple=True, help=text)
+
+
+def calculus_option(default: str) -> Decorator[Any]:
+    return click.option(
+        "--calculus",
+        type=click.Choice(CALCULI),
+        default=default,
+        show_default=True,
+        help="The rules that decide what a proof needs.",
+    )
+
+
+def format_option(*formats: str) -> Decorator[Any]:
+    return click.option("--format", type=click.Choice(formats), default="text", show_default=True)
+
+
+files_argument = click.argument("files", metavar="FILE...", nargs=-1, required=True)
+output_option = click.option("-o", "--output", metavar="FILE", help="Write to a file, atomically.")
+proving_options: Decorator[Any] = together(
+    repeatable("--entry", "NAME", "Only the entry of this name. Repeatable."),
+    click.option("--tactic", metavar="NAME", help='Prove by this Tactic block, or by "auto".'),
+    click.option(
+        "--timeout",
+        metavar="SECONDS",
+        type=float,
+        default=DEFAULT_TIMEOUT,
+        help=f"The time limit for each entry.  [default: {DEFAULT_TIMEOUT:g}]",
+    ),
+    click.option(
+        "-j",
+        "--jobs",
+        metavar="N",
+        type=int,
+        default=1,
+        help="Work on N entries at once; 0 for one on each processor.  [default: 1]",
+    ),
+)
+input_set_options: Decorator[Any] = together(
+    repeatable("--keep", "ATOM", "Leave ATOM as it is. ATOM is a label, a text or a kind."),
+    repeatable(
+        "--cap",
+        "ATOM=G",
+        "Let ATOM be weakened but not removed.",
+        Pair("id|G|R", "ATOM=id, ATOM=G or ATOM=R"),
+    ),
+    repeatable(
+        "--generalize",
+        "ATOM=TERM",
+        "Weaken ATOM by giving it TERM as its right side.",
+        Pair(".*", "ATOM=TERM"),
+    ),
+    click.option("--open-goals", is_flag=True, help="Let the atoms of the claim change too."),
+)
+preference_options: Decorator[Any] = together(
+    repeatable(
+        "--require",
+        "ATOM[=G|R]",
+        "Only the sets that remove ATOM, or with G at least weaken it.",
+        Pair("id|G|R", "", default="R"),
+    ),
+    click.option(
+        "--prefer", type=click.Choice(["removals"]), help="Only the sets that remove the most."
+    ),
+    repeatable(
+        "--weight",
+        "ATOM=N",
+        "Only the sets whose removals weigh the most, ATOM counting N.",
+        Pair(r"-?[0-9]{1,9}", "ATOM=N with a whole number N"),
+    ),
+)
+engine_options: Decorator[Any] = together(
+    click.option("--encoding", metavar="NAME|FILE", help="The ASP program that searches."),
+    click.option("--rules", metavar="DIR", help="A folder of .lp files with another calculus."),
+    repeatable("--clingo", "OPTION", "Pass an option on to clingo. Repeatable."),
+    click.option("--engine", type=click.Choice(ENGINES), default="clingo", show_default=True),
+)
+analysis_options: Decorator[Any] = together(
+    calculus_option("tight"), input_set_options, preference_options, engine_options
+)
+
+
+def task_of(arguments: Arguments, follow_up: FollowUp | None) -> Task:
+    plain = ("calculus", "keep", "cap", "generalize", "open_goals", "require")
+    plain_too = ("encoding", "rules", "clingo", "engine")
+    options = Options(
+        most_removals=arguments.get("prefer") == "removals",
+        weights=tuple((atom, int(weight)) for atom, weight in arguments.get("weight", ())),
+        **{name: arguments[name] for name in (*plain, *plain_too) if name in arguments},
+    )
+    return Task(follow_up, options, arguments["tactic"], arguments["timeout"])
+
+
+def selected_entries(files: Sequence[str], names: Sequence[str]) -> list[Entry]:
+    """The entries of the files in their order. Each name must be in one of the files."""
+    archives = [load(path) for path in dict.fromkeys(files)]
+    everything = tuple(entry for archive in archives for entry in archive.entries)
+    try:
+        chosen = {e for name in names for e in Archive(archives[0].source, everything).select(name)}
+    except InputError as error:
+        raise (error if len(archives) == 1 else InputError(error.message)) from None
+    return [entry for entry in everything if entry in chosen or not names]

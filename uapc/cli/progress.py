@@ -1,0 +1,55 @@
+"""A progress bar of one line, for a terminal. It starts no thread, since the parent forks."""
+
+from __future__ import annotations
+
+import os
+import time
+from contextlib import suppress
+from typing import TextIO
+
+from uapc.api.runs import Run
+from uapc.report.text_style import columns_of, counted
+from uapc.syntax.source import printable
+
+_QUIET_SECONDS = 0.5
+_REDRAW_SECONDS = 0.1
+_BAR_CELLS = 20
+_ERASE_LINE = "\r\x1b[K"
+
+
+class ProgressBar:
+    def __init__(self, stream: TextIO | None) -> None:
+        usable = stream is not None and stream.isatty() and os.environ.get("TERM") != "dumb"
+        self._stream = stream if usable else None
+        self._started = time.monotonic()
+        self._next_draw = self._started + _QUIET_SECONDS
+        self._visible = False
+
+    def draw(self, run: Run) -> None:
+        now = time.monotonic()
+        if self._stream is None or now < self._next_draw:
+            return
+        self._next_draw, self._visible = now + _REDRAW_SECONDS, True
+        with suppress(OSError):
+            room = (os.get_terminal_size(self._stream.fileno()).columns or 80) - 1
+            line = _describe(run, now - self._started)[:room]
+            while columns_of(line) > room:
+                line = line[:-1]
+            print(_ERASE_LINE + line, end="", file=self._stream, flush=True)
+
+    def clear(self) -> None:
+        if self._visible:
+            self._visible = False
+            with suppress(OSError):
+                print(_ERASE_LINE, end="", file=self._stream, flush=True)
+
+
+def _describe(run: Run, seconds: float) -> str:
+    done, total = sum(live.finished for live in run), len(run.entries)
+    bar = ("#" * (_BAR_CELLS * done // total)).ljust(_BAR_CELLS, "-")
+    doing = (
+        f"{live.activity} {live.result.name}"
+        + (f" ({counted(len(live.result.sets), 'set')})" if live.result.sets else "")
+        for live in run.running
+    )
+    return printable(f"[{bar}] {done}/{total}  {seconds:.0f}s  {'; '.join(doing)}")

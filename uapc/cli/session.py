@@ -1,0 +1,78 @@
+"""What every command does around its run: signals, progress, complaints and the exit status."""
+
+from __future__ import annotations
+
+import gc
+import signal
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from typing import Self
+
+from uapc.api.runs import LiveResult, Run
+from uapc.api.tasks import Task
+from uapc.cli.output import BAD_INPUT, FAILED, Output, complain
+from uapc.cli.progress import ProgressBar
+from uapc.report.result import EntryResult
+from uapc.syntax.archive import Entry
+
+
+class Session:
+    """Iterating gives the entries in order. The first Ctrl-C ends them with what they have."""
+
+    def __init__(self, entries: Sequence[Entry], task: Task, jobs: int, output: Output) -> None:
+        gc.freeze()
+        gc.enable()
+        self.run = Run(entries, task, jobs)
+        self._bar = ProgressBar(sys.stderr)
+        self.run.on_tick, output.before_writing = self._bar.draw, self._bar.clear
+        self._signal = 0
+        self._complaints: set[str] = set()
+        self._cleanup = ExitStack()
+
+    def __enter__(self) -> Self:
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+                self._cleanup.callback(signal.signal, number, signal.signal(number, self._stop))
+        self._cleanup.callback(self._bar.clear)
+        self._cleanup.enter_context(self.run)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._cleanup.close()
+
+    def _stop(self, number: int, _frame: object) -> None:
+        if self._signal == number == signal.SIGINT:
+            raise KeyboardInterrupt
+        self._signal, self.run.interrupted = number, True
+
+    def __iter__(self) -> Iterator[LiveResult]:
+        for live in self.run:
+            yield live
+            self._report_fault(live.wait())
+
+    def results(self) -> list[EntryResult]:
+        return [live.wait() for live in self]
+
+    def complain(self, message: str, severity: str = "error") -> None:
+        """Say something once: a fault in a shared definition or an encoding hits every entry."""
+        if message not in self._complaints:
+            self._complaints.add(message)
+            self._bar.clear()
+            complain(message, severity)
+
+    def _report_fault(self, result: EntryResult) -> None:
+        if result.input_error:
+            self.complain(str(result.input_error))
+        elif result.status == "error" or result.stopped == "crash":
+            last = (result.message or "").rpartition("\n")[2]
+            self.complain(f'"{result.name}": {last}', "warning" if result.proved else "error")
+
+    @property
+    def status(self) -> int:
+        results = [live.result for live in self.run]
+        if self._signal:
+            return 128 + self._signal
+        if any(result.input_error for result in results):
+            return BAD_INPUT
+        return 0 if all(result.proved for result in results) else FAILED

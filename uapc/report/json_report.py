@@ -1,0 +1,85 @@
+"""Results as JSON. `result.schema.json` describes every field."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from uapc.analysis.results import Atom, Mutation, Reason
+from uapc.report.result import EntryResult
+
+SCHEMA_VERSION = 1
+Json = dict[str, Any]
+
+
+def render(results: Sequence[EntryResult]) -> str:
+    return render_entries([entry_json(result) for result in results])
+
+
+def render_entries(entries: Sequence[Json]) -> str:
+    # Only ASCII is written, so no name can send a control character to a terminal.
+    return json.dumps({"schema": SCHEMA_VERSION, "entries": entries}, indent=2) + "\n"
+
+
+def entry_json(result: EntryResult) -> Json:
+    entry: Json = {
+        "name": result.name,
+        "file": result.entry.source.path,
+        "line": result.origin.line,
+        "status": result.status,
+        "message": result.message,
+        "proof": result.proof,
+        "open_goal": result.open_goal,
+        "countermodel": result.countermodel,
+        "calculus": result.calculus,
+        "atoms": [_atom(atom) for atom in result.atoms],
+        "hints": [_atom(hint) for hint in result.hints],
+        "sets": [_set(result, index) for index in range(len(result.sets))],
+        "complete": result.complete,
+        "stopped": result.stopped,
+        "summary": result.summary and asdict(result.summary),
+        "findings": [asdict(finding) for finding in result.findings],
+        "unmet": [reason_json(reason) for reason in result.unmet],
+        "stats": {name: round(value, 4) for name, value in asdict(result.stats).items()},
+    }
+    if result.cross_check:
+        entry["cross_check"] = asdict(result.cross_check)
+    if result.nodes:
+        entry["nodes"] = [asdict(node) for node in result.nodes]
+    return entry
+
+
+def _atom(atom: Atom) -> Json:
+    origin = atom.origin
+    return {
+        "label": atom.label,
+        "text": atom.text,
+        "line": origin and origin.line,
+        "column": origin and origin.column,
+        "kind": atom.kind,
+        "via": [{"line": use.line, "column": use.column} for use in origin.via] if origin else [],
+    }
+
+
+def _set(result: EntryResult, index: int) -> Json:
+    found = result.sets[index]
+    described = {
+        "mutations": mutations_json(found.mutations),
+        "fused": found.fused,
+        "hints": mutations_json(found.hints),
+        "formula": found.formula,
+        "certified": found.certified,
+    }
+    if index in result.bounds:
+        described["bounds"] = [asdict(bound) for bound in result.bounds[index]]
+    return described
+
+
+def mutations_json(mutations: Iterable[Mutation]) -> list[Json]:
+    return [{"label": m.label, "level": m.level, "text": m.text} for m in mutations]
+
+
+def reason_json(reason: Reason) -> Json:
+    return asdict(reason) | {"path": [{"node": node, "rule": rule} for node, rule in reason.path]}

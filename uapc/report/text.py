@@ -1,0 +1,187 @@
+"""The text report of `analyze` and `prove`. It holds no times, so equal runs give equal text."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+
+from uapc.analysis.results import MutationSet
+from uapc.report.result import EntryResult
+from uapc.report.text_proofs import countermodel_lines, reason_lines, sequent_lines
+from uapc.report.text_sets import STATEMENT_KINDS, set_lines
+from uapc.report.text_style import Style, block, counted, table, with_commas
+from uapc.syntax.source import printable
+
+_STATUS_WORDS = {
+    "proved": "proved",
+    "unproved": "not proved",
+    "unsupported": "not supported",
+    "timeout": "out of time",
+    "error": "error",
+}
+_WHY_INCOMPLETE = {
+    "limit": "There are more sets; --all lists every one.",
+    "time": "Incomplete: the time ran out, so there may be more or better sets; see --timeout.",
+    "undecided": "Incomplete: Z3 left some questions open, so more may be able to go.",
+    "interrupted": "Incomplete: there may be more sets.",
+    "crash": "Incomplete: there may be more sets.",
+}
+
+
+def render(results: Sequence[EntryResult], style: Style | None = None) -> str:
+    style = style or Style()
+    entries = ("".join(analysis_text(result, result.sets, style)) for result in results)
+    return "\n".join(entries) + tally_text(results)
+
+
+def analysis_text(result: EntryResult, sets: Iterable[MutationSet], style: Style) -> Iterator[str]:
+    """The report of one entry in pieces. `sets` may wait for each; `result` is whole after it."""
+    said: str | None = None
+    for index, _ in enumerate(sets):
+        if not index:
+            said = result.message or ""
+            yield heading_text(result, style)
+        yield block(set_lines(result, index, style))
+    if said is None:
+        yield heading_text(result, style)
+    elif late := (result.message or "").removeprefix(said).strip():
+        yield "\n" + block(_message_lines(late[0].upper() + late[1:], ""))
+    if result.proved or result.sets:
+        for section in (_warnings, _bounds, _unmet, _summary, _findings, _cross_check):
+            if lines := list(section(result, style)):
+                yield "\n" + block(lines)
+
+
+def status_words(result: EntryResult) -> str:
+    if result.status == "timeout" and result.stopped == "interrupted":
+        return "interrupted"
+    return _STATUS_WORDS[result.status]
+
+
+def heading_text(result: EntryResult, style: Style) -> str:
+    """The name, the verdict, and what stood in the way of a proof."""
+    verdict = style.paint(status_words(result), "good" if result.proved else "bad")
+    how = f" by {_proof_words(result)}" if result.proved else ""
+    where = printable(f"({result.entry.source.path}:{result.origin.line})")
+    name = style.paint(printable(result.name), "bold")
+    lines = [f"{name}: {verdict}{how}  {style.paint(where, 'faint')}"]
+    # Bad input is reported once, on standard error.
+    if result.message and not result.input_error:
+        lines += _message_lines(result.message, "  ")
+    if result.open_goal:
+        lines += [f"  The goal that {_proof_words(result)} left open:"]
+        lines += sequent_lines(result.open_goal, style)
+        lines += countermodel_lines(result.countermodel, style)
+    return block(lines)
+
+
+def _proof_words(result: EntryResult) -> str:
+    scripted = any(script.name == result.proof for script in result.entry.tactics)
+    return printable(f'the tactic "{result.proof}"' if scripted else result.proof or "auto")
+
+
+def _message_lines(message: str, indent: str) -> list[str]:
+    return [indent + printable(line) for line in message.split("\n")]
+
+
+def _warnings(result: EntryResult, style: Style) -> Iterator[str]:
+    changed = {m.label for found in result.sets for m in found.mutations}
+    statements = [a.label for a in result.atoms if a.label in changed and a.kind in STATEMENT_KINDS]
+    goals = [a.label for a in result.atoms if a.label in changed and a.kind == "goal"]
+    if statements:
+        yield from style.wrap(
+            f"Removing or changing a statement ({', '.join(statements)}) makes a different model, "
+            "not a more general one: it says only that the proof never used that statement.",
+            "Note: ",
+        )
+    if goals:
+        yield from style.wrap(
+            f"Changing a part of the claim ({', '.join(goals)}) proves less than before.", "Note: "
+        )
+
+
+def _bounds(result: EntryResult, style: Style) -> Iterator[str]:
+    texts = {atom.label: atom.text for atom in result.atoms}
+    for index, bounds in sorted(result.bounds.items()):
+        title = style.paint(f"Bounds with set {index + 1}", "bold")
+        yield f"{title} (each holds on its own; two together may not):"
+        rows = [
+            (
+                bound.label,
+                texts[bound.label],
+                f"can be {bound.text}" if bound.moved else "does not move",
+                "exact for this proof" if bound.exact else "the best found",
+            )
+            for bound in bounds
+        ]
+        yield from table(rows, "    ")
+
+
+def _unmet(result: EntryResult, style: Style) -> Iterator[str]:
+    if result.unmet:
+        yield style.paint("No set meets the requirements.", "bold")
+    for reason in result.unmet:
+        yield from reason_lines(reason, style)
+
+
+def _summary(result: EntryResult, style: Style) -> Iterator[str]:
+    count = len(result.sets)
+    if not result.complete:
+        yield incompleteness(result)
+    elif count:
+        yield "This is the only optimal set." if count == 1 else f"These are all {count:,} sets."
+    elif not result.unmet:
+        yield "The rules and options in use leave no set."
+    if count:
+        checked = "it" if count == 1 else "each"
+        yield f"The proof was checked again with the changes of {checked}, and holds."
+    summary = result.summary
+    if summary is None:
+        return
+    atoms = {atom.label: atom for atom in result.atoms}
+    rows = {
+        "Can go in every set": summary.always,
+        "Can go in some sets": summary.sometimes,
+        "Can go in no set": summary.never,
+        "Not decided": summary.undecided,
+    }
+    for title, labels in rows.items():
+        if labels or title != "Not decided":
+            items = [
+                f"{label} {atoms[label].text}" + " (claim)" * (atoms[label].kind == "goal")
+                for label in labels
+            ]
+            yield from style.fill(with_commas(items) or ["nothing"], f"  {title + ':':<21}")
+
+
+def incompleteness(result: EntryResult) -> str:
+    return _WHY_INCOMPLETE[result.stopped or "crash"]
+
+
+def _findings(result: EntryResult, style: Style) -> Iterator[str]:
+    if result.findings:
+        yield style.paint("Findings", "bold")
+    for finding in result.findings:
+        yield from style.wrap(f"{finding.kind}: {finding.message}", "  ", "    ")
+
+
+def _cross_check(result: EntryResult, style: Style) -> Iterator[str]:
+    if check := result.cross_check:
+        total = counted(check.agree + check.no_answer + len(check.conflicts), "arithmetic goal")
+        yield (
+            f"Cross-check of {total}: cvc5 agrees on {check.agree:,}, gives no answer on "
+            f"{check.no_answer:,}, and conflicts on {len(check.conflicts):,}."
+        )
+
+
+def tally_text(results: Sequence[EntryResult]) -> str:
+    """The last line of a report on several entries."""
+    if len(results) < 2:
+        return ""
+    counts = Counter(map(status_words, results))
+    order = (*_STATUS_WORDS.values(), "interrupted")
+    text = ", ".join(f"{counts[words]:,} {words}" for words in order if counts[words])
+    if any(result.sets for result in results):
+        changing = sum(any(found.mutations for found in result.sets) for result in results)
+        text += f". In {changing:,}, something can go or be weaker"
+    return f"\n{len(results):,} entries: {text}.\n"
