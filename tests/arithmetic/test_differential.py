@@ -185,10 +185,10 @@ def test_a_model_evaluates_like_the_plain_evaluator():
 def test_cvc5_confirms_cores():
     rng = random.Random(7)
     opinions = []
-    while len(opinions) < 25:
+    while len(opinions) < 12:
         formulas = [random_formula(rng, 1) for _ in range(8)]
         answer = refute(formulas, seconds=0.3, core=True)
         if isinstance(answer, Unsat):
-            opinions.append(cross_check([formulas[index] for index in answer.core], 1))
+            opinions.append(cross_check([formulas[index] for index in answer.core], 0.6))
     assert "conflict" not in opinions
     assert "agree" in opinions

@@ -38,7 +38,8 @@ SMT = Engine()
 NLSAT = Engine(("simplify", "tseitin-cnf", "nlsat"))
 NLQSAT = Engine(("simplify", "nlqsat"))
 
-_solvers: dict[tuple[Engine, bool], Any] = ex.memo()
+_idle: dict[tuple[Engine, bool], Any] = ex.memo()
+"""Solvers that hold no formula. One comes back here only from a check that ended cleanly."""
 _leaves: dict[Expr, tuple[Expr, ...]] = ex.memo()
 
 
@@ -49,7 +50,8 @@ def check(
     if deadline.remaining() <= 0:
         return None
     translate = translator()
-    ref, solver = translate.ref, _solver(engine, track).solver
+    owner = _take_solver(engine, track)
+    ref, solver = translate.ref, owner.solver
     asts = [translate.formula(formula, way) for formula in formulas]
     background = translate.background(formulas, way)
     assumed, asserted = (asts, background) if track else ([], asts + background)
@@ -66,25 +68,21 @@ def check(
         elif verdict == z3.Z3_L_TRUE:
             outcome = _model(solver, formulas, way)
         z3.Z3_solver_pop(ref, solver, 1)
-    except BaseException as error:
-        del _solvers[engine, track]  # it may still hold this query's formulas
-        if isinstance(error, z3.Z3Exception):
-            return None
-        raise
+    except z3.Z3Exception:
+        return None
     finally:
         statistics.seconds += time.perf_counter() - start
     # nlqsat keeps state from one check to the next, and so may any procedure that was stopped.
-    if verdict == z3.Z3_L_UNDEF or engine.tactics not in (SMT.tactics, NLSAT.tactics):
-        del _solvers[engine, track]
-    if verdict == z3.Z3_L_TRUE and outcome is None and way is Arbitrary.FREE:
-        return (
-            check(formulas, engine, Arbitrary.CONGRUENT, track) if _all_ground(formulas) else None
-        )
+    if verdict != z3.Z3_L_UNDEF and engine.tactics in (SMT.tactics, NLSAT.tactics):
+        _idle[engine, track] = owner
+    clashed = verdict == z3.Z3_L_TRUE and outcome is None and way is Arbitrary.FREE
+    if clashed and _all_ground(formulas):
+        return check(formulas, engine, Arbitrary.CONGRUENT, track)
     return outcome
 
 
-def _solver(engine: Engine, track: bool) -> Any:
-    solver = _solvers.get((engine, track))
+def _take_solver(engine: Engine, track: bool) -> Any:
+    solver = _idle.pop((engine, track), None)
     if solver is None:
         context = translator().context
         if engine.tactics:
@@ -93,7 +91,6 @@ def _solver(engine: Engine, track: bool) -> Any:
             solver = z3.SimpleSolver(ctx=context)
         # Z3's own handler would swallow Ctrl-C.
         solver.set(ctrl_c=False, unsat_core=track, **dict(engine.options))
-        _solvers[engine, track] = solver
     return solver
 
 
@@ -130,8 +127,10 @@ def _model(solver: Any, formulas: Sequence[Expr], way: Arbitrary) -> Model | Non
     terms = opaque_terms.inside(formulas)
     if any(map(opaque_terms.is_oversized_power, terms)):
         return None
-    translate = translator()
-    found = z3.ModelRef(z3.Z3_solver_get_model(translate.ref, solver), translate.context)
+    # No z3py object here: Python would drop a Ctrl-C that arrived in its destructor.
+    ref = translator().ref
+    found = z3.Z3_solver_get_model(ref, solver)
+    z3.Z3_model_inc_ref(ref, found)
     symbols: dict[Hashable, algebraic.Value] = {}
     for formula in formulas:
         for leaf in leaves(formula):
@@ -139,13 +138,14 @@ def _model(solver: Any, formulas: Sequence[Expr], way: Arbitrary) -> Model | Non
                 symbols[leaf.head] = _value(found, leaf)
     model = Model(symbols, {}, total=ground or way is Arbitrary.FIXED)
     fits = all(term.bound or model.adopt(term, _value(found, term)) for term in terms)
+    z3.Z3_model_dec_ref(ref, found)
     return model if fits else None
 
 
 def _value(model: Any, unknown: Expr) -> algebraic.Value:
     translate = translator()
     ref, result = translate.ref, (z3.Ast * 1)()
-    if not z3.Z3_model_eval(ref, model.model, translate.ast(unknown), True, result):
+    if not z3.Z3_model_eval(ref, model, translate.ast(unknown), True, result):
         raise z3.Z3Exception("a model has no value for an unknown")
     if unknown.op == "flag":
         return int(z3.Z3_get_bool_value(ref, result[0]) == z3.Z3_L_TRUE)

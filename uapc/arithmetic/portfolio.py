@@ -84,7 +84,7 @@ def shrink(core: Sequence[Expr]) -> Outcome:
 
 
 def _shrink_slowly(core: Sequence[Expr]) -> Outcome:
-    if len(core) <= 2 or _largest(core) not in _winners:
+    if len(core) <= 2 or _is_linear(core) or _largest(core) not in _winners:
         return None
     strategy, seconds = _winners[_largest(core)]
     return _in_child(growing(strategy), core, 2 * seconds + 0.1)
@@ -116,6 +116,8 @@ def _quick(pieces: Sequence[Expr], small_core: bool) -> Outcome:
     """Try in this process, unless the query is so large that Z3 might not stop."""
     degree = max(piece.degree for piece in pieces)
     size = sum(piece.size for piece in pieces)
+    if len(opaque_terms.inside(pieces)) > 50:  # each pair of them may need a congruence
+        return None
     if _is_linear(pieces):
         return direct(_QUICK_SMT, track=True)(pieces) if size <= 50_000 else None
     if size > 2000 or (degree > 6 and (degree > 12 or not _has_few_symbols(pieces))):
@@ -124,9 +126,9 @@ def _quick(pieces: Sequence[Expr], small_core: bool) -> Outcome:
         attempts = [instantiated(partial(_quick_ground, small_core=small_core))]
         if size <= 300:
             eliminate = direct(_QUICK_NLQSAT)
-            if _has_quotients(pieces):
-                eliminate = first_of(cleared(eliminate), eliminate)
-            attempts += [growing(eliminate), eliminate] if small_core else [eliminate]
+            if small_core:
+                eliminate = first_of(growing(eliminate), eliminate)
+            attempts += [cleared(eliminate), eliminate] if _has_quotients(pieces) else [eliminate]
         return first_of(*attempts)(pieces)
     return _quick_ground(pieces, small_core)
 
@@ -184,9 +186,9 @@ def _in_child(strategy: Strategy, pieces: Sequence[Expr], seconds: float) -> Out
 
 
 def _strategies(pieces: Sequence[Expr]) -> list[Strategy]:
-    ground = _ground_strategies(_has_few_symbols(pieces), _has_quotients(pieces))
     if _is_linear(pieces):
-        return [direct(SMT, track=True)]
+        return [direct(SMT, Arbitrary.FUNCTIONS, track=True)]
+    ground = _ground_strategies(_has_few_symbols(pieces), _has_quotients(pieces))
     if not any(piece.height for piece in pieces):
         return ground
     instances = [instantiated(strategy) for strategy in ground[:5]]

@@ -83,14 +83,10 @@ def _answer(pieces: list[Expr], budget: float, small_core: bool) -> memory.Query
         return None
     if known is not None and (not small_core or memory.was_shrunk(known) or budget <= 0):
         return known
-    from uapc.arithmetic import portfolio  # imports Z3, which many runs never need
-
+    if known is not None:
+        pieces = [piece for piece in pieces if piece in known]
     with deadline.within(budget):
-        if known is None:
-            outcome = portfolio.decide(pieces, small_core)
-        else:
-            pieces = [piece for piece in pieces if piece in known]
-            outcome = portfolio.shrink(pieces)
+        outcome = _ask_z3(pieces, small_core, refuted=known is not None)
     if isinstance(outcome, frozenset):
         known = frozenset(pieces[position] for position in outcome)
     if known is not None:
@@ -101,3 +97,17 @@ def _answer(pieces: list[Expr], budget: float, small_core: bool) -> memory.Query
         return outcome
     memory.spent[query] = budget
     return None
+
+
+def _ask_z3(pieces: list[Expr], small_core: bool, refuted: bool) -> frozenset[int] | Model | None:
+    from ctypes import ArgumentError
+
+    from uapc.arithmetic import portfolio  # imports Z3, which many runs never need
+
+    try:
+        return portfolio.shrink(pieces) if refuted else portfolio.decide(pieces, small_core)
+    except ArgumentError as error:
+        # This is how ctypes reports a Ctrl-C that arrives while it converts an argument.
+        if "KeyboardInterrupt" in str(error):
+            raise KeyboardInterrupt from None
+        raise

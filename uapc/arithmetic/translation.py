@@ -51,6 +51,7 @@ class Translator:
     """A Z3 context, which keeps every term that it has built until it is dropped."""
 
     def __init__(self) -> None:
+        z3.set_param("model.compact", False)  # it serves functions only, and slows every model
         self.context = z3.Context()
         self.ref = self.context.ref()
         self._real = z3.RealSort(self.context)
