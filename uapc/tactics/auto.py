@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
 
 from uapc import kernel
 from uapc.arithmetic import deadline
@@ -31,14 +32,14 @@ from uapc.syntax.trees import (
     unmask,
 )
 from uapc.syntax.variables import free_variables, map_atoms
-from uapc.tactics import loops, ode, steps
+from uapc.tactics import long_programs, loops, ode, steps
 from uapc.tactics.basics import attempt, close_by_arithmetic, constant_positions
 from uapc.tactics.chase import chase
 from uapc.tactics.first_order import Stuck, decide
 from uapc.tactics.shapes import invented, is_modal
 
 _GLANCE_SECONDS = 0.5
-_LEMMA_SECONDS = 2.0
+_TRIAL_SECONDS = 2.0
 _MAX_UNROLLINGS = 3
 
 Plan = Callable[[Goal], Sequence[Goal]]
@@ -100,6 +101,9 @@ class Auto:
             return ()
         if right and left and steps.close_by_identity(goal):
             return ()
+        for at in right:
+            if (prepared := long_programs.prepare(goal, at)) is not goal:
+                return (prepared,)
         # Assumed programs stay whole for now, since a claim may come to look the same.
         for at in (*(at for at in left if not isinstance(sequent[at], Modality)), *right):
             if following := steps.straight_step(goal, at):
@@ -138,7 +142,8 @@ class Auto:
     def _search(self, goal: Goal, left: list[int], right: list[int]) -> None:
         """Try one plan after the other. The first is the likeliest, so its failure is reported."""
         first: Stuck | None = None
-        for plan, share in self._plans(goal, left, right):
+        cut_short: list[tuple[Plan, float]] = []
+        for plan, share in chain(self._plans(goal, left, right), cut_short):
             try:
                 with deadline.within(deadline.remaining() * share):
                     for premise in plan(goal):
@@ -146,7 +151,9 @@ class Auto:
                 return
             except Stuck as failure:
                 first = first or failure
-            except (Refused, OutOfTime):
+            except OutOfTime:
+                cut_short.append((plan, 1))
+            except Refused:
                 pass
             goal.undo()
             deadline.check()
@@ -190,7 +197,8 @@ class Auto:
         if len(loop.invariants) > 1:
             yield partial(loops.induction, at=at, invariant=conjunction(loop.invariants)), 0.5
         tried = set(given)
-        for invariant in loops.guesses(goal, at, self.proves):
+        trial = partial(attempt, tactic=self.close, seconds=_TRIAL_SECONDS)
+        for invariant in loops.guesses(goal, at, None if loop.invariants else trial):
             if invariant not in tried:
                 tried.add(invariant)
                 yield partial(loops.induction, at=at, invariant=invariant), 0.5
@@ -202,7 +210,7 @@ class Auto:
         start = goal
         for lemma in self._hints.lemmas:
             use, show = goal.apply(kernel.cut(lemma))
-            if close_by_arithmetic(show, _LEMMA_SECONDS):
+            if close_by_arithmetic(show, _TRIAL_SECONDS):
                 goal = use
             else:
                 goal.undo()
@@ -261,6 +269,6 @@ def _by_unrolling(goal: Goal, positions: list[int], times: int) -> Sequence[Goal
     start = goal
     for at in positions:
         goal = chase(goal, at, solve=True, unrollings=times)
-    if goal is start or not attempt(goal, decide):
+    if goal is start or not attempt(goal, decide, _TRIAL_SECONDS):
         raise Refused("unrolling the loops does not prove the goal")
     return ()

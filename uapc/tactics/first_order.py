@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from uapc import kernel
 from uapc.arithmetic import deadline
+from uapc.arithmetic.solver import Sat, refute
 from uapc.kernel import Goal, NotValid, Refused, Sequent
+from uapc.kernel.leaves import negation
 from uapc.syntax.trees import And, Cmp, Forall, Imply, Term, Var
 from uapc.tactics import steps
 from uapc.tactics.basics import attempt
+from uapc.tactics.shapes import is_modal
 
 _FIRST_TRY_SECONDS = 2.0
 
@@ -41,6 +44,14 @@ def decide(goal: Goal) -> None:
         goal.undo()
         if not _closes(goal, None):
             raise Stuck("Z3 gave no answer", goal.sequent)
+
+
+def countermodel(sequent: Sequent) -> dict[str, str] | None:
+    """Values that falsify a goal without modalities, if Z3 finds them quickly."""
+    if any(is_modal(formula) for formula in sequent.left + sequent.right):
+        return None
+    answer = refute(negation(sequent), seconds=_FIRST_TRY_SECONDS)
+    return answer.model.values() if isinstance(answer, Sat) else None
 
 
 def _closes(goal: Goal, seconds: float | None) -> bool:

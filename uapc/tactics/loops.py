@@ -63,8 +63,8 @@ def convergence(goal: Goal, at: int, var: str, variant: Formula) -> tuple[Goal, 
     return goal.apply(kernel.converge(at, var, variant, keep))
 
 
-def guesses(goal: Goal, at: int, proves: Callable[[Goal], bool]) -> Iterator[Formula]:
-    """Candidates from the postcondition and the assumptions, the simplest first."""
+def guesses(goal: Goal, at: int, proves: Callable[[Goal], bool] | None) -> Iterator[Formula]:
+    """Candidates from the postcondition and the assumptions. The last is sought with `proves`."""
     loop, post = loop_at(goal, at)
     yield invented(post)
     facts = [part for formula in goal.sequent.left for part in conjuncts(formula)]
@@ -78,7 +78,7 @@ def guesses(goal: Goal, at: int, proves: Callable[[Goal], bool]) -> Iterator[For
         if isinstance(fact, Cmp) and fact.op == "="
         for op in ("<=", ">=")
     ]
-    if len(pool) <= _MAX_POOL and (kept := _inductive_part(goal, at, pool, proves)):
+    if proves and len(pool) <= _MAX_POOL and (kept := _inductive_part(goal, at, pool, proves)):
         yield conjunction(kept)
 
 

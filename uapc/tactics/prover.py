@@ -15,13 +15,13 @@ from uapc.syntax.scope import Scope
 from uapc.syntax.source import Source, printable, text_source
 from uapc.syntax.trees import Formula
 from uapc.tactics.auto import Auto, Hints
-from uapc.tactics.first_order import Stuck
+from uapc.tactics.first_order import Stuck, countermodel
 
 AUTO = "auto"
 _ONLY_AUTO = re.compile(r"\s*(auto|autoClose|master)(\(\))?\s*;?\s*")
 _NEAREST_NAMES = 5
-_FIRST_ROUND_SHARE = 0.5
-"""Of the time, for a first try at every method. The rest is for those that ran out of it."""
+_FIRST_TRY_SHARE = 0.1
+"""Of the time, for a first try at each method. The rest is for those that ran out of it."""
 
 
 @dataclass(frozen=True)
@@ -119,7 +119,8 @@ def _methods(scripts: Sequence[Script], scope: Scope, archive: Source | None) ->
 
     def by_script(goal: Goal, script: Script) -> None:
         if left_open := _run(goal, script, scope, archive):
-            raise Stuck("a goal is left open", left_open[0].sequent)
+            sequent = left_open[0].sequent
+            raise Stuck("a goal is left open", sequent, countermodel(sequent))
 
     automatic = [script for script in scripts if _ONLY_AUTO.fullmatch(script.text)]
     for script in scripts:
@@ -139,18 +140,19 @@ def _methods(scripts: Sequence[Script], scope: Scope, archive: Source | None) ->
 def _prove(
     problem: Formula, scripts: Sequence[Script], scope: Scope, archive: Source | None
 ) -> Attempt:
-    shares = len(scripts) + bool(scripts) + 1
-    first_try = deadline.remaining() * _FIRST_ROUND_SHARE / min(shares, 3) if scripts else None
+    alone = all(_ONLY_AUTO.fullmatch(script.text) for script in scripts)
+    first_try = deadline.remaining() * _FIRST_TRY_SHARE
     attempts: dict[_Method, Attempt] = {}
     for method in _methods(scripts, scope, archive):
-        limit = first_try and min(first_try, deadline.remaining() / 2)
+        limit = None if alone else min(first_try, deadline.remaining() / 3)
         attempts[method] = _try(method, problem, limit)
         if attempts[method].proof:
             return _outcome(attempts, method)
     # What Z3 has answered is remembered, so a second try soon gets to where the first one stopped.
     unfinished = [method for method, attempt in attempts.items() if attempt.timed_out]
-    for index, method in enumerate(unfinished):
-        attempts[method] = _try(method, problem, deadline.remaining() / (len(unfinished) - index))
+    for method in unfinished:
+        limit = None if method is unfinished[-1] else deadline.remaining() / 2
+        attempts[method] = _try(method, problem, limit)
         if attempts[method].proof:
             return _outcome(attempts, method)
     with_goal = (method for method, attempt in attempts.items() if attempt.open_goal)
@@ -168,10 +170,8 @@ def _try(method: _Method, problem: Formula, seconds: float | None) -> Attempt:
         except InputError as error:
             return replace(failure, message=str(error))
         except Stuck as stuck:
-            goal, countermodel = stuck.sequent, stuck.countermodel
-            failure = replace(
-                failure, message=str(stuck), open_goal=goal, countermodel=countermodel
-            )
+            goal, values = stuck.sequent, stuck.countermodel
+            failure = replace(failure, message=str(stuck), open_goal=goal, countermodel=values)
         except (Refused, OutOfTime) as error:
             failure = replace(failure, message=str(error))
         return replace(failure, timed_out=deadline.remaining() <= 0)

@@ -82,9 +82,9 @@ def subformulas(root: Node) -> Iterator[tuple[Path, Formula]]:
 
 
 def unused_name(name: str, taken: int) -> str:
-    """The name with its first index that is not taken. Unlike `fresh`, it lists no variables."""
+    """The name with some index that is not taken. Unlike `fresh`, it lists no variables."""
     base = re.sub(r"_\d+$", "", name.rstrip("'"))
-    names = (f"{base}_{index}" for index in count())
+    names = (f"{base}_{index}" for index in count(taken.bit_count()))
     return next(new for new in names if not mask(new, new + "'") & taken)
 
 

@@ -1,0 +1,124 @@
+"""Which proof an entry gets, and what is said when it gets none."""
+
+from pathlib import Path
+
+import pytest
+
+from uapc.arithmetic import deadline
+from uapc.errors import InputError
+from uapc.kernel import Goal, Sequent, rerun
+from uapc.syntax.archive import load, loads
+from uapc.syntax.parser import parse_formula
+from uapc.syntax.trees import atoms
+from uapc.tactics.prover import prove, prove_formula
+
+HARD = "x>=8 & 5>=y & y>=0 -> [{x:=x+y;y:=x-2*y;}*]x>=0"
+EASY = "x>0 -> [x:=x+1;]x>0"
+
+
+def text_of(problem, name="model", **scripts):
+    tactics = "".join(f'Tactic "{key}" {text} End.\n' for key, text in scripts.items())
+    declarations = "ProgramVariables Real x, y; End."
+    return f'ArchiveEntry "{name}"\n{declarations}\nProblem {problem} End.\n{tactics}End.\n'
+
+
+def entry_of(problem, **scripts):
+    return loads(text_of(problem, **scripts)).entries[0]
+
+
+def test_the_first_script_that_works_is_used():
+    entry = entry_of(EASY, wrong="QE", right="unfold; QE", later="auto")
+    result = prove(entry)
+    assert result.used == "right"
+    assert result.proof.conclusion == Sequent((), (entry.problem,))
+    assert result.message.startswith('tactic "wrong": QE failed at line 4, column 16')
+
+
+def test_a_name_picks_a_script():
+    entry = entry_of(EASY, first="unfold; QE", second="auto")
+    assert [prove(entry, name).used for name in ("second", "auto")] == ["second", "auto"]
+    with pytest.raises(InputError, match='no tactic "frist"; the nearest are "first"'):
+        prove(entry, "frist")
+
+
+@pytest.mark.parametrize("rest", ["andR(7)", "unheardOf", "<(QE QE)"])
+def test_a_broken_script_still_gives_its_invariant(rest):
+    entry = entry_of(HARD, mine=f'implyR(1); loop("x>=y & y>=0", 1); {rest}')
+    assert prove(entry, "auto").proof is None
+    result = prove(entry)
+    assert result.used == "auto with the hints of mine"
+    assert "line 4" in result.message or ":4:" in result.message
+    (step,) = (node.step for node in result.proof.nodes if node.step.rule == "loop")
+    places = [atom.origin for atom in atoms(step.arguments["invariant"])]
+    assert [entry.source.text[place.start : place.end] for place in places] == ["x>=y", "y>=0"]
+
+
+def test_a_script_that_never_ends_leaves_time_for_auto():
+    with deadline.within(3):
+        result = prove(entry_of(EASY, endless='(UR("x", "y"))*'))
+    assert result.used == "auto" and result.proof and not result.timed_out
+
+
+def test_running_out_of_time_is_a_result():
+    with deadline.within(0):
+        result = prove(entry_of(EASY, mine="unfold; QE"))
+    assert result.proof is None and result.timed_out
+
+
+def test_an_invalid_model_shows_its_goal_and_a_countermodel(sequent):
+    result = prove(entry_of("x>0 -> [x:=x-1;]x>0", mine="unfold"))
+    assert (result.proof, result.timed_out) == (None, False)
+    assert result.open_goal == sequent("x>0 ==> x-1>0")
+    assert set(result.countermodel) == {"x"}
+
+
+def test_an_entry_that_cannot_be_read_has_a_message():
+    assert "not declared" in prove(entry_of("z>0")).message
+
+
+@pytest.mark.parametrize(
+    ("problem", "script"),
+    [(HARD, 'useLemma("first")'), (f"y>0 -> ({HARD})", 'useLemma("first"); prop')],
+)
+def test_an_earlier_entry_is_a_lemma(problem, script):
+    lemma = text_of(HARD, "first", own='implyR(1); loop("x>=y & y>=0", 1); doall(auto)')
+    assert prove(loads(lemma + text_of(problem, mine=script)).entries[1]).used == "mine"
+
+
+def test_an_entry_is_no_lemma_for_itself():
+    result = prove(entry_of(HARD, mine='useLemma("model")'))
+    assert result.proof is None and "no earlier entry" in result.message
+
+
+def test_a_script_for_a_formula_sees_the_definitions_of_a_scope():
+    scope = loads("Definitions Bool ok(Real u) <-> u>0; End. Problem true End.").entries[0].scope
+    script = 'implyR(1); loop("ok(x)", 1); doall(auto)'
+    assert prove_formula(parse_formula("x>1 -> [{x:=x+1;}*]x>0"), script, scope).used == "script"
+
+
+def test_the_parachute_runs_its_script():
+    (entry,) = load(Path(__file__).parents[2] / "examples" / "parachute.kyx").entries
+    result = prove(entry)
+    assert result.used == entry.tactics[0].name
+    assert {"loop", "dc", "di", "dw", "darboux"} <= {node.step.rule for node in result.proof.nodes}
+
+
+def test_auto_proves_the_known_cases_by_steps_that_can_be_repeated(shared):
+    for entry in load(shared / "cases" / "cases.kyx").entries:
+        proof = prove(entry).proof
+        root = Goal(Sequent((), (entry.problem,)))
+        rerun(root, (node.step for node in proof.nodes))
+        assert not root.open_goals(), entry.name
+
+
+@pytest.mark.parametrize("archive", ["lfcps.kyx", "skydiver.kya"])
+def test_public_scripts_run_as_written(shared, archive):
+    for entry in load(shared / "corpus" / archive).entries:
+        for script in () if entry.unsupported else entry.tactics:
+            assert prove(entry, script.name).used == script.name, entry.name
+
+
+def test_no_counterexample_is_proved(shared):
+    for entry in load(shared / "corpus" / "counterexample.kyx").entries:
+        with deadline.within(0.5):
+            assert prove(entry).proof is None, entry.name
