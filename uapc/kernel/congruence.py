@@ -6,10 +6,9 @@ from uapc.kernel.occurrences import Notes, derive, tag_of
 from uapc.kernel.programs import Keep
 from uapc.kernel.proof import rule
 from uapc.kernel.sequent import GOAL, MIXED, Path, Refused, Sequent, expect
-from uapc.kernel.substitution import Renaming, carry, replace_term
+from uapc.kernel.substitution import Renaming, carry, put_term, replace_term
 from uapc.syntax.printer import show
-from uapc.syntax.trees import ATOMS, TRUE, Cmp, Differential, Equiv, Formula, Term, walk
-from uapc.syntax.variables import replace
+from uapc.syntax.trees import ATOMS, TRUE, Cmp, Equiv, Formula, Term
 
 
 @rule("formula")
@@ -88,8 +87,8 @@ def equal_contexts(goal: Sequent, notes: Notes, at: int, equation: Formula) -> l
         if atom == TRUE:
             return TRUE
         if isinstance(atom, Cmp) and atom.op in ("=", ">=", "<="):
-            plain = not any(isinstance(part, Differential) for part in walk(atom))
-            if plain and replace(atom.left, {old: new}) == replace(atom.right, {old: new}):
+            left, right = (put_term(side, old, new) for side in atom.parts)
+            if left == right:
                 return TRUE
         raise Refused(f"the sides of {show(atom)} differ in more than {show(equation)}")
 

@@ -143,7 +143,8 @@ def over_atoms(formula: Formula, moving: int, visit: Callable[[Formula, bool], F
             return And(*(And(go(part, True), go(part, False)) for part in node.parts))
         if isinstance(node, Connective):
             return And(go(node.left, positive != isinstance(node, Imply)), go(node.right, positive))
-        if isinstance(node, Quantifier) and not mask(node.var, node.var + "'") & moving:
+        # A quantifier over x' would capture the derivative of x.
+        if isinstance(node, Quantifier) and "'" not in node.var and not mask(node.var) & moving:
             return Forall(node.var, go(node.body, positive))
         raise Refused(f"{show(node)} cannot be differentiated")
 

@@ -121,12 +121,13 @@ def derive(
     *statements: Node,
     seal: bool = True,
     with_flows: bool = True,
+    may_read: int = 0,
 ) -> Formula:
     """A new occurrence of an atom, computed from it and from statements that flow into it.
 
     `compute` must give `true` for `true`, which is what a removed atom becomes. Unless the result
-    is sealed, it must give an atom. `with_flows=False` promises that removing a flow changes
-    nothing.
+    is sealed, it must give an atom. `with_flows=False` promises that removing a flow can only
+    weaken a result that has to be shown. `may_read` has the variables that `compute` can bring in.
     """
 
     def one(subject: Node, *others: Node) -> Formula:
@@ -142,14 +143,27 @@ def derive(
         return result
     label, variants = tag_of(atom).label, variants_from(results)
     if not with_flows:
-        return result.retag(Tag(label, variants))
+        return result.retag(Tag(label, _own_variants(notes, label, result, variants)))
     flows = tag_of(atom).flows.union(*(sources(statement) for statement in statements))
     hidden = merge_hidden(tag.hidden for tag in tags)
     # Simplification may have dropped variables that come back when a flow is removed.
-    for name in unmask(_all_reads([atom, *statements])) if flows else ():
+    for name in unmask(may_read | _all_reads([atom, *statements])) if flows else ():
         hidden[name] = hidden.get(name, frozenset()) | flows
     fragile = frozenset().union(*(tag.fragile for tag in tags))
     return result.retag(Tag(label, variants, flows, hidden, fragile))
+
+
+def _own_variants(
+    notes: Notes, label: str | None, written: Node, variants: Mapping[Choices, Any]
+) -> dict[Choices, Any]:
+    """The variants of one label. A user's term in a flow is ruled out if it makes a difference."""
+    own = {choices: form for choices, form in variants.items() if set(dict(choices)) == {label}}
+    for choices, form in variants.items():
+        mine = frozenset(choice for choice in choices if choice[0] == label)
+        if form != own.get(mine, written):
+            for flow, level in choices - mine:
+                notes.add("clash", [flow], level)
+    return own
 
 
 def _all_reads(nodes: Iterable[Node]) -> int:

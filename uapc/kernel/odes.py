@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 from uapc.kernel.derivatives import Rates, atom_derivative, derivative, over_atoms, regularity
 from uapc.kernel.occurrences import (
@@ -46,6 +47,7 @@ from uapc.syntax.trees import (
     Var,
     atoms,
     mask,
+    unmask,
 )
 from uapc.syntax.variables import primes
 
@@ -202,7 +204,9 @@ def di(goal: Sequent, notes: Notes, at: int, keep: Keep = (), old: Renaming = ()
     rates = {equation.var: Var(equation.var + "'") for equation in case.ode.equations}
 
     def visit(atom: Formula, positive: bool) -> Formula:
-        return derive(notes, lambda v: atom_derivative(v, positive, rates), atom, seal=False)
+        primed = mask(*(name + "'" for name in unmask(atom.names & case.moving)))
+        compute = partial(atom_derivative, positive=positive, rates=rates)
+        return derive(notes, compute, atom, seal=False, may_read=primed)
 
     step = over_atoms(case.post, case.moving, visit)
     for equation in case.ode.equations:

@@ -11,12 +11,14 @@ from uapc.kernel.occurrences import (
     sources,
     tabulate,
     tag_of,
+    unify,
     variants_from,
 )
 from uapc.kernel.proof import rewrite, rule
 from uapc.kernel.sequent import ASSUMPTION, GOAL, Place, Refused, Sequent, expect
 from uapc.kernel.substitution import Renaming, carry, note_flow, require_fresh, substitute, swap
 from uapc.syntax.trees import (
+    ATOMS,
     ODE,
     ONE,
     TRUE,
@@ -39,7 +41,6 @@ from uapc.syntax.trees import (
     Node,
     Statement,
     Tag,
-    Term,
     Test,
     Var,
     mask,
@@ -47,6 +48,7 @@ from uapc.syntax.trees import (
 )
 
 Keep = tuple[int, ...] | None
+_OPAQUE = (*ATOMS, DifferentialFormula)
 
 
 def over_all_runs(place: Place) -> bool:
@@ -108,7 +110,9 @@ def assign_any(place: Place, notes: Notes) -> Formula:
     `x:=e` may stand for `x:=*` where every run counts, or where P does not read x.
     """
     modality = expect(place.formula, Modality, "a modality")
-    statement = expect(modality.program, Statement, "an assignment")
+    statement = modality.program
+    if not isinstance(statement, AssignAny):
+        statement = expect(statement, Assign, "an assignment")
     variable = mask(statement.var)
     if not over_all_runs(place):
         if not isinstance(statement, AssignAny):
@@ -214,19 +218,20 @@ def pad(place: Place, notes: Notes, padded: Formula) -> Formula:
     pending: list[tuple[Any, Any]] = [(place.formula, padded)]
     while pending:
         old, new = pending.pop()
-        if old == new or (
-            old == Test(TRUE) and isinstance(new, Assign) and new.term == Var(new.var)
-        ):
-            continue
-        if isinstance(new, ODE) and isinstance(old, ODE | Test):
-            kept = old.parts[:-1]
-            added = [equation for equation in new.equations if equation not in kept]
-            if len(kept) + len(added) != len(new.equations) or any(
-                equation.term != ZERO or mask(equation.var + "'") & used for equation in added
-            ):
-                raise Refused("an ODE can only take on x'=0, for an unused x'")
+        if old == new:
+            unify(notes, old, new)
+        elif old == Test(TRUE) and isinstance(new, Assign) and new.term == Var(new.var):
+            notes.relies_on(old)
+            notes.relies_on(new)
+        elif isinstance(new, ODE) and isinstance(old, ODE | Test):
+            added = {equation.var: equation for equation in new.equations}
+            pending += [(kept, added.pop(kept.var, None)) for kept in old.parts[:-1]]
             pending.append((old.parts[-1], new.domain))
-        elif type(old) is type(new) and old.head == new.head and not isinstance(old, Term):
+            for equation in added.values():
+                if equation.term != ZERO or mask(equation.var + "'") & used:
+                    raise Refused("an ODE can only take on x'=0, for an unused x'")
+                notes.relies_on(equation)
+        elif type(old) is type(new) and old.head == new.head and not isinstance(old, _OPAQUE):
             pending.extend(zip(old.parts, new.parts, strict=True))
         else:
             raise Refused("the formulas differ in more than idle statements")

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import InitVar, dataclass
 from typing import Any, Concatenate, ParamSpec
 
 from uapc.kernel.occurrences import Notes
 from uapc.kernel.sequent import Path, Place, Refused, Sequent
-from uapc.syntax.printer import show
-from uapc.syntax.trees import ODE, Dual, Formula, Node, ProgramName, Term, walk
+from uapc.kernel.wellformed import require_wellformed
+from uapc.syntax.trees import Formula, Node, Term
 
 P = ParamSpec("P")
 
@@ -105,17 +105,6 @@ def rewrite(
     return register
 
 
-def _require_supported(root: Node) -> Node:
-    for node in walk(root):
-        if isinstance(node, Dual | ProgramName):
-            raise Refused(f"{show(node)} is a game or a program without a body")
-        if isinstance(node, ODE):
-            variables = {equation.var for equation in node.equations if "'" not in equation.var}
-            if not variables or len(variables) != len(node.equations):
-                raise Refused(f"{show(node)} needs exactly one equation for each of its variables")
-    return root
-
-
 @dataclass(frozen=True, slots=True)
 class Inference:
     """One node of a proof. Premises are indices into `Proof.nodes`."""
@@ -131,10 +120,10 @@ class Proof:
     """A closed proof, as its nodes in pre-order: node 0 has the conclusion."""
 
     nodes: tuple[Inference, ...]
-    _maker: object
+    _maker: InitVar[object]
 
-    def __post_init__(self) -> None:
-        if self._maker is not _KERNEL:
+    def __post_init__(self, _maker: object) -> None:
+        if _maker is not _KERNEL:
             raise TypeError("a proof is made by Goal.proof() alone")
 
     @property
@@ -149,8 +138,7 @@ class Goal:
 
     def __init__(self, sequent: Sequent, _maker: object = None) -> None:
         if _maker is not _KERNEL:
-            for formula in sequent.left + sequent.right:
-                _require_supported(formula)
+            require_wellformed(sequent.left + sequent.right)
         self._sequent = sequent
         self.undo()
 
@@ -175,8 +163,8 @@ class Goal:
     def apply(self, step: Step) -> tuple[Goal, ...]:
         """Apply a step and give the new goals. A refused step changes nothing."""
         notes = Notes()
-        step.map_hints(_require_supported)
         try:
+            require_wellformed(tuple(step.arguments.values()))
             premises = _RULES[step.rule].premises(self._sequent, notes, **step.arguments)
         except Refused as refusal:
             refusal.args = (f"{step.rule}: {refusal}",)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
 from typing import Literal
 
-from uapc.arithmetic.polynomials import Ring, number
+from uapc.arithmetic.polynomials import Ring, generators, number
 from uapc.kernel.derivatives import regularity
 from uapc.kernel.occurrences import (
     AS_WRITTEN,
@@ -73,7 +73,9 @@ def _solve(equations: Sequence[Equation], time: str) -> dict[str, Term]:
     """The value of each variable after some time, in terms of the initial values."""
     moving = mask(*(equation.var for equation in equations))
     sides = [_with_reciprocals(equation.term, moving) for equation in equations]
-    ring = Ring([Var(time), *(Var(equation.var) for equation in equations), *sides], "lex")
+    # Sorted, so that removing one equation does not reorder the solutions of the others.
+    constants = sorted(generators(sides), key=show)
+    ring = Ring([Var(time), *(Var(equation.var) for equation in equations), *constants], "lex")
     for generator in ring.generators:
         if generator.names & moving and not isinstance(generator, Var):
             raise Refused(f"{show(generator)} is no polynomial")

@@ -22,10 +22,12 @@ from uapc.kernel.sequent import Refused, Sequent
 from uapc.syntax.printer import show
 from uapc.syntax.trees import (
     ODE,
+    ZERO,
     Assign,
     BinOp,
     Differential,
     DifferentialFormula,
+    Equation,
     Formula,
     Func,
     Loop,
@@ -118,29 +120,38 @@ def substitute(notes: Notes, formula: N, source: Assign) -> N:
     return map_free(formula, variable, visit, lambda hint: replace(hint, {Var(name): source.term}))
 
 
-def replace_term(notes: Notes, formula: Formula, old: Term, new: Term, valid: bool) -> Formula:
-    """Put one term for an equal one: where neither is bound, or everywhere if equal in all states.
+def put_term(node: N, old: Term, new: Term) -> N:
+    """Put one term for another, except inside a differential, which is about more than values."""
+    closed = {part: part for part in walk(node) if isinstance(part, Differential)}
+    return replace(node, {**closed, old: new})
 
-    What is replaced depends on the exact text, so the flows into the formula are relied on.
-    """
+
+def replace_term(notes: Notes, formula: Formula, old: Term, new: Term, valid: bool) -> Formula:
+    """Put one term for an equal one where neither is bound; everywhere if that is `valid`."""
     involved = old.names | new.names
+
+    def one(version: Node) -> Node:
+        return with_parts(version, [put_term(part, old, new) for part in version.parts])
 
     def visit(atom: Any, _live: int, bound: int) -> Any:
         if isinstance(atom, DifferentialFormula) or (involved & bound and not valid):
             return atom
-
-        def one(version: Node) -> Node:
-            if any(isinstance(part, Differential) for part in walk(version)):
-                return version
-            return with_parts(version, [replace(part, {old: new}) for part in version.parts])
-
-        results = tabulate(notes, one, [atom])
-        if atom.tag is None:
+        results, tag = tabulate(notes, one, [atom]), atom.tag
+        if tag is None:
             return results[AS_WRITTEN]
-        notes.add("relies_on", atom.tag.flows)
+        # A removed statement is `x:=x` or `x'=0`, in which the term may be found as well.
         if isinstance(atom, Statement):
-            notes.add("relies_on", [atom.tag.label])
-        return results[AS_WRITTEN].retag(changed(atom.tag, variants=variants_from(results)))
+            idle = ZERO if isinstance(atom, Equation) else Var(atom.var)
+            if tag.shadows or old == idle:
+                notes.add("relies_on", [tag.label])
+        # Without one of its flows the atom may match elsewhere, and then read either term.
+        if involved & bound:
+            notes.add("relies_on", tag.flows)
+        hidden = dict.fromkeys(unmask(involved) if tag.flows else (), tag.flows)
+        hidden = merge_hidden([tag.hidden, hidden])
+        return results[AS_WRITTEN].retag(
+            changed(tag, variants=variants_from(results), hidden=hidden)
+        )
 
     return map_free(formula, EVERY_VARIABLE, visit)
 

@@ -116,6 +116,9 @@ def uniform_substitution(
     σ(Γ) ⊢ σ(Δ)"""
     if (len(left), len(right), len(heads)) != (len(goal.left), len(goal.right), len(bodies)):
         raise Refused("the premise and the goal have different numbers of formulas")
+    reserved = _parameters(max((len(head.parts) for head in heads), default=0), ("", "'"))
+    if any(node.names & reserved for node in (*left, *right, *heads, *bodies)):
+        raise Refused("a variable has the name of a parameter")
     substitution = _Substitution(notes, heads, bodies)
     for general, instance in zip(left + right, goal.left + goal.right, strict=True):
         unify(notes, substitution.apply(general), instance)

@@ -69,11 +69,12 @@ def map_free(
 
     `visit` gets the atom, those of the variables that are not certainly overwritten there, and
     the variables that may have been bound on the way. A differential formula counts as one atom.
+    With a negative mask, such as `EVERY_VARIABLE`, atoms without variables are visited too.
     `annotate` maps the annotations of loops and ODEs that do not write the variables.
     """
 
     def go(node: Any, live: int, bound: int) -> Any:
-        if not node.names & live:
+        if live >= 0 and not node.names & live:
             return node
         if isinstance(node, (*ATOMS, DifferentialFormula)):
             return visit(node, live, bound)
