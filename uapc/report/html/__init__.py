@@ -1,0 +1,51 @@
+"""The report as one HTML file that needs nothing else."""
+
+from __future__ import annotations
+
+from base64 import b64encode
+from collections.abc import Sequence
+from hashlib import sha256
+from importlib.resources import files
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from uapc.report.html.page import EntryPage
+from uapc.report.html.states import STATES
+from uapc.report.result import EntryResult
+from uapc.syntax.source import printable
+
+__all__ = ["render"]
+
+_SCRIPTS = ("elements.js", "proof.js", "inspector.js", "report.js")
+
+
+def render(results: Sequence[EntryResult]) -> str:
+    environment = Environment(
+        loader=PackageLoader(__name__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters["printable"] = printable
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    style, script = _asset("report.css"), "\n".join(map(_asset, _SCRIPTS))
+    paths = dict.fromkeys(printable(result.entry.source.path) for result in results)
+    return environment.get_template("report.html").render(
+        pages=[EntryPage(result, f"entry-{number}") for number, result in enumerate(results, 1)],
+        files=", ".join(paths),
+        states=STATES,
+        style=style,
+        script=script,
+        # The browser then runs nothing but our own script, and fetches nothing at all.
+        policy=f"default-src 'none'; style-src {_digest(style)}; script-src {_digest(script)}",
+    )
+
+
+def _asset(name: str) -> str:
+    return (files(__name__) / "assets" / name).read_text("utf-8")
+
+
+def _digest(text: str) -> str:
+    return f"'sha256-{b64encode(sha256(text.encode()).digest()).decode()}'"
