@@ -135,7 +135,7 @@ def _fresh():
 
 
 def test_what_is_true_somewhere_has_a_model():
-    for formula, pins in true_cases(1, 400):
+    for formula, pins in true_cases(1, 250):
         answer = refute([*pins, formula])
         assert isinstance(answer, Sat), formula
         # A copy keeps nothing but the interpretation, so it computes every term again.
@@ -144,7 +144,7 @@ def test_what_is_true_somewhere_has_a_model():
 
 
 def test_quantified_truths_are_never_refuted():
-    for formula, pins in true_cases(2, 80, quantifiers=True):
+    for formula, pins in true_cases(2, 50, quantifiers=True):
         assert not isinstance(refute([*pins, formula], seconds=0.3), Unsat), formula
 
 

@@ -64,21 +64,24 @@ def _relaxed(relax: Callable[[Expr], Expr], strategy: Strategy) -> Strategy:
 def growing(strategy: Strategy) -> Strategy:
     """Start from the last piece, usually the goal, and add one that the model breaks each time.
 
-    Assumptions that never matter never reach Z3, whichever variables they share.
+    Cheap pieces that share a symbol with the slice come first, so most of the irrelevant
+    assumptions never reach Z3.
     """
 
     def run(pieces: Sequence[Expr]) -> Outcome:
-        chosen = [len(pieces) - 1]
+        chosen, reached = [len(pieces) - 1], pieces[-1].symbols
         others = sorted(range(len(pieces) - 1), key=lambda position: _cost(pieces[position]))
         while True:
             outcome = on_slice(strategy, pieces, sorted(chosen))
             if not isinstance(outcome, Model):
                 return outcome
-            broken = next((i for i in others if not _satisfies(outcome, pieces[i])), None)
+            near = [i for i in others if pieces[i].symbols & reached]
+            broken = next((i for i in near + others if not _satisfies(outcome, pieces[i])), None)
             if broken is None:
                 return _completed(outcome, pieces)
             others.remove(broken)
             chosen.append(broken)
+            reached |= pieces[broken].symbols
 
     return run
 
