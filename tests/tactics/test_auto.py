@@ -1,6 +1,7 @@
 import pytest
 
 from uapc.kernel import Sequent
+from uapc.syntax.archive import loads
 from uapc.syntax.parser import parse_formula
 from uapc.syntax.trees import atoms
 from uapc.tactics.prover import prove_formula
@@ -25,7 +26,6 @@ def attempt(text):
         "x>0 -> [y:=x;{x:=x+1;}*@invariant(x>=y & y>0)]x>0",
         "c>0 -> [{x:=*;}*]c>0",
         "x=0 -> <{x:=x+1;}*>x=2",
-        "<{x:=x-1;}*@variant(x<=v)>x<=0",
         "[{x:=x+1;}*]x<5 -> x<4",
         "[{x:=x*x;}*]x>1 -> [{x:=x*x;}*]x>0",
         "x>0 & <{x:=x+1;}*>x<0 -> false",
@@ -64,8 +64,6 @@ def test_a_first_order_goal_is_one_leaf():
 
 @pytest.mark.parametrize(("annotation", "written"), [("@invariant(x>0)", True), ("", False)])
 def test_only_the_users_invariant_has_a_place(annotation, written):
-    from uapc.syntax.archive import loads
-
     problem = loads(f"x>0 -> [{{x:=x+1;}}*{annotation}]x>0").entries[0].problem
     (step,) = (node.step for node in prove_formula(problem).proof.nodes if node.step.rule == "loop")
     assert [atom.origin is not None for atom in atoms(step.arguments["invariant"])] == [written]

@@ -53,6 +53,17 @@ def test_a_broken_script_still_gives_its_invariant(rest):
     assert [entry.source.text[place.start : place.end] for place in places] == ["x>=y", "y>=0"]
 
 
+@pytest.mark.parametrize(
+    ("problem", "hint"),
+    [
+        ("<{x:=x-1;}*>x<=0", 'con("v", "x<=v", 1)'),
+        ("\\exists x [{x:=x*x-6;}*]x^3=27", 'existsR("3", 1)'),
+    ],
+)
+def test_variants_and_witnesses_are_hints(problem, hint):
+    assert prove(entry_of(problem, mine=f"fail; {hint}")).used == "auto with the hints of mine"
+
+
 def test_a_script_that_never_ends_leaves_time_for_auto():
     with deadline.within(3):
         result = prove(entry_of(EASY, endless='(UR("x", "y"))*'))

@@ -126,6 +126,7 @@ ODES = [
     ("[{y'=x, x'=1}]x>0", "dGi(1)", ["[{x'=1}]x>0"]),
     ("x>0 ==> [{x'=-x}]x>0", 'dbx("-1", 1)', []),
     ("x>=0 ==> [{x'=1-x}]x>=0", "barrier(1)", []),
+    ("x>=0 ==> [{x'=1-x}]x>=0", 'lieInvariant("1", 1); doall(QE)', []),
     ("x>=0 ==> [{x'=2}]x>=0", "solve(1); QE", []),
     ("[{x'=2 & x<=1}]x<=1", "solveEnd(1); QE", []),
     ("x>0 ==> [{x'=x}]x>0", "ODEinv(1)", []),
@@ -161,7 +162,7 @@ def test_a_tactic_fails_with_its_reason(after, goal, script, reason):
         after(goal, script)
 
 
-@pytest.mark.parametrize("name", sorted(TACTICS))
+@pytest.mark.parametrize("name", {tactic: name for name, tactic in TACTICS.items()}.values())
 def test_no_tactic_crashes_or_proves_a_false_goal(sequent, name):
     tactic = TACTICS[name]
     goals = [

@@ -29,10 +29,9 @@ from uapc.syntax.trees import (
     atoms,
     conjunction,
     mask,
-    unmask,
 )
-from uapc.syntax.variables import free_variables, map_atoms
-from uapc.tactics import long_programs, loops, ode, steps
+from uapc.syntax.variables import free_variables
+from uapc.tactics import long_programs, loops, steps
 from uapc.tactics.basics import attempt, close_by_arithmetic, constant_positions
 from uapc.tactics.chase import chase
 from uapc.tactics.first_order import Stuck, decide
@@ -58,9 +57,11 @@ class Hints:
     lemmas: tuple[Formula, ...] = ()
     """Ordinary cuts."""
     witnesses: tuple[Term, ...] = ()
+    variants: tuple[tuple[str, Formula], ...] = ()
+    """Each after the variable that it counts down."""
 
     def __bool__(self) -> bool:
-        return bool(self.invariants or self.cuts or self.ghosts or self.lemmas or self.witnesses)
+        return any(vars(self).values())
 
 
 class Auto:
@@ -173,8 +174,8 @@ class Auto:
             elif _runs(formula, Box, ODE):
                 yield partial(self._by_ode, at=at), 1 / len(right)
             elif _runs(formula, Diamond, Loop):
-                for variant in formula.parts[0].invariants:
-                    yield partial(_by_variant, at=at, variant=variant), 0.5
+                for var, variant in self._hints.variants:
+                    yield partial(loops.convergence, at=at, var=var, variant=variant), 0.5
         if self._hints.lemmas:
             yield self._by_lemmas, 0.7
         for at in (*right, *left):
@@ -220,6 +221,8 @@ class Auto:
         return ()
 
     def _by_ode(self, goal: Goal, at: int) -> Sequence[Goal]:
+        from uapc.tactics import ode  # slow to import, and discrete models never need it
+
         if not ode.prove_ode(goal, at, self.proves, self._hints.cuts, self._hints.ghosts):
             raise Stuck("no invariant or solution of the ODE proves the claim", goal.sequent)
         return ()
@@ -239,16 +242,6 @@ def _by_monotonicity(goal: Goal, at: int, assumption: int) -> Sequence[Goal]:
     same, implication = goal.apply(kernel.monotone(at, (1,), invented(known), keep))
     same.apply(kernel.close_id(assumption, at))
     return (implication,)
-
-
-def _by_variant(goal: Goal, at: int, variant: Formula) -> Sequence[Goal]:
-    used = 0
-    for position in goal.sequent.positions():
-        used |= map_atoms(goal.sequent[position], lambda atom: atom).names
-    counters = unmask(variant.names & ~used)
-    if len(counters) != 1:
-        raise Refused("a variant needs exactly one new variable")
-    return loops.convergence(goal, at, counters[0], variant)
 
 
 def _witnesses(formula: Quantifier) -> Iterator[Term]:

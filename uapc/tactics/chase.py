@@ -9,7 +9,7 @@ from uapc.arithmetic import deadline
 from uapc.kernel import Goal, Refused
 from uapc.kernel.programs import over_all_runs
 from uapc.syntax.trees import ODE, Assign, Box, DifferentialFormula, Loop, Modality
-from uapc.tactics import ode, steps
+from uapc.tactics import steps
 from uapc.tactics.shapes import Path, is_modal, part_at
 
 
@@ -72,6 +72,8 @@ def _assign_in_place(goal: Goal, at: int, path: Path) -> Goal:
 
 
 def _solved(goal: Goal, at: int, path: Path) -> Goal | None:
+    from uapc.tactics import ode  # slow to import, and discrete models never need it
+
     with suppress(Refused):
         return ode.solve(goal, at, path)[0]
     goal.undo()

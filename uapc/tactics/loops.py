@@ -12,13 +12,14 @@ from uapc.syntax.trees import (
     Cmp,
     Diamond,
     Formula,
+    Func,
     Loop,
     Modality,
     conjunction,
     conjuncts,
+    walk,
 )
 from uapc.syntax.variables import free_variables
-from uapc.tactics import ode
 from uapc.tactics.basics import constant_positions, old_names
 from uapc.tactics.shapes import invented
 
@@ -46,7 +47,10 @@ def separate_constants(goal: Goal, bound: int) -> Goal:
 
 def induction(goal: Goal, at: int, invariant: Formula, remember: bool = False) -> tuple[Goal, ...]:
     """The goals Init, Post and Step. With `remember`, facts about initial values survive too."""
-    goal, at, invariant = ode.introduce_old(goal, at, invariant)
+    if any(isinstance(part, Func) and part.name == "old" for part in walk(invariant)):
+        from uapc.tactics.ode import introduce_old  # slow to import, and seldom needed
+
+        goal, at, invariant = introduce_old(goal, at, invariant)
     bound = loop_at(goal, at)[0].writes
     if remember:
         old = old_names(goal.sequent, bound, invariant.names)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import fields
 from typing import Any
 
 from uapc.errors import InputError
@@ -19,7 +20,7 @@ _FORMULAS = {
 
 
 def hints_of(script: Script, reader: Reader) -> Hints:
-    found: dict[str, list[Any]] = {kind: [] for kind in (*_FORMULAS, "ghosts", "witnesses")}
+    found: dict[str, list[Any]] = {field.name: [] for field in fields(Hints)}
     for call in readable_calls(script.text, script.offset):
         with suppress(InputError):
             first, *rest = call.strings
@@ -29,6 +30,8 @@ def hints_of(script: Script, reader: Reader) -> Hints:
             if call.name in ("dG", "diffGhost"):
                 post = reader.formula(rest[0]) if rest else None
                 found["ghosts"] += [(equation, post) for equation in reader.equations(first)]
+            elif call.name == "con" and rest:
+                found["variants"].append((reader.variable(first), reader.formula(rest[0])))
             elif call.name in ("existsR", "allL"):
                 found["witnesses"].append(reader.term(call.strings[-1]))
     return Hints(**{kind: tuple(dict.fromkeys(items)) for kind, items in found.items()})

@@ -6,12 +6,13 @@ from functools import partial
 
 from uapc import kernel
 from uapc.arithmetic import deadline
+from uapc.arithmetic.polynomials import number
 from uapc.kernel import Goal, Refused
 from uapc.kernel.odes import ode_of
 from uapc.syntax.trees import TRUE, Assign, Connective, Equation, Formula, Modality, Quantifier
 from uapc.tactics import ode, steps
 from uapc.tactics.auto import Auto
-from uapc.tactics.basics import attempt, constant_positions
+from uapc.tactics.basics import attempt, constant_positions, old_names
 from uapc.tactics.first_order import Stuck, decide
 from uapc.tactics.script.labels import Task, inherit, labelled
 from uapc.tactics.script.registry import Results, Use, tactic
@@ -132,6 +133,16 @@ def darboux(use: Use) -> Results:
 @tactic("barrier", "R", closes=True)
 def barrier(use: Use) -> Results:
     return ode.barrier(use.goal, use.at)
+
+
+@tactic("lieInvariant", "R", (1, 2))
+def lie_invariant(use: Use) -> Results:
+    """The arguments are the number of derivatives and, to use the domain's too, "domain"."""
+    depth = number(use.term())
+    if depth is None or depth.denominator != 1:
+        raise Refused("expected a number of derivatives")
+    old = old_names(use.goal.sequent, ode_of(use.target)[0].writes)
+    return use.apply(kernel.lie_invariant(use.at, int(depth), use.has(1), None, old))
 
 
 def _solve(use: Use, end_only: bool) -> Results:
