@@ -1,24 +1,29 @@
-"""The follow-ups of a proof: the analysis, and the other questions that commands ask of it."""
+"""The main follow-up of a proof: its optimal sets, and what can be said beside them."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from uapc.analysis.options import Options
 from uapc.analysis.results import MutationSet
-from uapc.analysis.session import Analysis
 from uapc.api.updates import Channel
 from uapc.arithmetic import deadline
 from uapc.errors import InputError, OutOfTime
 from uapc.kernel import Proof, Sequent
 from uapc.syntax.archive import Entry
 
+if TYPE_CHECKING:
+    from uapc.analysis.session import Analysis
+
 DEFAULT_LIMIT = 10
 
 
 def open_analysis(entry: Entry, proof: Proof, options: Options, channel: Channel) -> Analysis:
+    from uapc.analysis.session import Analysis  # imports clingo, which proving does not need
+
     analysis = Analysis(proof, options, entry.scope, lenient=True)
     channel.assign(atoms=analysis.atoms, hints=analysis.hints)
     return analysis
@@ -26,7 +31,7 @@ def open_analysis(entry: Entry, proof: Proof, options: Options, channel: Channel
 
 @dataclass(frozen=True)
 class Analyse:
-    """Finds the optimal sets, and then the extras, the cheapest first."""
+    """Finds the optimal sets, and then the extras."""
 
     limit: int | None = DEFAULT_LIMIT
     conclusions: bool = True
@@ -69,8 +74,8 @@ class Analyse:
             from uapc.api.cross_checking import check_leaves
 
             check_leaves(list(leaves), channel)
-        elif self.loosen or self.explain:
-            deadline.check()
+        if self.conclusions:
+            deadline.check()  # the extras end quietly when the time is up
 
     def _why_stopped(self, analysis: Analysis, count: int) -> str | None:
         if analysis.complete:
@@ -81,13 +86,19 @@ class Analyse:
         return "limit" if count == self.limit and not undecided else "undecided"
 
 
+EVERY_SET = Analyse(limit=None, conclusions=False)
+
+
 def _arithmetic_leaves(proofs: Sequence[Proof]) -> dict[Sequent, None]:
     return {node.sequent: None for one in proofs for node in one.nodes if node.step.rule == "qe"}
 
 
 def _conclude(analysis: Analysis, sets: Sequence[MutationSet], channel: Channel) -> None:
+    from uapc.analysis.findings import find
+
     if sets:
         channel.assign(summary=analysis.summary())
+    channel.assign(findings=find(analysis, sets))
 
 
 def _explain(analysis: Analysis, sets: Sequence[MutationSet], channel: Channel) -> None:
@@ -112,11 +123,3 @@ def _loosen(analysis: Analysis, sets: Sequence[MutationSet], channel: Channel) -
     for index, found in enumerate(sets):
         for bound in loosen(analysis, found):
             channel.add("bounds", bound, index)
-
-
-def show_proof(entry: Entry, proof: Proof, options: Options, channel: Channel) -> None:
-    from uapc.analysis.proof_view import proof_nodes, proof_with_sets
-
-    analysis = open_analysis(entry, proof, options, channel)
-    channel.assign(nodes=proof_nodes(analysis))
-    channel.assign(nodes=proof_with_sets(analysis))

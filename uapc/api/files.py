@@ -5,7 +5,7 @@ from __future__ import annotations
 import errno
 import os
 import stat
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 
 from uapc.errors import InputError
@@ -46,14 +46,14 @@ def check_writable(path: str) -> None:
         raise OSError(code, os.strerror(code))
 
 
-def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
+def write_atomically(path: str | os.PathLike[str], data: bytes | Iterable[bytes]) -> None:
     """Replace a file in one step. It keeps its mode, and a symbolic link stays a link."""
-    path = os.fspath(path)
+    path, pieces = os.fspath(path), [data] if isinstance(data, bytes) else data
     check_writable(path)
     with _failure_as_input_error(path):
         if _is_stream(path):
             with open(path, "wb") as stream:
-                stream.write(data)
+                stream.writelines(pieces)
             return
         target = os.path.realpath(path)
         draft = os.path.join(os.path.dirname(target), f".uapc-{os.urandom(6).hex()}.tmp")
@@ -61,7 +61,7 @@ def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
             with open(draft, "xb") as file:
                 with suppress(FileNotFoundError):
                     os.fchmod(file.fileno(), stat.S_IMODE(os.stat(target).st_mode))
-                file.write(data)
+                file.writelines(pieces)
                 file.flush()
                 os.fsync(file.fileno())
             os.replace(draft, target)

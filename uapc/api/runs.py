@@ -13,13 +13,27 @@ from uapc.analysis.results import MutationSet
 from uapc.api.tasks import Task
 from uapc.api.updates import Update, add_message, apply_update
 from uapc.api.workers import Worker, uninterrupted, wait_for_any
-from uapc.errors import InputError
+from uapc.errors import InputError, UapcError
 from uapc.report.result import EntryResult
 from uapc.syntax.archive import Entry
+from uapc.syntax.source import printable
 
 _TICK_SECONDS = 0.1
 _GRACE_SECONDS = 1.0
 """How long a worker may stay silent past its time limit before it is killed."""
+
+
+class NoAnswer(UapcError):
+    """An entry was not proved, or the work on it stopped before the answer."""
+
+    def __init__(self, result: EntryResult) -> None:
+        super().__init__(result)
+        self.result = result
+
+    def __str__(self) -> str:
+        from uapc.report.text import failure_words
+
+        return failure_words(self.result)
 
 
 class LiveResult:
@@ -27,7 +41,7 @@ class LiveResult:
 
     def __init__(self, result: EntryResult, advance: Callable[[], None]) -> None:
         self.result = result
-        self.answers: list[Any] = []
+        self._answer: Any = None
         self.activity = "proving"
         self.finished = False
         self.started = self.last_heard = 0.0
@@ -48,12 +62,21 @@ class LiveResult:
             self._advance()
         return self.result
 
+    def answer(self) -> Any:
+        """What the task gave besides the result. A refusal, or the lack of one, is raised."""
+        result = self.wait()
+        if isinstance(self._answer, UapcError):
+            raise UapcError(printable(f'"{result.name}": {self._answer}'))
+        if self._answer is None:
+            raise result.input_error or NoAnswer(result)
+        return self._answer
+
     def take(self, updates: Sequence[Update]) -> None:
         for update in updates:
             self.last_heard = time.monotonic()
             apply_update(self.result, update)
             if update.action == "answer":
-                self.answers.append(update.value)
+                self._answer = update.value
             elif update.action == "doing":
                 self.activity = update.value
             elif update.action == "done":
@@ -110,7 +133,11 @@ class Run:
         if not live.finished:
             live.finished, live.result.stopped = True, live.result.stopped or "limit"
 
-    def _advance(self) -> None:
+    def poll(self) -> None:
+        """Take in what has arrived, without waiting for more."""
+        self._advance(0)
+
+    def _advance(self, patience: float = _TICK_SECONDS) -> None:
         if self.interrupted:
             self._stop_all()
             return
@@ -119,7 +146,7 @@ class Run:
             live.started = time.monotonic()
             with uninterrupted():
                 self.running[live] = Worker(partial(self._task.perform, live.result.entry))
-        wait_for_any(self.running.values(), _TICK_SECONDS)
+        wait_for_any(self.running.values(), patience)
         for live, worker in list(self.running.items()):
             live.take(worker.receive())
             self._supervise(live, worker)

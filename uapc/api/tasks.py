@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import math
 import os
 from collections.abc import Callable, Sequence
@@ -24,6 +25,7 @@ from uapc.tactics.prover import prove
 DEFAULT_TIMEOUT = 60.0
 _PROVING_SHARE = 0.8
 """Of the time limit, where an analysis follows the proof."""
+_ALLOCATIONS_PER_COLLECTION = 50_000
 
 FollowUp = Callable[[Entry, Proof, Options, Channel], None]
 
@@ -51,15 +53,21 @@ class Task:
         if len(entries) > 1:
             tables()
             import_module("uapc.arithmetic.portfolio")
+            if self.follow_up:
+                import_module("uapc.analysis.findings")
+            if any(entry.tactics for entry in entries):
+                import_module("uapc.tactics.script.interpreter")
 
     def perform(self, entry: Entry, send: Send) -> None:
         """The whole life of a worker. No exception leaves it."""
         channel = Channel(send)
         try:
             allow_deep_recursion()
+            gc.freeze()  # a collection would copy every page that is shared with the parent
+            gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
             solver.reset()
             with deadline.within(self.timeout):
-                self._prove_and_follow_up(entry, channel)
+                self.work(entry, channel)
         except OutOfTime:
             channel.assign(stopped="time")
         except InputError as error:
@@ -71,7 +79,7 @@ class Task:
             channel.note(internal_error(error))
         channel.done()
 
-    def _prove_and_follow_up(self, entry: Entry, channel: Channel) -> None:
+    def work(self, entry: Entry, channel: Channel) -> None:
         if entry.problem is None:
             raise entry.error or InputError("the entry has no problem")
         if entry.unsupported:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from uapc.api.workers import Send
 from uapc.arithmetic.answers import statistics
+from uapc.errors import InputError, InternalError, OutOfTime, UapcError
 from uapc.report.result import EntryResult, Stats
 
 
@@ -69,6 +70,16 @@ class Channel:
 
     def done(self) -> None:
         self._post("done", None)
+
+    @contextmanager
+    def passing_on_refusals(self) -> Iterator[None]:
+        """Make a reasoned refusal the answer. Otherwise it would count as a fault of ours."""
+        try:
+            yield
+        except (InputError, OutOfTime, InternalError):
+            raise
+        except UapcError as refusal:
+            self.answer(UapcError(str(refusal)))
 
     @contextmanager
     def timing(self, name: str) -> Iterator[None]:

@@ -12,9 +12,7 @@ from typing import NoReturn
 
 
 def main() -> NoReturn:
-    # Importing makes many objects and no garbage, and a collection would touch all of them in
-    # each worker.
-    gc.disable()
+    gc.disable()  # importing makes many objects and no garbage
     status = run(sys.argv[1:])
     for stream in (sys.stdout, sys.stderr):
         with suppress(OSError, ValueError, AttributeError):

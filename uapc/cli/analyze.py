@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from importlib import import_module
 from typing import Any
 
 import click
 
 from uapc.api.analysing import DEFAULT_LIMIT, Analyse
 from uapc.cli import arguments as shared
-from uapc.cli.output import Output
+from uapc.cli.fail_on import failing_kinds, report_failures
+from uapc.cli.output import FAILED, Output
 from uapc.cli.session import Session
-
-_RENDERERS = {"json": "json_report", "sarif": "sarif", "html": "html"}
+from uapc.report.formats import FORMATS, render
 
 
 @click.command(short_help="Find what can go from a model, or be weaker.")
@@ -23,7 +22,13 @@ _RENDERERS = {"json": "json_report", "sarif": "sarif", "html": "html"}
 @shared.analysis_options
 @click.option("--loosen", is_flag=True, help="Find how far the bounds that stay can move.")
 @click.option("--cross-check", is_flag=True, help="Have cvc5 check Z3's part of each set.")
-@shared.format_option("text", *_RENDERERS)
+@click.option(
+    "--fail-on",
+    metavar="KIND,...",
+    multiple=True,
+    help="Exit with status 1 on these findings, or on any atom that can go (removable).",
+)
+@shared.format_option(*FORMATS)
 @shared.output_option
 def analyze(files: tuple[str, ...], every: bool, limit: int | None, **arguments: Any) -> int:
     """Prove each entry, and find the atoms that can go or be weaker while that proof holds.
@@ -32,7 +37,7 @@ def analyze(files: tuple[str, ...], every: bool, limit: int | None, **arguments:
     """
     if every and limit is not None:
         raise click.UsageError("--all and --limit exclude each other.")
-    form = arguments["format"]
+    form, fatal = arguments["format"], failing_kinds(arguments["fail_on"])
     follow_up = Analyse(
         limit=None if every else DEFAULT_LIMIT if limit is None else limit,
         loosen=arguments["loosen"],
@@ -46,10 +51,10 @@ def analyze(files: tuple[str, ...], every: bool, limit: int | None, **arguments:
         if form == "text":
             _stream_text(session, output)
         else:
-            renderer = import_module(f"uapc.report.{_RENDERERS[form]}")
-            output.write_document(renderer.render(session.results()))
+            output.write_document(render(session.results(), form))
         output.commit()
-        return session.status
+        failed = report_failures(session, fatal)
+        return session.status or (FAILED if failed else 0)
 
 
 def _stream_text(session: Session, output: Output) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import fields
 from typing import Any, TypeVar
 
 import click
@@ -67,6 +68,7 @@ def format_option(*formats: str) -> Decorator[Any]:
 
 files_argument = click.argument("files", metavar="FILE...", nargs=-1, required=True)
 output_option = click.option("-o", "--output", metavar="FILE", help="Write to a file, atomically.")
+rules_option = click.option("--rules", metavar="DIR", help="A folder with another calculus in ASP.")
 proving_options: Decorator[Any] = together(
     repeatable("--entry", "NAME", "Only the entry of this name. Repeatable."),
     click.option("--tactic", metavar="NAME", help='Prove by this Tactic block, or by "auto".'),
@@ -121,7 +123,7 @@ preference_options: Decorator[Any] = together(
 )
 engine_options: Decorator[Any] = together(
     click.option("--encoding", metavar="NAME|FILE", help="The ASP program that searches."),
-    click.option("--rules", metavar="DIR", help="A folder of .lp files with another calculus."),
+    rules_option,
     repeatable("--clingo", "OPTION", "Pass an option on to clingo. Repeatable."),
     click.option("--engine", type=click.Choice(ENGINES), default="clingo", show_default=True),
 )
@@ -131,12 +133,11 @@ analysis_options: Decorator[Any] = together(
 
 
 def task_of(arguments: Arguments, follow_up: FollowUp | None) -> Task:
-    plain = ("calculus", "keep", "cap", "generalize", "open_goals", "require")
-    plain_too = ("encoding", "rules", "clingo", "engine")
+    """An option that is named like a field of `Options` goes there as it is."""
     options = Options(
         most_removals=arguments.get("prefer") == "removals",
         weights=tuple((atom, int(weight)) for atom, weight in arguments.get("weight", ())),
-        **{name: arguments[name] for name in (*plain, *plain_too) if name in arguments},
+        **{f.name: arguments[f.name] for f in fields(Options) if f.name in arguments},
     )
     return Task(follow_up, options, arguments["tactic"], arguments["timeout"])
 

@@ -13,6 +13,7 @@ from uapc.report.text_style import Style
 from uapc.syntax.source import printable
 
 FAILED, BAD_INPUT = 1, 2
+_BYTES_IN_MEMORY = 64 << 20
 _NARROWEST, _WIDEST = 60, 140
 
 
@@ -28,7 +29,6 @@ class Output:
 
     def __init__(self, path: str | None, inputs: Sequence[str] = ()) -> None:
         self._path = None if path == "-" else path
-        self._pieces: list[bytes] = []
         self.before_writing: Callable[[], None] | None = None
         if self._path is not None:
             check_writable(self._path)
@@ -36,12 +36,19 @@ class Output:
                 with suppress(OSError):
                     if os.path.isfile(model) and os.path.samefile(model, self._path):
                         raise InputError("the output would replace this model", printable(model))
+            from tempfile import SpooledTemporaryFile
+
+            self._spool = SpooledTemporaryFile(_BYTES_IN_MEMORY)  # noqa: SIM115
         elif sys.stdout is None:
             raise InputError("standard output is closed")
 
     @property
+    def is_terminal(self) -> bool:
+        return self._path is None and sys.stdout.isatty()
+
+    @property
     def style(self) -> Style:
-        if self._path is not None or not sys.stdout.isatty():
+        if not self.is_terminal:
             return Style()
         columns = os.get_terminal_size(sys.stdout.fileno()).columns or Style.width
         colour = not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
@@ -58,7 +65,7 @@ class Output:
 
     def write_bytes(self, data: bytes) -> None:
         if self._path is not None:
-            self._pieces.append(data)
+            self._spool.write(data)
             return
         if self.before_writing:
             self.before_writing()
@@ -74,4 +81,6 @@ class Output:
 
     def commit(self) -> None:
         if self._path is not None:
-            write_atomically(self._path, b"".join(self._pieces))
+            with self._spool as spool:
+                spool.seek(0)
+                write_atomically(self._path, spool)

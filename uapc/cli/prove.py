@@ -32,7 +32,7 @@ def prove(files: tuple[str, ...], **arguments: Any) -> int:
     """
     follow_up: FollowUp | None = None
     if arguments["show_proof"]:
-        from uapc.api.analysing import show_proof as follow_up
+        from uapc.api.questions import show_proof as follow_up
     task = shared.task_of(arguments, follow_up)
     entries = shared.selected_entries(files, arguments["entry"])
     output = Output(arguments["output"], files)
@@ -43,6 +43,8 @@ def prove(files: tuple[str, ...], **arguments: Any) -> int:
             for live in session:
                 result, style = live.wait(), output.style
                 output.write(heading_text(result, style) + block(proof_lines(result.nodes, style)))
+                if result.proved and result.stopped:
+                    output.write("  Stopped before the output sets were known.\n")
             output.write(tally_text(session.results()))
         output.commit()
         return session.status

@@ -7,12 +7,13 @@ import signal
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
-from typing import Self
+from typing import Any, Self
 
 from uapc.api.runs import LiveResult, Run
 from uapc.api.tasks import Task
 from uapc.cli.output import BAD_INPUT, FAILED, Output, complain
 from uapc.cli.progress import ProgressBar
+from uapc.errors import UapcError
 from uapc.report.result import EntryResult
 from uapc.syntax.archive import Entry
 
@@ -21,12 +22,11 @@ class Session:
     """Iterating gives the entries in order. The first Ctrl-C ends them with what they have."""
 
     def __init__(self, entries: Sequence[Entry], task: Task, jobs: int, output: Output) -> None:
-        gc.freeze()
-        gc.enable()
         self.run = Run(entries, task, jobs)
+        gc.enable()  # `main` switched it off for the imports
         self._bar = ProgressBar(sys.stderr)
         self.run.on_tick, output.before_writing = self._bar.draw, self._bar.clear
-        self._signal = 0
+        self._signal, self._unanswered = 0, False
         self._complaints: set[str] = set()
         self._cleanup = ExitStack()
 
@@ -61,10 +61,20 @@ class Session:
             self._bar.clear()
             complain(message, severity)
 
+    def answer(self, live: LiveResult) -> Any:
+        """The answer of an entry. Where there is none, it says why and gives None."""
+        try:
+            return live.answer()
+        except UapcError as error:
+            self._unanswered = True
+            if not _is_fault(live.result):
+                self.complain(str(error))
+            return None
+
     def _report_fault(self, result: EntryResult) -> None:
         if result.input_error:
             self.complain(str(result.input_error))
-        elif result.status == "error" or result.stopped == "crash":
+        elif _is_fault(result):
             last = (result.message or "").rpartition("\n")[2]
             self.complain(f'"{result.name}": {last}', "warning" if result.proved else "error")
 
@@ -75,4 +85,8 @@ class Session:
             return 128 + self._signal
         if any(result.input_error for result in results):
             return BAD_INPUT
-        return 0 if all(result.proved for result in results) else FAILED
+        return FAILED if self._unanswered or not all(result.proved for result in results) else 0
+
+
+def _is_fault(result: EntryResult) -> bool:
+    return result.status == "error" or result.stopped == "crash"

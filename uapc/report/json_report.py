@@ -15,21 +15,24 @@ Json = dict[str, Any]
 
 
 def render(results: Sequence[EntryResult]) -> str:
-    return render_entries([entry_json(result) for result in results])
-
-
-def render_entries(entries: Sequence[Json]) -> str:
+    entries = [entry_json(result) for result in results]
     # Only ASCII is written, so no name can send a control character to a terminal.
     return json.dumps({"schema": SCHEMA_VERSION, "entries": entries}, indent=2) + "\n"
 
 
-def entry_json(result: EntryResult) -> Json:
-    entry: Json = {
+def identity_json(result: EntryResult) -> Json:
+    """The fields that the entries of every command begin with."""
+    return {
         "name": result.name,
         "file": result.entry.source.path,
         "line": result.origin.line,
         "status": result.status,
         "message": result.message,
+    }
+
+
+def entry_json(result: EntryResult) -> Json:
+    entry = identity_json(result) | {
         "proof": result.proof,
         "open_goal": result.open_goal,
         "countermodel": result.countermodel,
@@ -48,6 +51,10 @@ def entry_json(result: EntryResult) -> Json:
         entry["cross_check"] = asdict(result.cross_check)
     if result.nodes:
         entry["nodes"] = [asdict(node) for node in result.nodes]
+    if result.explanations:
+        entry["reasons"] = [
+            reason_json(one.reason) | {"weaker": one.weaker} for one in result.explanations
+        ]
     return entry
 
 

@@ -27,6 +27,15 @@ class CrossCheck:
     """The goals for which cvc5 claims a countermodel."""
 
 
+@dataclass(frozen=True)
+class Explanation:
+    """The answer to `why` for one atom."""
+
+    reason: Reason
+    weaker: tuple[str, ...]
+    """The weaker forms that it can take, although it cannot go."""
+
+
 @dataclass
 class EntryResult:
     """It is filled in as the work goes on, so that it is a valid result at any moment."""
@@ -59,6 +68,7 @@ class EntryResult:
     input_error: InputError | None = None
     """Set if the status is `error` because of the file or the options."""
     cross_check: CrossCheck | None = None
+    explanations: list[Explanation] = field(default_factory=list)
 
     @property
     def name(self) -> str:

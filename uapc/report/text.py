@@ -47,7 +47,7 @@ def analysis_text(result: EntryResult, sets: Iterable[MutationSet], style: Style
     elif late := (result.message or "").removeprefix(said).strip():
         yield "\n" + block(_message_lines(late[0].upper() + late[1:], ""))
     if result.proved or result.sets:
-        for section in (_warnings, _bounds, _unmet, _summary, _findings, _cross_check):
+        for section in (_warnings, _bounds, _unmet, _coverage, _summary, _findings, _cross_check):
             if lines := list(section(result, style)):
                 yield "\n" + block(lines)
 
@@ -56,6 +56,17 @@ def status_words(result: EntryResult) -> str:
     if result.status == "timeout" and result.stopped == "interrupted":
         return "interrupted"
     return _STATUS_WORDS[result.status]
+
+
+def failure_words(result: EntryResult) -> str:
+    """Why a question about an entry has no answer."""
+    name = printable(result.name)
+    if result.proved and result.stopped == "time":
+        return f'"{name}": proved, but the time ran out after that; see --timeout'
+    if result.proved and result.stopped == "undecided":
+        return f'"{name}": proved, but Z3 left some questions of the analysis open'
+    detail = "\n".join(_message_lines(result.message or "", ""))
+    return f'"{name}": {status_words(result)}' + f": {detail}" * bool(detail)
 
 
 def heading_text(result: EntryResult, style: Style) -> str:
@@ -109,12 +120,18 @@ def _bounds(result: EntryResult, style: Style) -> Iterator[str]:
             (
                 bound.label,
                 texts[bound.label],
-                f"can be {bound.text}" if bound.moved else "does not move",
+                f"can be {bound.text}",
                 "exact for this proof" if bound.exact else "the best found",
             )
             for bound in bounds
+            if bound.moved
         ]
         yield from table(rows, "    ")
+        for exact, words in ((True, "At their limit: "), (False, "None looser found: ")):
+            fixed = [b for b in bounds if not b.moved and b.exact == exact]
+            if fixed:
+                items = with_commas([f"{bound.label} {bound.text}" for bound in fixed])
+                yield from style.fill(items, "    " + words)
 
 
 def _unmet(result: EntryResult, style: Style) -> Iterator[str]:
@@ -124,34 +141,47 @@ def _unmet(result: EntryResult, style: Style) -> Iterator[str]:
         yield from reason_lines(reason, style)
 
 
-def _summary(result: EntryResult, style: Style) -> Iterator[str]:
-    count = len(result.sets)
+def _coverage(result: EntryResult, style: Style) -> Iterator[str]:
+    """How far the sets can be relied on, and whether they are all."""
+    count, sentences = len(result.sets), []
+    if count > 1:
+        sentences += [
+            "The sets are alternatives: take one, or any part of one, but do not mix them.",
+            "The proof was checked again with each.",
+        ]
+    elif count and result.sets[0].mutations:
+        sentences += ["The proof was checked again with these changes; any part of them works too."]
     if not result.complete:
-        yield incompleteness(result)
+        sentences += [incompleteness(result)]
     elif count:
-        yield "This is the only optimal set." if count == 1 else f"These are all {count:,} sets."
+        sentences += ["This proof allows no other set."]
     elif not result.unmet:
-        yield "The rules and options in use leave no set."
-    if count:
-        checked = "it" if count == 1 else "each"
-        yield f"The proof was checked again with the changes of {checked}, and holds."
+        sentences += ["The rules and options in use leave no set."]
+    if result.complete and result.stopped == "time":
+        sentences += ["The time ran out after the sets, so what follows may be incomplete."]
+    if sentences:
+        yield from style.wrap(" ".join(sentences))
+
+
+def _summary(result: EntryResult, style: Style) -> Iterator[str]:
     summary = result.summary
-    if summary is None:
+    if summary is None or len(summary.undecided) == len(result.atoms):
         return
     atoms = {atom.label: atom for atom in result.atoms}
     rows = {
         "Can go in every set": summary.always,
         "Can go in some sets": summary.sometimes,
         "Can go in no set": summary.never,
-        "Not decided": summary.undecided,
     }
+    if summary.undecided:
+        rows = {title: labels for title, labels in rows.items() if labels}
+        rows["Not decided"] = summary.undecided
     for title, labels in rows.items():
-        if labels or title != "Not decided":
-            items = [
-                f"{label} {atoms[label].text}" + " (claim)" * (atoms[label].kind == "goal")
-                for label in labels
-            ]
-            yield from style.fill(with_commas(items) or ["nothing"], f"  {title + ':':<21}")
+        items = [
+            f"{label} {atoms[label].text}" + " (claim)" * (atoms[label].kind == "goal")
+            for label in labels
+        ]
+        yield from style.fill(with_commas(items) or ["nothing"], f"{title + ':':<21}")
 
 
 def incompleteness(result: EntryResult) -> str:

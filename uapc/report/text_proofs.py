@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
 
 from uapc.analysis.results import ProofNode, Reason
 from uapc.report.text_style import Style, with_commas
 
+_BEFORE_CONNECTIVE = re.compile(r" (?=[&|] |-> )")
 _DEEPEST_INDENT = 20
 _LONGEST_PATH = 24
 
@@ -27,7 +30,9 @@ def _formulas(side: str) -> list[str]:
 def sequent_lines(sequent: str, style: Style) -> Iterator[str]:
     left, _, right = sequent.partition("==>")
     if assumed := _formulas(left):
-        yield from style.fill(with_commas(assumed), "    assume  ")
+        # A long formula may break before a conjunct.
+        pieces = [p for formula in with_commas(assumed) for p in _BEFORE_CONNECTIVE.split(formula)]
+        yield from style.fill(pieces, "    assume  ")
     for index, formula in enumerate(_formulas(right) or ["false"]):
         yield from style.wrap(formula, "    or      " if index else "    show    ")
 
@@ -35,19 +40,22 @@ def sequent_lines(sequent: str, style: Style) -> Iterator[str]:
 def countermodel_lines(values: Mapping[str, str] | None, style: Style) -> Iterator[str]:
     if values:
         items = with_commas([f"{name} = {value}" for name, value in values.items()])
-        yield from style.fill(items, "  It fails for ", "    ")
+        yield from style.fill(items, "  Countermodel: ", "    ")
 
 
 def reason_lines(reason: Reason, style: Style) -> Iterator[str]:
     yield from style.wrap(reason.message, "  ")
     if len(reason.path) > 1:
-        steps = [f"{rule} ({node})" for node, rule in reason.path]
+        steps = []
+        for rule, run in groupby(reason.path, key=lambda step: step[1]):
+            first, *rest = (node for node, _ in run)
+            steps.append(f"{rule} ({first}..{rest[-1]})" if rest else f"{rule} ({first})")
         if len(steps) > _LONGEST_PATH:
             half = _LONGEST_PATH // 2
-            steps[half:-half] = [f"{len(steps) - 2 * half:,} more steps"]
+            steps[half:-half] = [f"{len(steps) - 2 * half:,} more"]
         yield from style.fill([steps[0], *(f"> {step}" for step in steps[1:])], "  Path: ")
     if reason.sequent:
-        yield f"  The goal at step {reason.node}:"
+        yield f"  The goal at step {reason.node}, before any change:"
         yield from sequent_lines(reason.sequent, style)
     yield from countermodel_lines(reason.countermodel, style)
 

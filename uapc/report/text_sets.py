@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from uapc.analysis.results import Atom, Mutation, MutationSet
 from uapc.report.result import EntryResult
 from uapc.report.text_source import GONE, INSIDE, MIXED, WEAKER, MarkedSource
-from uapc.report.text_style import Style, counted, table
+from uapc.report.text_style import Style, counted, table, with_commas
 
 STATEMENT_KINDS = ("assignment", "ode")
 _KIND_WORDS = {"ode": "ODE", "goal": "claim"}
@@ -48,8 +48,14 @@ def set_lines(result: EntryResult, index: int, style: Style) -> Iterator[str]:
     for group in found.fused:
         if changed.intersection(group) and (not index or group not in result.sets[0].fused):
             yield from style.wrap(f"Change {' and '.join(group)} alike, or not at all.", "  ")
-    if not index or result.calculus == "diag":
-        yield from _hints(result, found)
+    hints = {hint.label: hint for hint in result.hints}
+    rows = [(hints[mutation.label], mutation) for mutation in found.hints]
+    if rows and result.calculus == "diag":
+        yield ""
+        yield "  The invariants, cuts and ghosts of the proof:"
+        yield from _table(result, rows)
+    elif found.mutations and not index:
+        yield from _written_hints(rows, style)
 
 
 def _headline(result: EntryResult, found: MutationSet) -> str:
@@ -85,19 +91,19 @@ def _differences(result: EntryResult, found: MutationSet) -> Iterator[str]:
         yield "  As set 1, except for the proof's own formulas or the lower levels it allows."
 
 
-def _hints(result: EntryResult, found: MutationSet) -> Iterator[str]:
-    """`diag` is asked for to see them all. Otherwise, those that the user wrote and that change."""
-    hints = {hint.label: hint for hint in result.hints}
-    rows = [(hints[mutation.label], mutation) for mutation in found.hints]
-    if result.calculus != "diag":
-        if not found.mutations:
-            return
-        written = {(h.origin, m.text): (h, m) for h, m in reversed(rows) if h.origin}
-        rows = [(h, m) for h, m in reversed(written.values()) if m.level != "id"]
-    if rows:
+def _written_hints(rows: Sequence[tuple[Atom, Mutation]], style: Style) -> Iterator[str]:
+    """What changes in the formulas that the user gave the proof, line by line."""
+    by_line: dict[int, dict[str, None]] = {}
+    for hint, mutation in rows:
+        if hint.origin and mutation.level != "id":
+            line = (hint.origin.via or (hint.origin,))[0].line
+            change = f"drop {hint.text}" if mutation.level == "R" else f"use {mutation.text}"
+            by_line.setdefault(line, {})[change] = None
+    if by_line:
         yield ""
-        yield "  In the invariants, cuts and ghosts of the proof, with this set:"
-        yield from _table(result, rows)
+        yield "  With these changes, the invariants and cuts of the proof shrink too:"
+    for line, changes in sorted(by_line.items()):
+        yield from style.fill(with_commas(list(changes)), f"    line {line}: ")
 
 
 def _table(result: EntryResult, rows: Sequence[tuple[Atom, Mutation | None]]) -> list[str]:

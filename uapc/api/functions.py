@@ -1,0 +1,173 @@
+"""The jobs of the command line as functions. Each entry is worked on in a process of its own."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterable, Mapping
+
+from uapc.analysis.instances import Instance, InstanceSpace
+from uapc.analysis.options import Options
+from uapc.analysis.results import MutationSet
+from uapc.api.analysing import DEFAULT_LIMIT, EVERY_SET, Analyse
+from uapc.api.instance_streams import space_of, stream_instances
+from uapc.api.runs import LiveResult, NoAnswer, Run
+from uapc.api.streams import Stream, require_proved
+from uapc.api.tasks import DEFAULT_TIMEOUT, FollowUp, Task
+from uapc.report.result import EntryResult, Explanation
+from uapc.syntax.archive import Entry
+
+_DEFAULTS = Options()
+
+
+def _run(
+    entry: Entry, follow_up: FollowUp | None, options: Options, tactic: str | None, timeout: float
+) -> Run:
+    return Run([entry], Task(follow_up, options, tactic, timeout))
+
+
+def _result(run: Run) -> EntryResult:
+    with run:
+        result = run.entries[0].wait()
+    if result.input_error:
+        raise result.input_error
+    return result
+
+
+def prove(
+    entry: Entry, *, tactic: str | None = None, timeout: float = DEFAULT_TIMEOUT
+) -> EntryResult:
+    """Prove an entry. A failure is in the result; only bad input raises, as `InputError`."""
+    return _result(_run(entry, None, _DEFAULTS, tactic, timeout))
+
+
+def analyze(
+    entry: Entry,
+    options: Options = _DEFAULTS,
+    *,
+    limit: int | None = DEFAULT_LIMIT,
+    loosen: bool = False,
+    explain: bool = False,
+    cross_check: bool = False,
+    tactic: str | None = None,
+    timeout: float = DEFAULT_TIMEOUT,
+) -> EntryResult:
+    """Prove an entry, and find up to `limit` optimal sets, the summary and the findings.
+
+    `loosen` fills in `bounds`, and `explain` fills in `nodes` and `reasons`. As with `prove`, only
+    bad input raises.
+    """
+    follow_up = Analyse(limit, loosen=loosen, explain=explain, cross_check=cross_check)
+    return _result(_run(entry, follow_up, options, tactic, timeout))
+
+
+def analyze_all(
+    entries: Iterable[Entry],
+    options: Options = _DEFAULTS,
+    *,
+    jobs: int = 1,
+    limit: int | None = DEFAULT_LIMIT,
+    loosen: bool = False,
+    explain: bool = False,
+    cross_check: bool = False,
+    tactic: str | None = None,
+    timeout: float = DEFAULT_TIMEOUT,
+) -> Generator[EntryResult, None, None]:
+    """`analyze` for each entry, in their order, `jobs` at a time.
+
+    A broken entry does not stop the others: its result has `input_error` set.
+    """
+    follow_up = Analyse(limit, loosen=loosen, explain=explain, cross_check=cross_check)
+    with Run(list(entries), Task(follow_up, options, tactic, timeout), jobs) as run:
+        for live in run:
+            yield live.wait()
+
+
+def sets(
+    entry: Entry,
+    options: Options = _DEFAULTS,
+    *,
+    tactic: str | None = None,
+    timeout: float = DEFAULT_TIMEOUT,
+) -> Stream[MutationSet]:
+    """Every optimal set, each as soon as it is certified."""
+    return Stream(_run(entry, EVERY_SET, options, tactic, timeout), LiveResult.sets)
+
+
+def instances(
+    entry: Entry,
+    options: Options = _DEFAULTS,
+    *,
+    tactic: str | None = None,
+    timeout: float = DEFAULT_TIMEOUT,
+) -> Stream[Instance]:
+    """Every formula that some optimal set allows, once."""
+    run = _run(entry, EVERY_SET, options, tactic, timeout)
+    return Stream(run, lambda live: stream_instances(run, live, options))
+
+
+def instance_space(
+    entry: Entry,
+    options: Options = _DEFAULTS,
+    *,
+    tactic: str | None = None,
+    timeout: float = DEFAULT_TIMEOUT,
+) -> InstanceSpace:
+    """All instances, to count and to sample. It raises `NoAnswer` unless every set was found."""
+    result = require_proved(_result(_run(entry, EVERY_SET, options, tactic, timeout)))
+    if not result.complete:
+        raise NoAnswer(result)
+    return space_of(result, options)
+
+
+def why(
+    entry: Entry,
+    atom: str,
+    options: Options = _DEFAULTS,
+    *,
+    set_number: int | None = None,
+    tactic: str | None = None,
+    timeout: float = DEFAULT_TIMEOUT,
+) -> list[Explanation]:
+    """Why each atom that a label, a text or a kind names cannot go."""
+    from uapc.api.questions import Why
+
+    result = require_proved(_result(_run(entry, Why(atom, set_number), options, tactic, timeout)))
+    if result.stopped:
+        raise NoAnswer(result)
+    return result.explanations
+
+
+def facts(
+    entry: Entry,
+    options: Options = _DEFAULTS,
+    *,
+    tactic: str | None = None,
+    timeout: float = DEFAULT_TIMEOUT,
+) -> str:
+    """The fact base of the proof, as a program for clingo."""
+    from uapc.api.questions import export_facts
+
+    with _run(entry, export_facts, options, tactic, timeout) as run:
+        fact_base: str = run.entries[0].answer()
+    return fact_base
+
+
+def apply(
+    entry: Entry,
+    options: Options = _DEFAULTS,
+    *,
+    set_number: int | None = None,
+    mutate: Mapping[str, str] | None = None,
+    tactic: str | None = None,
+    timeout: float = DEFAULT_TIMEOUT,
+) -> str:
+    """The text of the entry's file with a set applied, by default the first; or with `mutate`.
+
+    The new text is checked to prove again. An instance that no set admits raises `UapcError`.
+    """
+    from uapc.api.applying import Revise, joined_text
+
+    revise = Revise(set_number, tuple((mutate or {}).items()))
+    revise.check([entry])
+    with _run(entry, revise, options, tactic, timeout) as run:
+        revision = run.entries[0].answer()
+    return joined_text(entry, [revision], timeout)

@@ -1,0 +1,44 @@
+"""`uapc facts`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from uapc.api.questions import export_facts
+from uapc.cli import arguments as shared
+from uapc.cli.output import Output
+from uapc.cli.session import Session
+from uapc.errors import InputError
+from uapc.syntax.source import printable
+
+_NAMES_LISTED = 5
+
+
+@click.command(short_help="Print the fact base of a proof, for clingo.")
+@click.argument("file")
+@shared.proving_options
+@shared.calculus_option("tight")
+@shared.input_set_options
+@shared.preference_options
+@shared.rules_option
+@shared.output_option
+def facts(file: str, **arguments: Any) -> int:
+    """Print the proof of one entry as ASP facts, with the levels at which each leaf holds.
+
+    Stock clingo on these facts, the rules and an encoding gives the optimal sets.
+    """
+    task = shared.task_of(arguments, export_facts)
+    entries = shared.selected_entries([file], arguments["entry"])
+    if len(entries) > 1:
+        names = ", ".join(f'"{entry.name}"' for entry in entries[:_NAMES_LISTED])
+        message = f"a fact base is about one of the {len(entries)} entries; choose it with --entry"
+        raise InputError(printable(f"{message}, such as {names}"), printable(file))
+    output = Output(arguments["output"], [file])
+    with Session(entries, task, arguments["jobs"], output) as session:
+        for live in session:
+            if (fact_base := session.answer(live)) is not None:
+                output.write_document(fact_base.rstrip("\n") + "\n")
+                output.commit()
+        return session.status
