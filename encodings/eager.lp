@@ -14,9 +14,9 @@ strategy(eager).
 % A DA fact is of no use if it excludes a level that the instances take.
 takes_level(L,M) :- covers(L,M).
 takes_level(L,id) :- label(L), not exact(L).
-misses(N,K) :- da_excludes(N,K,L,M), takes_level(L,M).
+misses(Q,K) :- da_excludes(Q,K,L,M), takes_level(L,M).
 
-% A leaf that has DA facts needs one that is of use.
-:- da(N,_), misses(N,K) : da(N,K).
+% Each query of each leaf needs a DA fact that is of use.
+:- da(Q,_), misses(Q,K) : da(Q,K).
 
 #show admit/2.

@@ -20,7 +20,7 @@ def test_known_answers(entry):
     expected, analysis = EXPECTED[entry.name], analysis_of(entry)
     sets = list(analysis.sets())
     assert analysis.complete
-    assert show(entry.problem) == expected["formula"]
+    assert show(entry.problem, annotations=True) == expected["formula"]
     statements = {atom.label for atom in analysis.atoms if atom.kind in ("assignment", "ode")}
     assert any(set(expected["unused_statements"]) <= choices(found).keys() for found in sets)
     if expected["sets"] is not None:

@@ -11,10 +11,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 from uapc.analysis.levels import ID, REMOVE, highest
-from uapc.analysis.queries import ONLY_ID, WORSE, Box, Levels, Query, selects
+from uapc.analysis.pieces import ONLY_ID, WORSE, Box, Levels, Piece, selects
+from uapc.analysis.queries import Query
 from uapc.arithmetic import deadline
 from uapc.arithmetic.solver import DEFAULT_SECONDS, Model, Sat, Unknown, Unsat, refute
-from uapc.kernel import Inference
 from uapc.syntax.trees import FALSE, Formula, Not, Or, conjunction
 
 _SHARE_OF_TIME = 0.75
@@ -29,9 +29,6 @@ class Nogood:
     model: Model | None
     """A countermodel, or None if Z3 gave no answer and the nogood is only caution."""
 
-    def hits(self, box: Box) -> bool:
-        return all(not levels.isdisjoint(box[group]) for group, levels in self.levels.items())
-
 
 @dataclass
 class Budget:
@@ -45,40 +42,34 @@ class Budget:
     def left(self) -> float:
         return max(0.0, self.end - time.monotonic())
 
+    def patience(self) -> float:
+        """How long to wait for one answer."""
+        return min(DEFAULT_SECONDS, self.left() / _QUESTIONS_PER_LIMIT)
+
 
 class Leaf:
-    """`possible` has the levels that each group can take here; an `exact` group takes just one."""
+    """One of the queries of the leaf at a node.
+
+    `possible` has the levels that each group can take here; an `exact` group takes just one.
+    """
 
     def __init__(
-        self,
-        number: int,
-        node: Inference,
-        group_of: Mapping[str, str],
-        possible: Box,
-        exact: frozenset[str],
-        budget: Budget,
+        self, number: int, query: Query, possible: Box, exact: frozenset[str], budget: Budget
     ) -> None:
-        self.number = number
-        # A match that the kernel had nothing to note about is a match in every instance.
-        certain = node.step.rule != "qe" and not node.notes
-        self.query = Query(node.sequent.only(()) if certain else node.sequent, group_of)
+        self.number, self.query = number, query
         self.groups = sorted(self.query.effects)
         self.possible = {group: possible[group] for group in self.groups}
-        self.exact = exact.intersection(self.groups)
+        self.exact = frozenset(group for group in self.groups if group in exact)
         self.as_written: Box = dict.fromkeys(self.groups, ONLY_ID)
         self.valid: list[Box] = [self.as_written]
         """Boxes that hold. A group that one leaves out can take any level."""
         self.nogoods: list[Nogood] = []
         self._budget = budget
-        self._patience = min(DEFAULT_SECONDS, budget.left() / _QUESTIONS_PER_LIMIT)
+        self._patience = budget.patience()
         self._probed: set[str] = set()
 
     def is_known_valid(self, box: Box) -> bool:
         return any(all(box[g] <= levels for g, levels in v.items()) for v in reversed(self.valid))
-
-    def _formulas(self, box: Box) -> list[Formula]:
-        worst = {group: self.query.worst(group, levels) for group, levels in box.items()}
-        return [piece.render(worst) for piece in self.query.pieces]
 
     def _refute(self, formulas: list[Formula]) -> Unsat | Sat | Unknown:
         deadline.check()
@@ -97,7 +88,7 @@ class Leaf:
         """None if every instance of the box holds."""
         if self.is_known_valid(box):
             return None
-        answer = self._refute(self._formulas(box))
+        answer = self._refute(self.query.formulas(box))
         if isinstance(answer, Unsat):
             self._remember(box, answer)
             return None
@@ -108,12 +99,12 @@ class Leaf:
         new = [g for g in self.groups if REMOVE in box[g] and g not in self._probed]
         if not new or self.is_known_valid(box):
             return []
-        known = refute(self._formulas(box), seconds=0)
+        known = refute(self.query.formulas(box), seconds=0)
         if isinstance(known, Unsat):
             self._remember(box, known)
             return []
         if not self._probed and len(new) > 1:
-            reason = refute(self._formulas(self.as_written), seconds=self._patience, core=True)
+            reason = refute(self.query.formulas(self.as_written), seconds=self._patience, core=True)
             if isinstance(reason, Unsat):
                 self._remember(self.as_written, reason)
         self._probed.update(new)
@@ -131,10 +122,21 @@ class Leaf:
         failure = self.ask(box)
         if failure is None:
             return None
-        shrunk, model = self._shrink(dict(box), failure)
-        nogood = Nogood(self._generalise(shrunk, model), model)
-        self.nogoods.append(nogood)
-        return nogood
+        box = dict(box)
+        shown = self._lower_for_free(box, failure)
+        changed = [group for group in self.groups if box[group] != ONLY_ID]
+        for group in changed:
+            # A lone removal is left as it is: the search will try its G together with others.
+            if sum(box[other] != ONLY_ID for other in changed) == 1:
+                break
+            if any(self._lower(group, box[group])):
+                again = self.ask({**box, group: ONLY_ID})
+                if isinstance(again, Sat) or (again is not None and isinstance(failure, Unknown)):
+                    box[group], failure = ONLY_ID, again
+                    shown = self._lower_for_free(box, failure)
+        model = failure.model if isinstance(failure, Sat) else None
+        self.nogoods.append(Nogood(self._generalise(box, shown, model), model))
+        return self.nogoods[-1]
 
     def _lower(self, group: str, levels: Levels) -> Iterator[Levels]:
         """The smaller parts of a box at which the leaf is likelier to hold, the smallest first."""
@@ -145,55 +147,45 @@ class Leaf:
         for level in sorted(set(between) - {ID, REMOVE}):
             yield self.up_to(group, level)
 
-    def _still_fails(self, model: Model, box: dict[str, Levels], group: str, to: Levels) -> bool:
-        for piece in self.query.pieces_of[group]:
-            worst = {g: self.query.worst(g, to if g == group else box[g]) for g in piece.groups}
-            if not model.holds(piece.render(worst)):
-                return False
-        return True
+    def _holds(self, model: Model, piece: Piece, box: Box) -> bool | None:
+        worst = {
+            g: box[g] if g in self.exact else self.query.worst(g, box[g]) for g in piece.groups
+        }
+        return model.holds(piece.render(worst, self.exact))
 
-    def _shrink(
-        self, box: dict[str, Levels], failure: Sat | Unknown
-    ) -> tuple[dict[str, Levels], Model | None]:
-        """Lower levels while the box still fails: for free as far as the countermodel allows."""
-
-        def lower_by_model() -> None:
-            for group in self.groups if isinstance(failure, Sat) else ():
-                for levels in self._lower(group, box[group]):
-                    if self._still_fails(failure.model, box, group, levels):  # type: ignore[union-attr]
-                        box[group] = levels
-                        break
-
-        lower_by_model()
+    def _lower_for_free(self, box: dict[str, Levels], failure: Sat | Unknown) -> Query:
+        """Lower levels as far as the countermodel allows. Gives the pieces that it relies on."""
+        if not isinstance(failure, Sat):
+            return self.query
+        model = failure.model
+        shown = self.query.satisfied_part(lambda piece: self._holds(model, piece, box))
         for group in self.groups:
-            # A single removal is left as it is: the search will try its G together with others.
-            alone = sum(levels != ONLY_ID for levels in box.values()) == 1
-            if alone:
-                break
-            if box[group] != ONLY_ID and any(self._lower(group, box[group])):
-                again = self.ask({**box, group: ONLY_ID})
-                if isinstance(again, Sat) or (again is not None and isinstance(failure, Unknown)):
-                    box[group], failure = ONLY_ID, again
-                    lower_by_model()
-        return box, failure.model if isinstance(failure, Sat) else None
+            before = box[group]
+            for levels in self._lower(group, before):
+                box[group] = levels
+                if all(self._holds(model, piece, box) for piece in shown.pieces_of.get(group, ())):
+                    break
+                box[group] = before
+        return shown
 
-    def _generalise(self, box: dict[str, Levels], model: Model | None) -> dict[str, Levels]:
+    def _generalise(self, box: Box, shown: Query, model: Model | None) -> dict[str, Levels]:
         """The nogood of a failing box. An exact hint gets every level that fails as well."""
-        wide = {group: self.query.worst(group, levels) for group, levels in box.items()}
-        for group in sorted(self.exact) if model is not None else ():
-            for level in sorted(self.possible[group] - wide[group]):
-                wider = {**wide, group: wide[group] | {level}}
-                pieces = self.query.pieces_of[group]
-                if all(model.holds(piece.render(wider, self.exact)) for piece in pieces):  # type: ignore[union-attr]
-                    wide = wider
-        nogood = {}
-        for group, levels in box.items():
-            if group in self.exact:
-                failing = self.query.no_better_than(group, wide[group], self.possible[group])
-                if not failing >= self.possible[group]:
-                    nogood[group] = failing
-            elif levels != ONLY_ID:
-                nogood[group] = frozenset({highest(levels)})
+        nogood = {
+            group: frozenset({highest(levels)})
+            for group, levels in box.items()
+            if levels != ONLY_ID and group not in self.exact
+        }
+        wide = dict(box)
+        for group in sorted(self.exact.intersection(shown.effects)):
+            possible = self.possible[group]
+            wide[group] = shown.no_better_than(group, wide[group], possible)
+            for level in sorted(possible - wide[group]) if model is not None else ():
+                before = wide[group]
+                wide[group] = before | {level}
+                if model and not all(self._holds(model, p, wide) for p in shown.pieces_of[group]):
+                    wide[group] = before
+            if wide[group] != possible:
+                nogood[group] = wide[group]
         return nogood
 
     def missing_nogood(self) -> Nogood | None:

@@ -9,8 +9,8 @@ from dataclasses import replace
 from uapc.analysis.leaves import Leaf
 from uapc.analysis.levels import ID, REMOVE
 from uapc.analysis.options import select
+from uapc.analysis.pieces import ONLY_ID, Levels
 from uapc.analysis.proof_view import labelled_text, path_to
-from uapc.analysis.queries import ONLY_ID, Levels
 from uapc.analysis.results import Atom, MutationSet, Reason
 from uapc.analysis.session import Analysis
 from uapc.arithmetic.solver import Sat
@@ -128,7 +128,8 @@ class Reasons:
             if isinstance(answer, Sat):
                 message = f"{needed} the goal at step {leaf.number} does not hold."
                 found = self._at(label, "leaf", message, leaf.number)
-                return replace(found, countermodel=answer.model.values())
+                others = leaf.query.background.values() if leaf.query.background else {}
+                return replace(found, countermodel=others | answer.model.values())
             if answer is not None and unanswered is None:
                 unanswered = leaf.number
         if unanswered is None:

@@ -107,11 +107,13 @@ def top_instance(admitted: Admitted) -> dict[str, str]:
     return {label: highest(found) for label, found in admitted.items()}
 
 
-def _all_at_once(atom: Node, group: str, admitted: frozenset[str]) -> Node:
-    """One atom with new constants, whose values make it each of the admitted mutations."""
+def _all_at_once(atom: Node, group: str, admitted: frozenset[str], smooth: bool) -> Node:
+    """One atom with new symbols, whose values make it each of the admitted mutations."""
     forms: list[Any] = [at_level(atom, level) for level in sorted(admitted)]
     if isinstance(atom, AssignAny):
         return at_level(atom, ID)  # its runs include that of ?true
+    if isinstance(atom, Assign) and not smooth:
+        return Assign(atom.var, Func(f"{group} at any level", tuple(form.term for form in forms)))
     if isinstance(atom, Statement):
         terms: list[Term] = [
             BinOp("*", Func(f"{group} at {level}"), form.term)
@@ -126,7 +128,7 @@ def _all_at_once(atom: Node, group: str, admitted: frozenset[str]) -> Node:
 
 def _families(
     labelled: LabelledProof, admitted: Admitted, group_of: Mapping[str, str], forms: Forms
-) -> Iterator[Mutate]:
+) -> Iterator[Callable[[bool, Node], Node]]:
     """Mutations that together stand for the instances that the top one does not imply.
 
     The top implies the lower levels only of an assumed atom that gets weaker at each level.
@@ -149,15 +151,19 @@ def _families(
     for choice in product((ID, TERM), repeat=len(one_by_one)) if unsettled else ():
         fixed = dict(zip(one_by_one, choice, strict=True))
 
-        def mutate(atom: Node, fixed: dict[str, str] = fixed) -> Node:
+        def mutate(smooth: bool, atom: Node, fixed: dict[str, str] = fixed) -> Node:
             if label_of(atom) in forms:
                 return forms[label_of(atom)]
             group = group_of[label_of(atom)]
             if group in unsettled and group not in fixed:
-                return _all_at_once(atom, group, admitted[group])
+                return _all_at_once(atom, group, admitted[group], smooth)
             return at_level(atom, fixed.get(group) or highest(admitted[group]))
 
         yield mutate
+
+
+def _prove_family(labelled: LabelledProof, mutate: Mutate) -> Proof:
+    return _prove(labelled, _stripped(labelled.problem.formula, mutate), mutate)
 
 
 def certify(
@@ -171,6 +177,10 @@ def certify(
     `group_of` names the first label that each one is fused with. `forms` fixes some atoms.
     """
     proofs = [replay_instance(labelled, top_instance(admitted), forms)]
-    for mutate in _families(labelled, admitted, group_of, forms or {}):
-        proofs.append(_prove(labelled, _stripped(labelled.problem.formula, mutate), mutate))
+    for family in _families(labelled, admitted, group_of, forms or {}):
+        try:
+            proofs.append(_prove_family(labelled, partial(family, False)))
+        except (ReplayFailed, Undecided):
+            # An unknown function keeps a chain of assignments small, but has no derivative.
+            proofs.append(_prove_family(labelled, partial(family, True)))
     return proofs

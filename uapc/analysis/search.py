@@ -8,8 +8,9 @@ from uapc.analysis.groups import leaders
 from uapc.analysis.labelling import LabelledProof
 from uapc.analysis.leaves import Budget, Leaf, Nogood
 from uapc.analysis.levels import ID
+from uapc.analysis.pieces import ONLY_ID, Box, Levels
 from uapc.analysis.program import LogicProgram
-from uapc.analysis.queries import ONLY_ID, Box, Levels
+from uapc.analysis.queries import queries
 from uapc.arithmetic import deadline
 
 Answer = frozenset[int]
@@ -62,12 +63,14 @@ class Search:
         for node in sorted(examined, key=int):
             table = _by_label(local[node]) if node in local else everywhere
             group_of = {label: same[label] for label in examined[node] if label in table}
-            if not group_of:
+            inference = labelled.proof.nodes[int(node)]
+            # A match that the kernel had nothing to note about is a match in every instance.
+            if not group_of or (inference.step.rule != "qe" and not inference.notes):
                 continue
             covers = self.covers[int(node)] = {group_of[label]: table[label] for label in group_of}
             possible = {group: frozenset({ID, *row}) for group, row in covers.items()}
-            inference = labelled.proof.nodes[int(node)]
-            yield Leaf(int(node), inference, group_of, possible, exact, self.budget)
+            for query in queries(inference.sequent, group_of, self.budget.patience()):
+                yield Leaf(int(node), query, possible, exact, self.budget)
 
     def box(self, leaf: Leaf, answer: Answer) -> Box:
         """The instances that an answer asks of a leaf."""

@@ -61,7 +61,7 @@ class EagerSearch(Search):
 
 def enumerate_da(search: Search) -> Iterator[Fact]:
     """DA facts for each leaf on its own: boxes that together hold every set that it accepts."""
-    for leaf in search.leaves:
+    for part, leaf in enumerate(search.leaves):
         this_leaf = search.program.new_switch()
         seen_valid = seen_failing = 0
         while True:
@@ -76,11 +76,12 @@ def enumerate_da(search: Search) -> Iterator[Fact]:
             box = search.box(leaf, answer)
             if not leaf.probe(box):
                 leaf.objection(box)
+        yield "query", part, leaf.number
         for index, valid in enumerate(leaf.valid):
-            yield "da", leaf.number, index
+            yield "da", part, index
             for group, levels in valid.items():
                 for level in sorted(leaf.possible[group] - levels):
-                    yield "da_excludes", leaf.number, index, group, level
+                    yield "da_excludes", part, index, group, level
 
 
 def make_search(labelled: LabelledProof, facts: Sequence[Fact], options: Options) -> Search:
@@ -95,7 +96,6 @@ def make_search(labelled: LabelledProof, facts: Sequence[Fact], options: Options
             search = EagerSearch(
                 labelled, LogicProgram([*facts, *enumerate_da(first)], options), budget
             )
-            known = {leaf.number: leaf for leaf in first.leaves}
-            search.leaves = [known[leaf.number] for leaf in search.leaves]
+            search.leaves = first.leaves
             return search
     raise InputError("an encoding has one strategy: lazy, propagator or eager", options.encoding)
