@@ -97,7 +97,7 @@ def safe_by_domain(model: Model, dead: Set[str]) -> Iterator[Finding]:
     message = (
         f"The property follows from {listed_formulas(list(dict.fromkeys(needed)))} in the "
         "evolution domain, whatever the assignments and differential equations do. The domain "
-        "stops each run before it turns unsafe, so the proof says nothing about the controller "
-        "or the dynamics."
+        "would stop any run before it turned unsafe, so the proof says nothing about the "
+        "controller or the dynamics."
     )
     yield Finding(KIND, model.labels(needed), message)

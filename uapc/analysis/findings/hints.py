@@ -60,15 +60,44 @@ def _written(analysis: Analysis) -> list[Copies]:
     return [copies for copies in found.values() if all(hint.kind in _NOUNS for hint in copies)]
 
 
+def _echoes(analysis: Analysis, written: Sequence[Copies]) -> dict[str, list[str]]:
+    """For each written hint, the labels that have to go with it, its own included.
+
+    Further up, a tactic may cut in the same formula again, which it has learned from the hint.
+    """
+    nodes, step_of = analysis.proof.nodes, analysis.labelled.introduced
+    last = list(range(len(nodes)))
+    for number in reversed(range(len(nodes))):
+        last[number] = max((last[premise] for premise in nodes[number].premises), default=number)
+    by_text: dict[str, list[Atom]] = {}
+    for hint in analysis.hints:
+        by_text.setdefault(hint.text, []).append(hint)
+    own = {hint.label: hint for copies in written for hint in copies}
+    return {
+        label: [label]
+        + [
+            other.label
+            for other in by_text[hint.text]
+            if step_of[label] < step_of[other.label] <= last[step_of[label]]
+            and (other.label not in own or other.kind == hint.kind == "dc")
+        ]
+        for label, hint in own.items()
+    }
+
+
 def _unneeded(analysis: Analysis, written: Sequence[Copies]) -> list[Copies]:
     """Hints that can all go at once, with each optimal set."""
     search = analysis.search
     if search.budget.undecided or not search.budget.left():
         return []
     removal = {label: row[REMOVE] for label, row in search.pick.items() if REMOVE in row}
+    echoes = _echoes(analysis, written)
+
+    def labels(parts: Sequence[Copies]) -> list[str]:
+        return [label for copies in parts for hint in copies for label in echoes[hint.label]]
 
     def without(parts: Sequence[Copies], answer: Answer) -> Answer | None:
-        wanted = [removal[hint.label] for copies in parts for hint in copies]
+        wanted = [removal[label] for label in labels(parts)]
         if answer.issuperset(wanted):
             return answer
         rows = (search.admit.get(label, {}) for label in search.reported)
@@ -77,9 +106,9 @@ def _unneeded(analysis: Analysis, written: Sequence[Copies]) -> list[Copies]:
     first = search.find()
     if first is None:
         return []
-    offered = [copies for copies in written if all(hint.label in removal for hint in copies)]
+    offered = [copies for copies in written if all(x in removal for x in labels([copies]))]
     suspects = [copies for copies in offered if without([copies], first) is not None]
-    answers = _optimal(search, [h.label for copies in suspects for h in copies]) if suspects else []
+    answers = _optimal(search, labels(suspects)) if suspects else []
     unneeded: list[Copies] = []
     for copies in suspects if answers else ():
         if all(without([*unneeded, copies], answer) is not None for answer in answers):
