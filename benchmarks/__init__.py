@@ -1,0 +1,1 @@
+"""Measurements of uapc: `python -m benchmarks` and `python -m benchmarks.coverage`."""

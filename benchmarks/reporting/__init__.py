@@ -1,0 +1,1 @@
+"""What a run of the benchmark writes: the summary and the plots."""
