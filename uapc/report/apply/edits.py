@@ -12,6 +12,8 @@ from uapc.syntax.lexer import COMMENT
 _COMMENT = re.compile(f"({COMMENT})")
 _NEWLINE = re.compile(r"\r\n?|\n")
 _LAST_LINE = re.compile(r"(?:\r\n?|\n)[^\r\n]*\Z")
+_TWO_WORDS = re.compile(r"\w\w")
+_OPERATOR = re.compile(r"[&|∧∨→←↔∪]|->|<-|\+\+")
 _LINE_COMMENT = re.compile(r"//[^\r\n]*\Z")
 
 
@@ -74,12 +76,14 @@ def _closed_up(left: str, gone: str, right: str) -> str:
     line_start, line_end = _LAST_LINE.search(before), _NEWLINE.search(after)
     if line_start and line_end:
         blank = before[: line_start.start()] + after[line_end.start() :]
-    elif not head or head[-1] in "([{" or (line_start and _LINE_COMMENT.search(head)):
+    elif not head or head[-1] in "([{?" or (line_start and _LINE_COMMENT.search(head)):
         blank = before
     elif not tail or tail[0] in ")]};," or line_end:
         blank = after
     elif not line_start and (inner := _LAST_LINE.search(gone)):
         blank = inner.group()[: len(inner.group()) - len(inner.group().lstrip())]
     else:
-        blank = before or after or " " * (head[-1].isalnum() or head[-1] == "_")
+        # The blank that stays is the one that belonged to the operator which stays.
+        blank = after if _OPERATOR.match(tail) and not line_start else before
+        blank = blank or " " * bool(_TWO_WORDS.fullmatch(head[-1] + tail[0]))
     return head + blank + tail

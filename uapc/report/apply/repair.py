@@ -32,6 +32,8 @@ T = TypeVar("T")
 
 _CUTS = ("cut", "dC", "diffCut", "diffInvariant")
 _HIDES = ("hideL", "hideR", "hide", "WL", "WR")
+_DISPENSABLE = (*_HIDES, "GV", "simplify", "trueAnd", "implyTrue")
+"""These only clear something away, so they can go if that is not there."""
 _DECOMPOSING = {
     *(rule + side for rule in ("imply", "and", "or", "not", "all", "exists") for side in "LR"),
     *(rule + kind for rule in ("compose", "choice", "test", "assign", "random") for kind in "bd"),
@@ -59,7 +61,7 @@ class Repair(EntryInterpreter):
         goal = self._past_idle_test(token, goal, old) if old.positions else goal
         least = REINDEXED if call.name in _HIDES else SIMILAR
         found = [self._fates.find(old.sequent, at, goal.sequent, least) for at in old.positions]
-        if self._is_idle(call, old) or (call.name in _HIDES and None in found):
+        if self._is_idle(call, old) or (call.name in _DISPENSABLE and None in found):
             self.tokens.drop(token)
             if old.goals > 1:
                 self._survivors[goal] = 0 if call.name in _CUTS else self._survivor(old)
@@ -103,6 +105,8 @@ class Repair(EntryInterpreter):
             return False
         at, path = old.positions[0]
         target = part_at(old.sequent, at, path)
+        if call.name in ("boxAnd", "diamondOr"):
+            return self._fates.loses_operator(target.parts[-1])
         if call.name in _DECOMPOSING:
             return self._fates.loses_operator(target)
         return bool(at < 0 or path) and self._fates.vanishes(target)
@@ -178,7 +182,7 @@ class Repair(EntryInterpreter):
                 items += [show(new[found.at])] if found else []
         if items == written:
             return super()._using(script, task)
-        self.tokens.requote(token, text := " :: ".join([*items, "nil"]))
+        self.tokens.requote(token, text := " :: ".join([*dict.fromkeys(items), "nil"]))
         masked = trees.Using(script.body, trees.Quoted(text, script.formulas.offset))
         return super()._using(masked, task)
 
