@@ -87,7 +87,7 @@ def test_the_switch_changes_the_marks_and_the_reason(show, cases):
 def test_the_grid_has_each_set_against_each_atom(show, cases):
     rows = show(cases[TWO_WAYS]).locator(".grid tbody tr")
     expect(rows).to_have_count(4)
-    expect(rows.first.locator("td")).to_have_text(["assumption", "some sets", "✕ can go", "→ ≥"])
+    expect(rows.first.locator("td")).to_have_text(["assumption", "some sets", "✕ can go", "→ x>=1"])
 
 
 def test_a_click_says_why_and_leads_into_the_proof(show, cases):

@@ -62,9 +62,6 @@ class EntryPage:
             found.append(Cell(cell.state) if mark.is_use else cell)
         return found
 
-    def short(self, atom: Atom, column: dict[str, Cell]) -> Cell:
-        return shortened(atom, column[atom.label])
-
     def kind(self, atom: Atom) -> str:
         return _KINDS.get(atom.kind, atom.kind)
 
