@@ -67,6 +67,12 @@ class Leaf:
         self._budget = budget
         self._patience = budget.patience()
         self._probed: set[str] = set()
+        self._alike = {
+            group: groups
+            for found in query.interchangeable()
+            if (groups := [g for g in found if g not in exact and REMOVE in self.possible[g]])
+            for group in groups
+        }
 
     def is_known_valid(self, box: Box) -> bool:
         return any(all(box[g] <= levels for g, levels in v.items()) for v in reversed(self.valid))
@@ -103,13 +109,19 @@ class Leaf:
         if isinstance(known, Unsat):
             self._remember(box, known)
             return []
+        needed = None
         if not self._probed and len(new) > 1:
             reason = refute(self.query.formulas(self.as_written), seconds=self._patience, core=True)
             if isinstance(reason, Unsat):
                 self._remember(self.as_written, reason)
-        self._probed.update(new)
-        alone = (self.objection({**self.as_written, g: self.up_to(g, REMOVE)}) for g in new)
-        return [nogood for nogood in alone if nogood is not None]
+                needed = self.valid[-1]
+        found = []
+        for group in new:
+            if group not in self._probed:
+                self._probed.update(self._alike.get(group, [group]))
+                if needed is None or group in needed:
+                    found += self.objections({**self.as_written, group: self.up_to(group, REMOVE)})
+        return found
 
     def up_to(self, group: str, level: str) -> Levels:
         """The levels of the instances when a group is at some level."""
@@ -117,12 +129,17 @@ class Leaf:
             return frozenset({level})
         return self.possible[group] if level == REMOVE else frozenset({ID, level})
 
-    def objection(self, box: Box) -> Nogood | None:
-        """Why a box fails, in as general a form as can be had; None if it holds."""
+    def objections(self, box: Box) -> list[Nogood]:
+        """Why a box fails, in as general a form as can be had; nothing if it holds."""
         failure = self.ask(box)
         if failure is None:
-            return None
+            return []
         box = dict(box)
+        for group, alike in self._alike.items():
+            removed = [g for g in alike if REMOVE in box[g]] if group == alike[0] else []
+            box.update(
+                dict.fromkeys(alike if removed else (), ONLY_ID) | {g: box[g] for g in removed[:1]}
+            )
         shown = self._lower_for_free(box, failure)
         changed = [group for group in self.groups if box[group] != ONLY_ID]
         for group in changed:
@@ -135,8 +152,14 @@ class Leaf:
                     box[group], failure = ONLY_ID, again
                     shown = self._lower_for_free(box, failure)
         model = failure.model if isinstance(failure, Sat) else None
-        self.nogoods.append(Nogood(self._generalise(box, shown, model), model))
-        return self.nogoods[-1]
+        levels = self._generalise(box, shown, model)
+        found = [Nogood(levels, model)]
+        for group in [g for g in levels if g in self._alike and REMOVE in levels[g]]:
+            rest = {g: levels[g] for g in levels if g != group}
+            others = (other for other in self._alike[group] if other != group)
+            found += [Nogood({**rest, other: levels[group]}, model) for other in others]
+        self.nogoods += found
+        return found
 
     def _lower(self, group: str, levels: Levels) -> Iterator[Levels]:
         """The smaller parts of a box at which the leaf is likelier to hold, the smallest first."""
@@ -188,10 +211,10 @@ class Leaf:
                 nogood[group] = wide[group]
         return nogood
 
-    def missing_nogood(self) -> Nogood | None:
-        """A failure that no nogood so far rules out. Without one, the nogoods say all there is."""
+    def missing_nogoods(self) -> list[Nogood]:
+        """Failures that no nogood so far rules out. Without any, the nogoods say all there is."""
         if self.is_known_valid(self.possible):
-            return None
+            return []
 
         def excluded(group: str, levels: Levels) -> Formula:
             if group not in self.exact:
@@ -207,14 +230,14 @@ class Leaf:
         ]
         answer = self._refute([piece.render(self.possible) for piece in self.query.pieces] + known)
         if not isinstance(answer, Sat):
-            return None
+            return []
         box = {
             group: self.up_to(group, level)
             for group, levels in self.possible.items()
             for level in sorted(levels)
             if answer.model.holds(selects(group, level, levels))
         }
-        nogood = self.objection(box) if len(box) == len(self.groups) else None
-        if nogood is None:
+        found = self.objections(box) if len(box) == len(self.groups) else []
+        if not found:
             self._budget.undecided += 1
-        return nogood
+        return found

@@ -157,14 +157,17 @@ class Piece:
         self._formula, self._wanted, self._group_of = formula, wanted, group_of
         self._rendered: dict[Any, Formula] = {}
         self.effects: dict[str, int] = {}
+        self.reach: dict[str, list[object]] = {}
+        """For each group, the occurrences that it flowed into; itself if it does more than that."""
         for atom, sign in _signed_atoms(formula, wanted):
             tag = tag_of(atom)
             varying = {label for choices in tag.variants for label, _ in choices}
             if tag.label is not None:
                 own = (WORSE if sign else BETTER) if _only_weakens(atom) else EITHER
-                self._note(tag.label, own)
+                self._note(tag.label, own, tag.label)
             for label in tag.flows:
-                self._note(label, EITHER if label in varying else WORSE)
+                plain = label not in varying
+                self._note(label, WORSE if plain else EITHER, id(atom) if plain else label)
         self.groups = sorted(self.effects)
 
     @cached_property
@@ -204,9 +207,10 @@ class Piece:
                 found.add("an unspecified value")
         return found
 
-    def _note(self, label: str, effect: int) -> None:
+    def _note(self, label: str, effect: int, reached: object) -> None:
         group = self._group_of.get(label)
         if group is not None:
+            self.reach.setdefault(group, []).append(reached)
             self.effects[group] = effect if self.effects.get(group, effect) == effect else EITHER
 
     def render(self, box: Box, throughout: frozenset[str] = frozenset()) -> Formula:

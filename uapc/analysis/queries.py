@@ -32,6 +32,14 @@ class Query:
                 )
                 self.pieces_of.setdefault(group, []).append(piece)
 
+    def interchangeable(self) -> list[list[str]]:
+        """Statements that flowed into the same occurrences, so that any removal is like another."""
+        alike: dict[frozenset[object], list[str]] = {}
+        for group, pieces in sorted(self.pieces_of.items()):
+            reach = frozenset(reached for piece in pieces for reached in piece.reach[group])
+            alike.setdefault(reach, []).append(group)
+        return [groups for groups in alike.values() if len(groups) > 1]
+
     def formulas(self, box: Box) -> list[Formula]:
         worst = {group: self.worst(group, levels) for group, levels in box.items()}
         return [piece.render(worst) for piece in self.pieces]

@@ -105,7 +105,7 @@ class Search:
         # With threading, a branch is asked only once those before it have nothing to add.
         for batch in ([pair] for pair in boxes) if self._threads else [boxes]:
             found = [(leaf, nogood) for leaf, box in batch for nogood in leaf.probe(box)] or [
-                (leaf, nogood) for leaf, box in batch if (nogood := leaf.objection(box))
+                (leaf, nogood) for leaf, box in batch for nogood in leaf.objections(box)
             ]
             if found:
                 return found

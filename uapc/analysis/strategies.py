@@ -75,7 +75,7 @@ def enumerate_da(search: Search) -> Iterator[Fact]:
                 break
             box = search.box(leaf, answer)
             if not leaf.probe(box):
-                leaf.objection(box)
+                leaf.objections(box)
         yield "query", part, leaf.number
         for index, valid in enumerate(leaf.valid):
             yield "da", part, index

@@ -78,8 +78,8 @@ def settle(
         if tally.settled.issuperset(tally.removable):
             return
         for leaf in search.leaves:
-            while nogood := leaf.missing_nogood():
-                search.learn([(leaf, nogood)])
+            while missing := leaf.missing_nogoods():
+                search.learn([(leaf, nogood) for nogood in missing])
         nogoods = [(leaf, nogood) for leaf in search.leaves for nogood in leaf.nogoods]
         links = [[*nogood.levels] for _, nogood in nogoods if nogood.levels]
         links += [list(pair) for pair in search.fused_with.items()]
