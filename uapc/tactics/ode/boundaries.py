@@ -5,13 +5,13 @@ from __future__ import annotations
 from functools import partial
 
 from uapc import kernel
-from uapc.kernel import Goal
+from uapc.kernel import Goal, Step
 from uapc.kernel.odes import moving_variables
 from uapc.kernel.sequent import expect
 from uapc.syntax.trees import Cmp, Term, conjuncts
 from uapc.tactics.basics import attempt
 from uapc.tactics.ode.cofactors import cofactors
-from uapc.tactics.ode.effort import Effort, rounds
+from uapc.tactics.ode.effort import close_by, rounds
 from uapc.tactics.ode.formulas import difference, negation_normal
 from uapc.tactics.ode.induction import restate
 from uapc.tactics.ode.shapes import assumptions, claimed_ode, former_names, left_open
@@ -32,9 +32,8 @@ def likely_cofactors(goal: Goal, at: int) -> list[Term]:
     return cofactors(difference(atom), ode.equations, known_zeros(goal, at))
 
 
-def close_by_darboux(goal: Goal, at: int, cofactor: Term, effort: Effort) -> None:
-    start, step, defined = goal.apply(kernel.darboux(at, cofactor, None, former_names(goal, at)))
-    effort.close(start, defined, step)
+def darboux_step(goal: Goal, at: int, cofactor: Term) -> Step:
+    return kernel.darboux(at, cofactor, None, former_names(goal, at))
 
 
 def darboux(goal: Goal, at: int, cofactor: Term | None = None) -> list[Goal]:
@@ -44,10 +43,12 @@ def darboux(goal: Goal, at: int, cofactor: Term | None = None) -> list[Goal]:
         guesses = likely_cofactors(goal, at)
         for effort in rounds():
             for guess in guesses:
-                if attempt(goal, partial(close_by_darboux, at=at, cofactor=guess, effort=effort)):
+                if attempt(
+                    goal, partial(close_by, step=darboux_step(goal, at, guess), effort=effort)
+                ):
                     return []
         cofactor = guesses[0]
-    start, step, defined = goal.apply(kernel.darboux(at, cofactor, None, former_names(goal, at)))
+    start, step, defined = goal.apply(darboux_step(goal, at, cofactor))
     defined.apply(kernel.qe())
     return left_open(start, step)
 

@@ -71,14 +71,14 @@ def growth_bounds(runs: Simulation, term: Term, clock: Term, rates: Rates) -> It
         slopes = [value(point)[1] for run in runs.runs for point in run]
         if not all(map(math.isfinite, slopes)):
             return
-        room = (max(map(abs, slopes)) + 1e-3) / 2
-        slope = round_up(max(slopes) + room, room / 4)
-        offsets = [q - slope * time for q, _, time in map(value, runs.starts)]
-        if all(map(math.isfinite, offsets)):
-            room = (max(offsets) - min(offsets)) / 20 + 1e-3
-            offset = numeral(side * round_up(max(offsets) + room, room))
-            limit = BinOp("+", offset, BinOp("*", numeral(side * slope), clock))
-            yield Cmp("<=" if side > 0 else ">=", term, limit)
+        for room in (share * (max(map(abs, slopes)) + 1e-3) for share in (0.5, 5)):
+            slope = round_up(max(slopes) + room, room / 4)
+            offsets = [q - slope * time for q, _, time in map(value, runs.starts)]
+            if all(map(math.isfinite, offsets)):
+                slack = (max(offsets) - min(offsets)) / 20 + 1e-3
+                offset = numeral(side * round_up(max(offsets) + slack, slack))
+                limit = BinOp("+", offset, BinOp("*", numeral(side * slope), clock))
+                yield Cmp("<=" if side > 0 else ">=", term, limit)
 
 
 def directions(runs: Simulation, term: Term) -> list[Formula]:

@@ -96,7 +96,10 @@ class Candidates:
         for term in self._terms(polynomial for polynomial, _ in self._darboux):
             yield from bounds.signs(term)
         for integral in self._integrals:
-            yield from bounds.bounds(self.runs, integral)
+            limits = list(bounds.bounds(self.runs, integral))
+            if len(limits) == 2 and limits[0].parts == limits[1].parts:
+                yield Cmp("=", *limits[0].parts)  # one cut for two, and easier for Z3
+            yield from limits
 
     def _bounds(self) -> Iterator[Formula]:
         for term in (*self._variables, *self._terms(p for p, _ in self._darboux), *self._goals):

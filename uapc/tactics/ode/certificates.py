@@ -1,5 +1,5 @@
 """Barrier certificates: a polynomial B that is negative at the start and positive where the
-target fails, with `B' <= λ*B` wherever it is negative.
+target fails, with `B' <= g*B` wherever it is negative.
 
 At a sampled point each of the three is linear in the coefficients of B. A linear program fits
 them, and each countermodel from Z3 becomes one more point.
@@ -54,10 +54,17 @@ class Certificates:
             if math.comb(len(self._places) + degree, degree) > MAX_COEFFICIENTS:
                 return
             template = _Template(self, degree)
-            for cofactor in COFACTORS:
+            for cofactor in self._cofactors():
                 barrier = template.fitted(cofactor, seconds)
                 if barrier is not None:
-                    yield invented(Cmp("<", barrier, ZERO)), numeral(cofactor)
+                    yield invented(Cmp("<", barrier, ZERO)), invented(cofactor)
+
+    def _cofactors(self) -> list[Term]:
+        """Constants, and last one that grows, as the rates do far from the origin."""
+        ring = self.field.ring
+        distance = sum(variable**2 for variable in self.field.variables)
+        growing = -1 - distance * ring.constant(4 / self.scale**2)
+        return [*map(numeral, COFACTORS), ring.term(growing)]
 
     @cached_property
     def unsafe(self) -> list[Point]:
@@ -101,7 +108,7 @@ class _Template:
         self._values = problem.runs.function(*map(field.ring.term, self._basis))
         self._rates = problem.runs.function(*(field.ring.term(field.lie(m)) for m in self._basis))
         self._sides: list[Row] = []
-        self._flows: list[tuple[Row, Row]] = []
+        self._flows: list[tuple[Point, Row, Row]] = []
         for kind, points in enumerate((problem.runs.starts, problem.unsafe, problem.anywhere)):
             for point in points:
                 self._add(kind, point)
@@ -114,17 +121,18 @@ class _Template:
             self._sides.append(row)
         elif row is not None:
             length = math.hypot(*values)
-            self._flows.append((row, [rate / length for rate in self._rates(point)]))
+            self._flows.append((point, row, [rate / length for rate in self._rates(point)]))
 
-    def fitted(self, cofactor: Fraction, seconds: float) -> Term | None:
+    def fitted(self, cofactor: Term, seconds: float) -> Term | None:
         if not self._sides:
             return None
-        program, factor = WidestMargin(self._sides[0]), float(cofactor)
+        program, factor = WidestMargin(self._sides[0]), self._problem.runs.function(cofactor)
         flows: list[tuple[Row, Row]] = []
         taken = 0
         for _ in range(_COUNTERMODELS):
-            for values, rates in self._flows[taken:]:
-                row = _normal([factor * v - r for v, r in zip(values, rates, strict=True)])
+            for point, values, rates in self._flows[taken:]:
+                (weight,) = factor(point)
+                row = _normal([weight * v - r for v, r in zip(values, rates, strict=True)])
                 flows += [(values, row)] if row is not None else []
             taken = len(self._flows)
             coefficients = self._fit(program, flows)
@@ -134,7 +142,7 @@ class _Template:
             parts = (ring.constant(c) * m for c, m in zip(coefficients, self._basis, strict=True))
             polynomial = sum(parts, ring.constant(0))
             barrier, rate = ring.term(polynomial), ring.term(self._problem.field.lie(polynomial))
-            if not self._learn(barrier, rate, numeral(cofactor), seconds):
+            if not self._learn(barrier, rate, cofactor, seconds):
                 return barrier
         return None
 

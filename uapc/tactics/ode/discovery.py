@@ -7,12 +7,12 @@ from functools import partial
 
 from uapc.kernel import Goal, Refused
 from uapc.syntax.trees import Formula, Term, conjunction, conjuncts
-from uapc.tactics.ode.boundaries import close_by_darboux
+from uapc.tactics.ode.boundaries import darboux_step
 from uapc.tactics.ode.candidates import Candidates
 from uapc.tactics.ode.certificates import Certificates
-from uapc.tactics.ode.effort import Effort
+from uapc.tactics.ode.effort import Effort, close_by
 from uapc.tactics.ode.formulas import negation_normal
-from uapc.tactics.ode.invariance import by_invariance
+from uapc.tactics.ode.invariance import Method, by_domain, by_invariance
 from uapc.tactics.ode.old_values import old_terms
 from uapc.tactics.ode.saturation import Chain, Cut
 from uapc.tactics.ode.shapes import assumptions, claimed_ode
@@ -42,7 +42,10 @@ class Discovery:
         for one in pending:
             if not _reach(chain, one.target) and not self._by_barrier(chain, one):
                 raise Refused("no invariant was found")
-        chain.prove(goal, at, Cut(claimed_ode(goal, at)[1], _deeply))
+        last: Method = by_domain
+        if [cut.formula for cut in chain.cuts[-1:]] == [one.target for one in self._targets]:
+            last = chain.cuts.pop().method  # no need to cut in a copy of the postcondition
+        chain.prove(goal, at, Cut(claimed_ode(goal, at)[1], last))
 
     def _by_candidates(self, chain: Chain, candidates: Candidates) -> bool:
         if _reach(chain, candidates.target):
@@ -100,4 +103,4 @@ def _reach(chain: Chain, target: Formula) -> bool:
 
 
 def _with_cofactor(goal: Goal, at: int, effort: Effort, cofactor: Term) -> None:
-    close_by_darboux(goal, at, cofactor, effort)
+    close_by(goal, darboux_step(goal, at, cofactor), effort)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from uapc import kernel
 from uapc.arithmetic import deadline
 from uapc.arithmetic.solver import Unknown, Unsat, refute
-from uapc.kernel import Goal, Sequent
+from uapc.kernel import Goal, Sequent, Step
 from uapc.kernel.leaves import negation
 
 SECONDS_PER_QUERY = (0.3, 2.0, 10.0, 45.0)
@@ -45,3 +45,8 @@ def rounds() -> Iterator[Effort]:
         yield effort
         if not effort.unanswered:
             return
+
+
+def close_by(goal: Goal, step: Step, effort: Effort) -> None:
+    """Apply a rule whose premises are all arithmetic."""
+    effort.close(*goal.apply(step))

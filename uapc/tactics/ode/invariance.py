@@ -10,11 +10,11 @@ from uapc.arithmetic.polynomials import numeral
 from uapc.kernel import Goal, Refused, Step
 from uapc.kernel.odes import moving_variables
 from uapc.kernel.sequent import expect
-from uapc.syntax.trees import And, Cmp, Formula, Or, conjunction, conjuncts
+from uapc.syntax.trees import And, Cmp, Formula, conjunction, conjuncts
 from uapc.tactics.basics import attempt
-from uapc.tactics.ode.boundaries import close_by_darboux, likely_cofactors
+from uapc.tactics.ode.boundaries import darboux_step, likely_cofactors
 from uapc.tactics.ode.domain import in_domain, weaken
-from uapc.tactics.ode.effort import Effort
+from uapc.tactics.ode.effort import Effort, close_by
 from uapc.tactics.ode.formulas import disjuncts, negation_normal, smooth_form
 from uapc.tactics.ode.induction import induct, restate
 from uapc.tactics.ode.old_values import at_start, introduce_old
@@ -25,7 +25,7 @@ Method = Callable[[Goal, int, Effort], None]
 """Closes a goal, or refuses."""
 
 LIE_DEPTHS = (1, 2, 3, 5)
-_GENTLE, _STEEP = numeral(-1), numeral(-1000)
+_GENTLE, _STEEP = numeral(-1), (numeral(-100), numeral(-10_000))
 
 
 def succeeds(method: Method, goal: Goal, at: int, effort: Effort) -> bool:
@@ -50,37 +50,43 @@ def by_invariance(goal: Goal, at: int, effort: Effort, depth: int = max(LIE_DEPT
     if succeeds(by_domain, goal, at, effort) or succeeds(by_induction, goal, at, effort):
         return
     goal = restate(goal, at, negation_normal(smooth_form(post, moving_variables(ode))))
-    if not any(succeeds(method, goal, at, effort) for method in _methods(goal, at, depth)):
+    if not any(succeeds(method, goal, at, effort) for method in _methods(goal, at, effort, depth)):
         raise Refused("the postcondition was not shown to be invariant")
 
 
-def _methods(goal: Goal, at: int, depth: int) -> Iterator[Method]:
+def _methods(goal: Goal, at: int, effort: Effort, depth: int) -> Iterator[Method]:
     ode, post = claimed_ode(goal, at)
     if isinstance(post, Cmp):
         yield _by_darboux
-        yield lambda goal, at, effort: close_by_darboux(goal, at, _GENTLE, effort)
+        yield lambda goal, at, effort: close_by(goal, darboux_step(goal, at, _GENTLE), effort)
+        unanswered = effort.unanswered
         yield _by_barrier
-        yield _by_interior
-        if post.op == "!=":
-            yield partial(_by_disjuncts, depth=depth)
-    elif isinstance(post, And):
+        if effort.unanswered > unanswered:
+            yield _by_interior
+            return  # Lie derivatives would ask the barrier's question again
+    if isinstance(post, And):
         yield partial(_by_conjuncts, depth=depth)
-    elif isinstance(post, Or):
+    elif len(disjuncts(post)) > 1:
         yield partial(_by_disjuncts, depth=depth)
-    if depth:
-        yield partial(_by_lie_derivatives, depth=depth, with_domain=False)
-    if depth and has_domain(ode):
-        yield partial(_by_lie_derivatives, depth=depth, with_domain=True)
+    orders = [order for order in LIE_DEPTHS if order <= depth]
+    for with_domain in (False, True) if has_domain(ode) else (False,):
+        rule = partial(kernel.lie_invariant, with_domain=with_domain, keep=None)
+        yield partial(_by_any, steps=[rule(at, n, old=former_names(goal, at)) for n in orders])
+
+
+def _by_any(goal: Goal, at: int, effort: Effort, steps: Sequence[Step]) -> None:
+    """Try ever harder steps, until one works or Z3 has no answer."""
+    unanswered = effort.unanswered
+    for step in steps:
+        if attempt(goal, partial(close_by, step=step, effort=effort)):
+            return
+        if effort.unanswered > unanswered:
+            break
+    raise Refused("none of the steps closes the goal")
 
 
 def _by_darboux(goal: Goal, at: int, effort: Effort) -> None:
-    for cofactor in likely_cofactors(goal, at):
-        unanswered = effort.unanswered
-        if attempt(goal, partial(close_by_darboux, at=at, cofactor=cofactor, effort=effort)):
-            return
-        if effort.unanswered > unanswered:
-            break  # the others are about as hard
-    raise Refused("no cofactor was found")
+    _by_any(goal, at, effort, [darboux_step(goal, at, g) for g in likely_cofactors(goal, at)])
 
 
 def _by_interior(goal: Goal, at: int, effort: Effort) -> None:
@@ -90,28 +96,12 @@ def _by_interior(goal: Goal, at: int, effort: Effort) -> None:
     irrational numbers.
     """
     post = expect(claimed_ode(goal, at)[1], Cmp, "a comparison")
-    if post.op in ("=", "!="):
-        raise Refused("the postcondition is no inequality")
-    close_by_darboux(restate(goal, at, Cmp(post.op[0], *post.parts)), at, _STEEP, effort)
+    goal = restate(goal, at, Cmp(post.op[0], *post.parts))
+    _by_any(goal, at, effort, [darboux_step(goal, at, cofactor) for cofactor in _STEEP])
 
 
 def _by_barrier(goal: Goal, at: int, effort: Effort) -> None:
-    _close_by(goal, kernel.barrier(at, None, former_names(goal, at)), effort)
-
-
-def _close_by(goal: Goal, step: Step, effort: Effort) -> None:
-    effort.close(*goal.apply(step))
-
-
-def _by_lie_derivatives(goal: Goal, at: int, effort: Effort, depth: int, with_domain: bool) -> None:
-    unanswered = effort.unanswered
-    for order in (order for order in LIE_DEPTHS if order <= depth):
-        step = kernel.lie_invariant(at, order, with_domain, None, former_names(goal, at))
-        if attempt(goal, partial(_close_by, step=step, effort=effort)):
-            return
-        if effort.unanswered > unanswered:
-            break  # deeper ones are harder
-    raise Refused("the Lie derivatives do not settle it")
+    close_by(goal, kernel.barrier(at, None, former_names(goal, at)), effort)
 
 
 def _by_conjuncts(goal: Goal, at: int, effort: Effort, depth: int) -> None:
