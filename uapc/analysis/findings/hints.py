@@ -139,8 +139,8 @@ def _optimal(search: Search, hints: Sequence[str]) -> list[Answer]:
 def _related(search: Search, hints: Sequence[str]) -> list[str]:
     """The atoms that some chain of nogoods connects with the hints. The others are independent."""
     for leaf in search.leaves:
-        while nogood := leaf.missing_nogood():
-            search.learn([(leaf, nogood)])
+        while missing := leaf.missing_nogoods():
+            search.learn([(leaf, nogood) for nogood in missing])
     links = [[*n.levels] for leaf in search.leaves for n in leaf.nogoods if n.levels]
     links += [list(pair) for pair in search.fused_with.items()]
     part_of = leaders(search.labels, [*links, list(hints)])
