@@ -7,17 +7,13 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import NoReturn
 
 
 def main() -> NoReturn:
     gc.disable()  # importing makes many objects and no garbage
-    status = run(sys.argv[1:])
-    for stream in (sys.stdout, sys.stderr):
-        with suppress(OSError, ValueError, AttributeError):
-            stream.flush()
-    os._exit(status)  # taking the interpreter apart is a tenth of a short run
+    # Every write was flushed, and taking the interpreter apart is a tenth of a short run.
+    os._exit(run(sys.argv[1:]))
 
 
 def run(arguments: Sequence[str]) -> int:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import gc
 import signal
 import sys
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from typing import Any, Self
@@ -17,6 +18,9 @@ from uapc.errors import UapcError
 from uapc.report.result import EntryResult
 from uapc.syntax.archive import Entry
 
+_ECHO_SECONDS = 1.0
+"""A second signal ends the command at once, unless it is the first again, sent to the group."""
+
 
 class Session:
     """Iterating gives the entries in order. The first Ctrl-C ends them with what they have."""
@@ -26,7 +30,7 @@ class Session:
         gc.enable()  # `main` switched it off for the imports
         self._bar = ProgressBar(sys.stderr)
         self.run.on_tick, output.before_writing = self._bar.draw, self._bar.clear
-        self._signal, self._unanswered = 0, False
+        self._signal, self._signalled_at, self._unanswered = 0, 0.0, False
         self._complaints: set[str] = set()
         self._cleanup = ExitStack()
 
@@ -42,9 +46,10 @@ class Session:
         self._cleanup.close()
 
     def _stop(self, number: int, _frame: object) -> None:
-        if self._signal == number == signal.SIGINT:
+        if not self._signal:
+            self._signal, self._signalled_at, self.run.interrupted = number, time.monotonic(), True
+        elif time.monotonic() > self._signalled_at + _ECHO_SECONDS:
             raise KeyboardInterrupt
-        self._signal, self.run.interrupted = number, True
 
     def __iter__(self) -> Iterator[LiveResult]:
         for live in self.run:

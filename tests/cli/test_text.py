@@ -1,0 +1,132 @@
+import re
+from itertools import pairwise
+
+import pytest
+
+import uapc as api
+from uapc.report import text
+from uapc.report.text_style import Style
+
+DEFINITIONS = """\
+ArchiveEntry "twice"
+Definitions
+  Bool unused <-> (1>0);
+  Bool above(Real z) <-> (
+    z>=0
+  );
+End.
+ProgramVariables Real x, y; End.
+Problem
+  above(x) & above(y) -> x>=-1
+End.
+End.
+"""
+
+
+def report(source, style=None, **options):
+    result = api.analyze(api.loads(source).entries[0], api.Options(**options))
+    return text.render([result], style)
+
+
+def marked(out):
+    """The text above each run of marks, with the mark."""
+    rows = [line.partition("| ")[2] for line in out.splitlines() if re.match(r" +\d* \|", line)]
+    return [
+        (above[run.start() : run.end()], run[0][0])
+        for above, below in pairwise(rows)
+        if re.fullmatch(r"[ ^~?.]+", below)
+        for run in re.finditer(r"([\^~?.])\1+", below)
+    ]
+
+
+def test_the_whole_report():
+    assert report("x>0 & y>0 -> [z:=1;x:=x+1;]x>0") == (
+        """\
+Problem: proved by auto  (<text>:1)
+
+Set 1: of 5 atoms, 2 can go and 1 can be weaker, all at once.
+
+  1 | x>0 & y>0 -> [z:=1;x:=x+1;]x>0
+    | ~~~   ^^^     ^^^^^
+    | a1    a2      a3
+
+  ^^^ can go   ~~~ can be weaker
+
+    a2  assumption  y>0   can go       line 1
+    a3  assignment  z:=1  can go       line 1
+    a1  assumption  x>0   can be x>=0  line 1
+
+Note: Removing or changing a statement (a3) makes a different model, not a more general one: it says
+      only that the proof never used that statement.
+
+The proof was checked again with these changes; any part of them works too. This proof allows no
+other set.
+
+Can go in every set: a2 y>0, a3 z:=1
+Can go in some sets: nothing
+Can go in no set:    a1 x>0, a4 x:=x+1, a5 x>0 (claim)
+"""
+    )
+
+
+def test_later_sets_are_given_by_their_differences():
+    later = report("x>=1 & x>=2 & y>=0 -> x>0").partition("Set 2")[2].partition("\n\n")[0]
+    assert "stays" in later and "can go  " in later and "y>=0" not in later
+
+
+def test_uses_of_a_definition_that_fare_differently():
+    out = report(DEFINITIONS)
+    assert marked(out) == [("z>=0", "?"), ("above(y)", ".")]
+    assert "Bool above(Real z)" in out and "unused" not in out
+    assert "y>=0  can go  line 5, in above as used on line 10" in out
+
+
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+def test_marks_follow_tabs_line_ends_and_atoms_over_two_lines(newline):
+    source = "\tx ≥ 1\t∧ y +\n\t\t22 > 0 &\tz>0\n-> x>0".replace("\n", newline)
+    assert marked(report(source)) == [("y +", "^"), ("22 > 0", "^"), ("z>0", "^")]
+
+
+def test_a_long_line_is_broken_between_atoms():
+    atoms = [f"x{i} > {i}" for i in range(40)]
+    out = report(" & ".join(atoms) + " -> 1>0", Style(width=60))
+    assert marked(out) == [(atom, "^") for atom in atoms]
+    assert max(len(line) for line in out.splitlines() if "|" in line) <= 60
+
+
+def test_of_a_long_model_only_the_marked_parts_are_shown():
+    needed = "".join(f"x>={i} &\n" for i in range(50))
+    out = report(f"{needed}y>0 -> x>=0", keep=tuple(f"a{i}" for i in range(1, 51)))
+    assert marked(out) == [("y>0", "^")]
+    assert " 25 | " not in out and " 50 | " in out
+
+
+def test_colour_adds_nothing_to_the_words():
+    coloured = report(DEFINITIONS, Style(colour=True))
+    assert "\x1b[" in coloured
+    assert re.sub(r"\x1b\[\d+m", "", coloured) == report(DEFINITIONS)
+
+
+def test_diag_reports_every_hint():
+    source = "x>=1 & y>=1 -> [{x:=x+1;}*@invariant(x>=0 & y>=0)]x>=0"
+    assert re.search(r"h1 +loop +x>=0 +stays", report(source, calculus="diag"))
+    assert "line 1: drop y>=0" in report(source)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ["analyze"],
+        ["analyze", "--format=json"],
+        ["analyze", "--format=sarif"],
+        ["prove"],
+        ["instances"],
+        ["why", "a1"],
+    ],
+)
+def test_control_characters_stay_inert(uapc, model, command):
+    name = "[bold]\x1b[2J\x9b\u202e"
+    path = model(**{name: "x>0 /* \x1b[31m */ -> x>=0", name + "!": "x>0", name + "?": "\x1b"})
+    done = uapc(command[0], path, *command[1:])
+    assert "[bold]" in done.out
+    assert all(c.isprintable() or c == "\n" for c in done.out + done.err)
