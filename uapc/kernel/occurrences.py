@@ -224,7 +224,8 @@ def _unify_occurrences(notes: Notes, a: Node, b: Node) -> None:
     labels = first.label, second.label
     if first.label != second.label:
         notes.add("matches", [first.label], second.label)
-    if first.shadows or second.shadows:
+    # A removed atom is `true`, but what was derived from one stays sealed.
+    if first.shadows or second.shadows or (isinstance(a, Sealed) and first.label != second.label):
         notes.add("clash", labels, REMOVE)
     offered = frozenset().union(*first.variants, *second.variants)
     for level in {level for label, level in offered if label in labels}:

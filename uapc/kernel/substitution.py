@@ -156,14 +156,19 @@ def replace_term(notes: Notes, formula: Formula, old: Term, new: Term, valid: bo
     return map_free(formula, EVERY_VARIABLE, visit)
 
 
-def swap(notes: Notes, root: N, pairs: Renaming) -> N:
-    """Uniform renaming: exchange the two variables of each pair, and their differential symbols."""
+def _partners(pairs: Renaming) -> dict[str, str]:
     other: dict[str, str] = {}
     for first, second in pairs:
         if first == second or "'" in first + second or first in other or second in other:
             raise Refused(f"{first} cannot be renamed to {second}")
         other |= {first: second, second: first, first + "'": second + "'"}
         other[second + "'"] = first + "'"
+    return other
+
+
+def swap(notes: Notes, root: N, pairs: Renaming) -> N:
+    """Uniform renaming: exchange the two variables of each pair, and their differential symbols."""
+    other = _partners(pairs)
     affected = mask(*other)
     done: dict[int, Any] = {}
 
@@ -200,7 +205,7 @@ def swap(notes: Notes, root: N, pairs: Renaming) -> N:
 def swap_sequent(notes: Notes, goal: Sequent, pairs: Renaming) -> Sequent:
     if not pairs:
         return goal
-    affected = mask(*(name + prime for pair in pairs for name in pair for prime in ("", "'")))
+    affected = mask(*_partners(pairs))
     left, right = (
         tuple(swap(notes, f, pairs) if f.names & affected else f for f in side)
         for side in (goal.left, goal.right)
