@@ -48,7 +48,7 @@ def test_an_installed_uapc_analyses_a_model(source, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     scripts = new_environment(tmp_path / "environment")
     offline = ["--no-index", "--no-deps", "--no-build-isolation", "--ignore-installed"]
-    run(scripts / "python", "-m", "pip", "install", *offline, source(tmp_path))
+    run(scripts / "python", "-m", "pip", "install", "--no-compile", *offline, source(tmp_path))
     location = run(scripts / "python", "-c", "import uapc; print(uapc.__file__)")
     assert Path(location.strip()).resolve().is_relative_to(tmp_path.resolve())
 

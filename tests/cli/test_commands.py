@@ -28,7 +28,7 @@ def test_an_unproved_entry_shows_its_goal_and_a_countermodel(uapc, model):
 def test_the_report_names_the_proof(uapc, model):
     path = model(SCRIPTED)
     done = uapc("analyze", path)
-    assert 'proved by the tactic "right"' in done.out and 'tactic "wrong": ' in done.out
+    assert 'by the tactic "right"' in done.out and 'tactic "wrong": ' in done.out
     assert uapc("prove", path, "--tactic", "auto", "--format=json").entries[0]["proof"] == "auto"
 
 

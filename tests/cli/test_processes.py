@@ -2,6 +2,7 @@
 
 import os
 import pty
+import resource
 import signal
 import subprocess
 import sys
@@ -126,6 +127,13 @@ def test_standard_input_and_a_locale_without_accents():
         check=True,
     )
     assert done.stdout.startswith(b"\\xe9: proved by auto  (<stdin>:1)")
+
+
+def test_a_cap_on_memory_is_not_used_up_by_the_stack(model):
+    def cap():
+        resource.setrlimit(resource.RLIMIT_AS, (600 << 20, 600 << 20))
+
+    assert b"Set 2" in subprocess.check_output([*UAPC, "analyze", model(TWO_WAYS)], preexec_fn=cap)
 
 
 def test_the_command_starts_without_the_large_libraries():

@@ -4,7 +4,9 @@ from itertools import pairwise
 import pytest
 
 import uapc as api
+from uapc.analysis.labelling import label_problem
 from uapc.report import text
+from uapc.report.text_source import MarkedSource
 from uapc.report.text_style import Style
 
 DEFINITIONS = """\
@@ -35,7 +37,7 @@ def marked(out):
         (above[run.start() : run.end()], run[0][0])
         for above, below in pairwise(rows)
         if re.fullmatch(r"[ ^~?.]+", below)
-        for run in re.finditer(r"([\^~?.])\1+", below)
+        for run in re.finditer(r"([\^~?.])\1*", below)
     ]
 
 
@@ -64,9 +66,17 @@ other set.
 
 Can go in every set: a2 y>0, a3 z:=1
 Can go in some sets: nothing
-Can go in no set:    a1 x>0, a4 x:=x+1, a5 x>0 (claim)
+Can go in no set:    a1 x>0, a4 x:=x+1
+Stays as the claim:  a5 x>0
 """
     )
+
+
+def test_a_model_that_is_needed_as_it_is_gets_a_short_report():
+    assert report("x>=0 -> x>=0").splitlines()[1:] == [
+        "",
+        "Set 1: of 2 atoms, none can go or be weaker with this proof.",
+    ]
 
 
 def test_later_sets_are_given_by_their_differences():
@@ -99,6 +109,17 @@ def test_of_a_long_model_only_the_marked_parts_are_shown():
     out = report(f"{needed}y>0 -> x>=0", keep=tuple(f"a{i}" for i in range(1, 51)))
     assert marked(out) == [("y>0", "^")]
     assert " 25 | " not in out and " 50 | " in out
+
+
+@pytest.mark.parametrize("archive", ["advanced.kyx", "essential.kyx", "lfcps.kyx"])
+def test_every_atom_of_real_models_gets_its_mark(shared, archive):
+    for entry in api.load(shared / "corpus" / archive).entries:
+        atoms = label_problem(entry.problem).atoms
+        source = MarkedSource(entry, atoms, {atom.label: "R" for atom in atoms})
+        shown = "".join(t for t, mark in marked("\n".join(source.lines(Style()))) if mark == "^")
+        spans = sorted({(atom.origin.start, atom.origin.end) for atom in atoms})
+        written = "".join(entry.source.text[start:end] for start, end in spans)
+        assert "".join(shown.split()) == "".join(written.split()), entry.name
 
 
 def test_colour_adds_nothing_to_the_words():

@@ -109,8 +109,8 @@ def _explain(analysis: Analysis, sets: Sequence[MutationSet], channel: Channel) 
     channel.assign(nodes=proof_nodes(analysis))
     reasons = Reasons(analysis)
     for index, found in enumerate(sets):
-        removed = {mutation.label for mutation in found.mutations if mutation.level == "R"}
-        for atom in analysis.atoms:
+        removed = {m.label for m in (*found.mutations, *found.hints) if m.level == "R"}
+        for atom in (*analysis.atoms, *(analysis.hints if found.hints else ())):
             if atom.label not in removed:
                 deadline.check()
                 channel.add("reasons", reasons.why(atom.label, within=found), index, atom.label)

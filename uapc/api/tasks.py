@@ -83,7 +83,7 @@ class Task:
         if entry.problem is None:
             raise entry.error or InputError("the entry has no problem")
         if entry.unsupported:
-            channel.assign(status="unsupported", message=f"{entry.unsupported} is not supported")
+            channel.assign(status="unsupported", message=f"uapc cannot handle {entry.unsupported}")
             return
         channel.assign(atoms=label_problem(entry.problem).atoms)
         share = _PROVING_SHARE if self.follow_up else 1

@@ -5,6 +5,7 @@ from __future__ import annotations
 import faulthandler
 import os
 import pickle
+import resource
 import select
 import signal
 import threading
@@ -17,9 +18,8 @@ from uapc.errors import UapcError
 Send = Callable[[Any], None]
 
 _STOP_SIGNALS = {signal.SIGINT, signal.SIGTERM, signal.SIGHUP}
-# Trees are deep, and generators recurse on the C stack. Only the pages in use cost memory; the
-# smaller sizes are for a cap on address space.
-_STACK_SIZES = (512 << 20, 64 << 20, 8 << 20)
+_STACK_BYTES = 512 << 20
+"""Trees are deep, and generators recurse on the C stack. Only the pages in use cost memory."""
 _HEADER_BYTES = 8
 
 _readers: set[int] = set()
@@ -112,6 +112,7 @@ def _serve(job: Callable[[Send], None], writer: int) -> NoReturn:
 
     def work() -> None:
         try:
+            threading.stack_size(0)  # the threads that the job starts need no large stack
             job(send)
         finally:
             os._exit(0)
@@ -131,7 +132,8 @@ def _serve(job: Callable[[Send], None], writer: int) -> NoReturn:
         for stream in {0, 1, 2} - {writer}:
             os.dup2(silence, stream)
         signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)
-        _start_with_large_stack(work)
+        threading.stack_size(_stack_bytes())
+        threading.Thread(target=work).start()
         # A pipe reports an error to its writer once the reader has gone.
         poller = select.poll()
         poller.register(writer, select.POLLERR | select.POLLHUP)
@@ -141,11 +143,8 @@ def _serve(job: Callable[[Send], None], writer: int) -> NoReturn:
         os._exit(1)  # never return into the parent's code, or flush its buffers
 
 
-def _start_with_large_stack(work: Callable[[], None]) -> None:
-    for size in _STACK_SIZES:
-        with suppress(RuntimeError):
-            threading.stack_size(size)
-            threading.Thread(target=work).start()
-            threading.stack_size(0)
-            return
-    raise UapcError("cannot start a thread")
+def _stack_bytes() -> int:
+    """Under a cap on memory the whole stack counts, so it gets only a share."""
+    caps = (resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
+    shares = (max(1, cap >> 24) << 20 for cap in caps if cap != resource.RLIM_INFINITY)
+    return min([_STACK_BYTES, *shares])

@@ -63,7 +63,12 @@ def calculus_option(default: str) -> Decorator[Any]:
 
 
 def format_option(*formats: str) -> Decorator[Any]:
-    return click.option("--format", type=click.Choice(formats), default="text", show_default=True)
+    return click.option(
+        "--format",
+        type=click.Choice(formats),
+        default="text",
+        help="The form of the results.  [default: text]",
+    )
 
 
 files_argument = click.argument("files", metavar="FILE...", nargs=-1, required=True)
@@ -125,7 +130,13 @@ engine_options: Decorator[Any] = together(
     click.option("--encoding", metavar="NAME|FILE", help="The ASP program that searches."),
     rules_option,
     repeatable("--clingo", "OPTION", "Pass an option on to clingo. Repeatable."),
-    click.option("--engine", type=click.Choice(ENGINES), default="clingo", show_default=True),
+    click.option(
+        "--engine",
+        type=click.Choice(ENGINES),
+        default="clingo",
+        show_default=True,
+        help="What derives the output sets.",
+    ),
 )
 analysis_options: Decorator[Any] = together(
     calculus_option("tight"), input_set_options, preference_options, engine_options

@@ -27,7 +27,10 @@ class _LazyGroup(click.Group):
         return command
 
 
-@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_LazyGroup,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
 @click.version_option(package_name="uapc", message="%(prog)s %(version)s")
 def uapc() -> None:
     """Prove KeYmaera X models, and find what their proofs never needed.

@@ -75,7 +75,10 @@ def heading_text(result: EntryResult, style: Style) -> str:
     how = f" by {_proof_words(result)}" if result.proved else ""
     where = printable(f"({result.entry.source.path}:{result.origin.line})")
     name = style.paint(printable(result.name), "bold")
-    lines = [f"{name}: {verdict}{how}  {style.paint(where, 'faint')}"]
+    if len(f"{result.name}: proved{how}  {where}") <= style.width or not how:
+        lines = [f"{name}: {verdict}{how}  {style.paint(where, 'faint')}"]
+    else:
+        lines = [f"{name}: {verdict}  {style.paint(where, 'faint')}", f" {how}"]
     # Bad input is reported once, on standard error.
     if result.message and not result.input_error:
         lines += _message_lines(result.message, "  ")
@@ -141,6 +144,10 @@ def _unmet(result: EntryResult, style: Style) -> Iterator[str]:
         yield from reason_lines(reason, style)
 
 
+def _changes_nothing(result: EntryResult) -> bool:
+    return not any(found.mutations for found in result.sets)
+
+
 def _coverage(result: EntryResult, style: Style) -> Iterator[str]:
     """How far the sets can be relied on, and whether they are all."""
     count, sentences = len(result.sets), []
@@ -149,13 +156,13 @@ def _coverage(result: EntryResult, style: Style) -> Iterator[str]:
             "The sets are alternatives: take one, or any part of one, but do not mix them.",
             "The proof was checked again with each.",
         ]
-    elif count and result.sets[0].mutations:
+    elif not _changes_nothing(result):
         sentences += ["The proof was checked again with these changes; any part of them works too."]
     if not result.complete:
         sentences += [incompleteness(result)]
-    elif count:
+    elif not _changes_nothing(result):
         sentences += ["This proof allows no other set."]
-    elif not result.unmet:
+    elif not count and not result.unmet:
         sentences += ["The rules and options in use leave no set."]
     if result.complete and result.stopped == "time":
         sentences += ["The time ran out after the sets, so what follows may be incomplete."]
@@ -167,20 +174,22 @@ def _summary(result: EntryResult, style: Style) -> Iterator[str]:
     summary = result.summary
     if summary is None or len(summary.undecided) == len(result.atoms):
         return
+    if result.complete and _changes_nothing(result):
+        return
     atoms = {atom.label: atom for atom in result.atoms}
-    rows = {
+    claim = [label for label in summary.never if atoms[label].kind == "goal"]
+    rows: dict[str, Sequence[str]] = {
         "Can go in every set": summary.always,
         "Can go in some sets": summary.sometimes,
-        "Can go in no set": summary.never,
+        "Can go in no set": [label for label in summary.never if atoms[label].kind != "goal"],
     }
     if summary.undecided:
         rows = {title: labels for title, labels in rows.items() if labels}
         rows["Not decided"] = summary.undecided
+    if claim:
+        rows["Stays as the claim"] = claim
     for title, labels in rows.items():
-        items = [
-            f"{label} {atoms[label].text}" + " (claim)" * (atoms[label].kind == "goal")
-            for label in labels
-        ]
+        items = [f"{label} {atoms[label].text}" for label in labels]
         yield from style.fill(with_commas(items) or ["nothing"], f"{title + ':':<21}")
 
 
@@ -212,6 +221,6 @@ def tally_text(results: Sequence[EntryResult]) -> str:
     order = (*_STATUS_WORDS.values(), "interrupted")
     text = ", ".join(f"{counts[words]:,} {words}" for words in order if counts[words])
     if any(result.sets for result in results):
-        changing = sum(any(found.mutations for found in result.sets) for result in results)
+        changing = sum(not _changes_nothing(result) for result in results)
         text += f". In {changing:,}, something can go or be weaker"
     return f"\n{len(results):,} entries: {text}.\n"

@@ -62,7 +62,7 @@ def _headline(result: EntryResult, found: MutationSet) -> str:
     gone = sum(mutation.level == "R" for mutation in found.mutations)
     weaker, total = len(found.mutations) - gone, counted(len(result.atoms), "atom")
     if not found.mutations:
-        return f"this proof needs the model as it is ({total})."
+        return f"of {total}, none can go or be weaker with this proof."
     parts = [f"{gone:,} can go"] * bool(gone) + [f"{weaker:,} can be weaker"] * bool(weaker)
     together = ", all at once" if len(found.mutations) > 1 else ""
     return f"of {total}, {' and '.join(parts)}{together}."
