@@ -27,7 +27,7 @@ def test_the_grammar_has_no_conflicts(caplog):
     # Lark settles a shift/reduce conflict by itself, and says so only in its log.
     grammar = (files("uapc.syntax") / "grammar.lark").read_text(encoding="utf-8")
     with caplog.at_level(logging.DEBUG, logger="lark"):
-        lark.Lark(grammar, parser="lalr", lexer="basic", start=STARTS, debug=True)
+        lark.Lark(grammar, parser="lalr", lexer="basic", start=list(STARTS), debug=True)
     assert "conflict" not in caplog.text.lower()
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from uapc.analysis.groups import leaders
+from uapc.analysis.groups import leaders, members
 from uapc.analysis.labelling import LabelledProof
 from uapc.analysis.leaves import Budget, Leaf, Nogood
 from uapc.analysis.levels import ID
@@ -131,10 +131,22 @@ class Search:
                 found[label] = _levels(self.admit.get(self.fused_with[label], {}), answer, False)
         return found
 
-    def beyond(self, answer: Answer, labels: Sequence[str]) -> list[int]:
-        """The literals that would give one of the labels more than it has in an answer."""
-        rows = (self.admit.get(label, {}) for label in labels)
-        return [literal for row in rows for literal in row.values() if literal not in answer]
+    def keeping(self, answer: Answer) -> list[int]:
+        """The assumptions that leave only the answers that admit all that this one does."""
+        rows = (self.admit.get(label, {}) for label in self.reported)
+        return [literal for row in rows for literal in row.values() if literal in answer]
+
+    def independent_parts(self, joined: Sequence[str] = ()) -> list[tuple[str, ...]]:
+        """The labels, in parts whose levels do not bear on each other. `joined` stay together.
+
+        That takes every nogood, so the leaves are first asked for those that are missing.
+        """
+        for leaf in self.leaves:
+            while missing := leaf.missing_nogoods():
+                self.learn([(leaf, nogood) for nogood in missing])
+        links = [[*nogood.levels] for leaf in self.leaves for nogood in leaf.nogoods]
+        links += [[*joined], *map(list, self.fused_with.items())]
+        return members(self.labels, leaders(self.labels, filter(None, links)))
 
     def preferred(self) -> list[int]:
         """The assumptions that leave only the answers with the highest gain."""
@@ -146,13 +158,19 @@ class Search:
             answer = self.find([self.program.at_least(gain + 1, self._gains)])
         return assumptions
 
-    def answers(self, assumptions: Sequence[int] = ()) -> Iterator[Answer]:
-        """Every optimal answer, in an order that depends on the proof alone."""
+    def answers(
+        self, assumptions: Sequence[int] = (), part: Sequence[str] | None = None
+    ) -> Iterator[Answer]:
+        """Every optimal answer, in an order that depends on the proof alone.
+
+        With an independent `part`, just one for each choice of levels within it.
+        """
         listing = self.program.new_switch()
+        compared = self.reported if part is None else sorted(set(part).intersection(self.reported))
+        literals = [x for label in compared for x in self.admit.get(label, {}).values()]
         while (answer := self.find([*assumptions, listing])) is not None:
             yield answer
-            more = self.beyond(answer, self.reported)
-            self.program.forbid([[listing, *(-literal for literal in more)]])
+            self.program.forbid([[listing, *(-x for x in literals if x not in answer)]])
 
 
 def _levels(row: dict[str, int], answer: Answer, exact: bool) -> Levels:

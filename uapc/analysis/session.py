@@ -14,7 +14,7 @@ from uapc.analysis.options import Options
 from uapc.analysis.results import Atom, Mutation, MutationSet, Summary
 from uapc.analysis.search import Answer, Search
 from uapc.analysis.strategies import make_search
-from uapc.analysis.summary import Tally, settle
+from uapc.analysis.summary import Settling, Tally
 from uapc.errors import InputError, OutOfTime
 from uapc.kernel import Proof
 from uapc.syntax.printer import show
@@ -109,5 +109,5 @@ class Analysis:
             self._tally.settled.update(self._tally.labels)
         elif self.search.budget.left():
             with suppress(OutOfTime):
-                settle(self.search, self._tally, self.preferred, self.certify)
+                Settling(self.search, self._tally, self.preferred, self.certify).run()
         return self._tally.summary()

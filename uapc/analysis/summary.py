@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 
-from uapc.analysis.groups import leaders, members
 from uapc.analysis.levels import REMOVE
 from uapc.analysis.results import Atom, Summary
 from uapc.analysis.search import Answer, Search
-from uapc.errors import OutOfTime
 
 
 class Tally:
@@ -42,69 +40,67 @@ class Tally:
         return Summary(having(True, False), having(True, True), having(False, True), undecided)
 
 
-def settle(
-    search: Search, tally: Tally, assumptions: Sequence[int], certify: Callable[[Answer], object]
-) -> None:
-    """Decide the rest of a tally by asking for sets that would change it.
+class Settling:
+    """Decides the rest of a tally by asking for optimal sets that would change it."""
 
-    Labels that no nogood connects are independent, so each such part is searched on its own. That
-    needs every nogood first. A preference connects all labels.
-    """
-    removal = {x: row[REMOVE] for x, row in search.admit.items() if REMOVE in row}
-    tally.settled.update(label for label in tally.removable if label not in removal)
+    def __init__(
+        self,
+        search: Search,
+        tally: Tally,
+        preferred: Sequence[int],
+        certify: Callable[[Answer], object],
+    ) -> None:
+        self._search, self._tally = search, tally
+        self._preferred, self._certify = preferred, certify
+        self._removal = {x: row[REMOVE] for x, row in search.admit.items() if REMOVE in row}
 
-    def record(answer: Answer) -> None:
-        removed = {x for x in tally.removable if removal.get(x) in answer}
-        if removed - tally.gone:
-            certify(answer)
-        tally.add(removed)
-
-    def maximal(forced: Sequence[int]) -> Answer | None:
-        """An optimal answer that admits all that some answer with these literals does."""
-        answer = search.find([*assumptions, *forced])
-        if answer is None:
-            return None
-        rows = (search.admit.get(label, {}) for label in search.reported)
-        return search.find([*assumptions, *(x for r in rows for x in r.values() if x in answer)])
-
-    try:
+    def run(self) -> None:
+        tally = self._tally
+        tally.settled.update(label for label in tally.removable if label not in self._removal)
         for label in tally.removable:
-            if label not in tally.gone and label not in tally.settled:
-                answer = maximal([removal[label]])
-                if answer is not None:
-                    record(answer)
-                elif not search.budget.undecided:
-                    tally.settled.add(label)
-        if tally.settled.issuperset(tally.removable):
-            return
-        for leaf in search.leaves:
-            while missing := leaf.missing_nogoods():
-                search.learn([(leaf, nogood) for nogood in missing])
-        nogoods = [(leaf, nogood) for leaf in search.leaves for nogood in leaf.nogoods]
-        links = [[*nogood.levels] for _, nogood in nogoods if nogood.levels]
-        links += [list(pair) for pair in search.fused_with.items()]
-        part_of = leaders(search.labels, links + ([search.labels] if assumptions else []))
-        # Granting all the rest of a nogood is the likeliest way to make an atom stay.
-        for leaf, nogood in nogoods:
-            for label in (
-                nogood.levels.keys() & tally.gone - tally.settled if len(nogood.levels) > 1 else ()
-            ):
-                own = search.covers[leaf.number][label].values()
-                answer = maximal([x for x in search.literals(leaf, nogood) if x not in own])
-                if answer is not None:
-                    record(answer)
-        for part in members(search.reported, part_of):
-            open_labels = [label for label in part if label in tally.removable]
-            listing = search.program.new_switch() if not tally.settled >= set(open_labels) else 0
-            while not tally.settled.issuperset(open_labels):
-                answer = search.find([*assumptions, listing])
-                if answer is None:
-                    if search.budget.undecided:
-                        break
-                    tally.settled.update(open_labels)
-                else:
-                    record(answer)
-                    more = search.beyond(answer, part)
-                    search.program.forbid([[listing, *(-literal for literal in more)]])
-    except OutOfTime:
-        return
+            unseen = label not in tally.gone and label not in tally.settled
+            if unseen and not self._try([self._removal[label]]):
+                self._settle([label])
+        if not tally.settled.issuperset(tally.removable):
+            # A preference weighs all labels against each other.
+            parts = self._search.independent_parts(self._search.labels if self._preferred else ())
+            self._try_nogoods()
+            for part in parts:
+                self._exhaust(part)
+
+    def _record(self, answer: Answer) -> None:
+        removed = {x for x in self._tally.removable if self._removal.get(x) in answer}
+        if removed - self._tally.gone:
+            self._certify(answer)
+        self._tally.add(removed)
+
+    def _settle(self, labels: Iterable[str]) -> None:
+        """No other set shows more about these, unless Z3 has left a question open."""
+        if not self._search.budget.undecided:
+            self._tally.settled.update(labels)
+
+    def _try(self, forced: Sequence[int]) -> bool:
+        """Record an optimal set that admits all that an answer with these literals does, if any."""
+        answer = self._search.find([*self._preferred, *forced])
+        if answer is not None:
+            answer = self._search.find([*self._preferred, *self._search.keeping(answer)])
+        if answer is not None:
+            self._record(answer)
+        return answer is not None
+
+    def _try_nogoods(self) -> None:
+        """Granting all the rest of a nogood is the likeliest way to make an atom stay."""
+        search = self._search
+        for leaf, nogood in [(leaf, nogood) for leaf in search.leaves for nogood in leaf.nogoods]:
+            for label in sorted(nogood.levels) if len(nogood.levels) > 1 else ():
+                if label in self._tally.gone and label not in self._tally.settled:
+                    own = search.covers[leaf.number][label].values()
+                    self._try([x for x in search.literals(leaf, nogood) if x not in own])
+
+    def _exhaust(self, part: Sequence[str]) -> None:
+        atoms = set(part).intersection(self._tally.removable) - self._tally.settled
+        for answer in self._search.answers(self._preferred, part) if atoms else ():
+            self._record(answer)
+            if atoms <= self._tally.settled:
+                return
+        self._settle(atoms)

@@ -1,4 +1,4 @@
-"""The LALR tables of grammar.lark, built by Lark once and then kept in the user's cache.
+"""The LALR tables of a Lark grammar, built by Lark once and then kept in the user's cache.
 
 They are kept as plain JSON, so that a normal start neither imports Lark nor unpickles anything.
 """
@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 END = "$END"
-STARTS = ["formula", "program", "system", "declarations"]
+STARTS = ("formula", "program", "system", "declarations")
 _GRAMMAR = Path(__file__).with_name("grammar.lark")
 
 
@@ -28,27 +28,28 @@ class Tables(NamedTuple):
 
 
 @cache
-def tables() -> Tables:
-    grammar = _GRAMMAR.read_bytes()
+def tables(path: Path = _GRAMMAR, starts: tuple[str, ...] = STARTS) -> Tables:
+    """By default, those of the language of models."""
+    grammar = path.read_bytes()
     folder = _cache_folder()
     if folder is None:
-        return build_tables(grammar.decode())
+        return build_tables(grammar.decode(), starts)
     file = folder / f"grammar-{zlib.crc32(grammar + Path(__file__).read_bytes()):08x}.json"
     with contextlib.suppress(OSError):
         checksum, _, content = file.read_bytes().partition(b"\n")
         if checksum == _checksum(content):
             return Tables(*json.loads(content))
-    built = build_tables(grammar.decode())
+    built = build_tables(grammar.decode(), starts)
     _store(file, json.dumps(built, separators=(",", ":")).encode())
     return built
 
 
-def build_tables(grammar: str) -> Tables:
+def build_tables(grammar: str, starts: tuple[str, ...]) -> Tables:
     from lark import Lark
     from lark.parsers.lalr_analysis import Shift
 
-    lark = Lark(grammar, parser="lalr", lexer="basic", start=STARTS, maybe_placeholders=False)
-    table = lark.parse_interactive("", STARTS[0]).parser_state.parse_conf.parse_table
+    lark = Lark(grammar, parser="lalr", lexer="basic", start=list(starts), maybe_placeholders=False)
+    table = lark.parse_interactive("", starts[0]).parser_state.parse_conf.parse_table
     spelling = {terminal.name: terminal.pattern.value for terminal in lark.terminals}
     numbers = {rule: number for number, rule in enumerate(lark.rules)}
     actions = [
@@ -67,8 +68,8 @@ def build_tables(grammar: str) -> Tables:
         )
         for rule in lark.rules
     ]
-    starts = {start: (table.start_states[start], table.end_states[start]) for start in STARTS}
-    return Tables(actions, rules, starts)
+    ends = {start: (table.start_states[start], table.end_states[start]) for start in starts}
+    return Tables(actions, rules, ends)
 
 
 def _cache_folder() -> Path | None:

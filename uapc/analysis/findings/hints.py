@@ -8,7 +8,6 @@ from itertools import islice
 
 from uapc.analysis import replay
 from uapc.analysis.findings.model import listed, place
-from uapc.analysis.groups import leaders
 from uapc.analysis.levels import REMOVE
 from uapc.analysis.results import Atom, Finding
 from uapc.analysis.search import Answer, Search
@@ -100,8 +99,7 @@ def _unneeded(analysis: Analysis, written: Sequence[Copies]) -> list[Copies]:
         wanted = [removal[label] for label in labels(parts)]
         if answer.issuperset(wanted):
             return answer
-        rows = (search.admit.get(label, {}) for label in search.reported)
-        return search.find([*(x for row in rows for x in row.values() if x in answer), *wanted])
+        return search.find([*search.keeping(answer), *wanted])
 
     first = search.find()
     if first is None:
@@ -126,22 +124,6 @@ def _optimal(search: Search, hints: Sequence[str]) -> list[Answer]:
     answers = list(islice(search.answers(), _FEW_SETS + 1))
     if len(answers) <= _FEW_SETS:
         return answers
-    related, listing = _related(search, hints), search.program.new_switch()
-    answers = []
-    while (answer := search.find([listing])) is not None:
-        if len(answers) == _MANY_SETS:
-            return []
-        answers.append(answer)
-        search.program.forbid([[listing, *(-x for x in search.beyond(answer, related))]])
-    return answers
-
-
-def _related(search: Search, hints: Sequence[str]) -> list[str]:
-    """The atoms that some chain of nogoods connects with the hints. The others are independent."""
-    for leaf in search.leaves:
-        while missing := leaf.missing_nogoods():
-            search.learn([(leaf, nogood) for nogood in missing])
-    links = [[*n.levels] for leaf in search.leaves for n in leaf.nogoods if n.levels]
-    links += [list(pair) for pair in search.fused_with.items()]
-    part_of = leaders(search.labels, [*links, list(hints)])
-    return [label for label in search.reported if part_of[label] == part_of[hints[0]]]
+    related = next(part for part in search.independent_parts(hints) if hints[0] in part)
+    answers = list(islice(search.answers(part=related), _MANY_SETS + 1))
+    return answers if len(answers) <= _MANY_SETS else []

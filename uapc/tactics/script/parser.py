@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from uapc.syntax.source import Source
-from uapc.syntax.tables import END
-from uapc.tactics.script.tables import START, tables
+from uapc.syntax.tables import END, tables
 from uapc.tactics.script.trees import (
     Branches,
     Call,
@@ -23,6 +23,7 @@ from uapc.tactics.script.trees import (
     Using,
 )
 
+_GRAMMAR = Path(__file__).with_name("grammar.lark")
 MAX_NESTING = 10_000
 
 _TOKEN = re.compile(
@@ -49,8 +50,8 @@ class _Token(NamedTuple):
 
 def parse_script(source: Source, text: str, offset: int) -> Script:
     """Parse a text that stands at an offset of the source."""
-    actions, rules, starts = tables()
-    first, last = starts[START]
+    actions, rules, starts = tables(_GRAMMAR, ("script",))
+    first, last = starts["script"]
     builder, states = _Builder(source), [first]
     stack: list[tuple[Any, int]] = []
     for token in _tokens(source, text, offset):
