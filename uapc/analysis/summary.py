@@ -91,7 +91,8 @@ class Settling:
     def _try_nogoods(self) -> None:
         """Granting all the rest of a nogood is the likeliest way to make an atom stay."""
         search = self._search
-        for leaf, nogood in [(leaf, nogood) for leaf in search.leaves for nogood in leaf.nogoods]:
+        known = [(leaf, nogood) for leaf in search.leaves for nogood in leaf.nogoods]
+        for leaf, nogood in known:
             for label in sorted(nogood.levels) if len(nogood.levels) > 1 else ():
                 if label in self._tally.gone and label not in self._tally.settled:
                     own = search.covers[leaf.number][label].values()
