@@ -4,6 +4,7 @@ import pytest
 
 from uapc import kernel
 from uapc.kernel import Goal, Refused, Sequent
+from uapc.syntax.archive import loads
 from uapc.syntax.parser import parse_equations, parse_formula, parse_term
 from uapc.syntax.trees import atoms
 from uapc.tactics import ode
@@ -63,9 +64,8 @@ def test_cut_inside_boxes_gives_two_goals():
 
 
 def test_cut_keeps_the_origins_of_its_atoms():
-    from uapc.syntax.archive import loads
-
-    text = 'ArchiveEntry "e" ProgramVariables Real x; End. Problem [{x\'=1}@invariant(x>=old(x))]x>0 End. End.'  # noqa: E501
+    text = """ArchiveEntry "e" ProgramVariables Real x; End.
+        Problem [{x'=1}@invariant(x>=old(x))]x>0 End. End."""
     problem = loads(text).entries[0].problem
     (annotation,) = problem.program.invariants
     _, show = ode.diff_cut(Goal(Sequent((), (problem,))), 1, annotation)

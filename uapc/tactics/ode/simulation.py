@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import product
 
 from uapc.arithmetic import deadline
 from uapc.kernel import Sequent
 from uapc.kernel.leaves import negation
 from uapc.syntax.trees import ODE, Formula, Node, Var, conjuncts
+from uapc.tactics.ode.formulas import disjuncts, negation_normal
 from uapc.tactics.ode.numerics import Function, Point, compiled, is_computable, symbols_of
 from uapc.tactics.ode.sampling import TOLERANCE, sample
 
@@ -46,8 +48,12 @@ class Simulation:
         return sample(self.facts, self.symbols, STARTS) if all(map(is_computable, parts)) else []
 
     @cached_property
-    def runs(self) -> list[list[Point]]:
+    def _timed_runs(self) -> list[tuple[list[Point], list[float]]]:
         return [self._run(start) for start in self.starts[:: len(self.starts) // RUNS + 1]]
+
+    @cached_property
+    def runs(self) -> list[list[Point]]:
+        return [run for run, _ in self._timed_runs]
 
     def contradicts(self, formula: Formula) -> bool:
         """Whether a formula is clearly false somewhere on a run."""
@@ -57,53 +63,62 @@ class Simulation:
         return any(margin(point)[0] < -CLEARLY for run in self.runs for point in run)
 
     def refutes(self) -> bool:
-        """Whether the box is all but certainly false.
+        """Whether the box is all but certainly false."""
+        # A run would step over the gaps of a domain with cases.
+        solid = all(
+            len(disjuncts(part)) == 1 for part in conjuncts(negation_normal(self._ode.domain))
+        )
+        return self._faithful and solid and any(self._fails(*run) for run in self._timed_runs)
 
-        Rounding alone pushes a run off an unstable invariant, so nearby runs must fail too.
-        """
-        if not self._faithful or not self.starts:
+    def _fails(self, run: Sequence[Point], lengths: Sequence[float]) -> bool:
+        """Rounding alone pushes a run off an unstable invariant, so nearby runs must fail alike."""
+        margin = self.function(self._post)
+        steps = next((i for i, point in enumerate(run) if margin(point)[0] < -CLEARLY), None)
+        if steps is None:
             return False
-        margin, moving = self.function(self._post), len(self._ode.equations)
-
-        def fails(run: Sequence[Point]) -> bool:
-            return any(margin(point)[0] < -CLEARLY for point in run)
-
-        def nudged(start: Point, index: int, sign: int) -> Point:
-            step = sign * _NUDGE * (1 + abs(start[index]))
-            return [*start[:index], start[index] + step, *start[index + 1 :]]
-
-        def robust(start: Point) -> bool:
-            nearby = (nudged(start, index, sign) for index in range(moving) for sign in (1, -1))
-            return all(fails(self._run(point, 4 * _NUDGE)) for point in nearby)
-
-        return any(fails(run) and robust(run[0]) for run in self.runs)
+        (failure,) = margin(run[steps])
+        for index, sign in product(range(len(self.symbols)), (1, -1)):
+            nearby = list(run[0])
+            nearby[index] += sign * _NUDGE * (1 + abs(nearby[index]))
+            for length in lengths[:steps]:
+                nearby = self._two_half_steps(nearby, length)
+            if not abs(margin(nearby)[0] - failure) < -failure / 2:
+                return False
+        return True
 
     @cached_property
-    def _dynamics(self) -> tuple[Function, Function]:
-        rates = self.function(*(equation.term for equation in self._ode.equations))
-        return rates, self.function(self._ode.domain)
+    def _rates(self) -> Function:
+        return self.function(*(equation.term for equation in self._ode.equations))
 
-    def _run(self, start: Point, slack: float = TOLERANCE) -> list[Point]:
-        """Runge and Kutta's method, with steps that adapt, for as long as the domain holds."""
+    def _two_half_steps(self, point: Point, length: float) -> list[float]:
+        return _step(self._rates, _step(self._rates, point, length / 2), length / 2)
+
+    def _run(self, start: Point) -> tuple[list[Point], list[float]]:
+        """Points and the times between them, for as long as the domain holds. The steps adapt."""
         deadline.check()
-        rates, domain = self._dynamics
-        run, length = [start], 1e-3
+        domain = self.function(self._ode.domain)
+        run, lengths, length = [start], [], 1e-3
         for _ in range(STEPS):
-            whole = _step(rates, run[-1], length)
-            point = _step(rates, _step(rates, run[-1], length / 2), length / 2)
+            whole, point = (
+                _step(self._rates, run[-1], length),
+                self._two_half_steps(run[-1], length),
+            )
             error = sum(abs(a - b) / (1 + abs(b)) for a, b in zip(whole, point, strict=True))
-            if not (error < _STEP_ERROR * 10 and domain(point)[0] >= -slack):
+            if not (error < _STEP_ERROR * 10 and domain(point)[0] >= -TOLERANCE):
                 length /= 3
                 continue
             if any(abs(b) > _ESCAPED * (1 + abs(a)) for a, b in zip(start, point, strict=True)):
                 break
             run.append(point)
+            lengths.append(length)
             length *= min(1.5, math.pow(_STEP_ERROR / (error + 1e-30), 0.2))
-        return run
+        return run, lengths
 
 
-def _step(rates: Function, point: Point, length: float) -> Point:
-    def ahead(slopes: Sequence[float], by: float) -> Point:
+def _step(rates: Function, point: Point, length: float) -> list[float]:
+    """One step of the classic Runge-Kutta method. The variables that move come first."""
+
+    def ahead(slopes: Sequence[float], by: float) -> list[float]:
         return [*(x + by * k for x, k in zip(point, slopes, strict=False)), *point[len(slopes) :]]
 
     k1 = rates(point)
