@@ -1,6 +1,7 @@
 """Which instance is written, what is refused, and the file around it."""
 
 import pickle
+from pathlib import Path
 
 import pytest
 
@@ -133,3 +134,11 @@ def test_an_entry_that_needs_the_old_lemma_blocks_the_edit(applied):
         Theorem "user" Problem x>0 & y>0 -> x>0 End. Tactic "t" useLemma("base") End. End."""
     with pytest.raises(UapcError, match='"user" uses "base" as a lemma'):
         applied(text, "a2=R")
+
+
+def test_the_example_in_the_manual_runs():
+    manual = (Path(__file__).resolve().parents[2] / "docs" / "apply.md").read_text("utf-8")
+    example = manual.split("```python")[1].split("```")[0]
+    names = {}
+    exec(example, names)
+    assert names["revision"].edits

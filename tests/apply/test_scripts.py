@@ -4,6 +4,7 @@ import pytest
 
 from uapc.kernel import Goal, Sequent
 from uapc.report.apply import apply_all, revise
+from uapc.report.apply.draft import NEW_TACTIC, Draft
 from uapc.report.apply.generating import script_from
 from uapc.syntax.archive import loads
 from uapc.tactics.prover import prove, run_script
@@ -130,3 +131,18 @@ def test_a_script_is_generated_from_a_proof(problem, script, expected):
     generated = script_from(attempt.proof, Goal(claim), entry.scope)
     assert expected in generated
     assert run_script(Goal(claim), generated, entry.scope) == []
+
+
+def test_a_broken_script_gives_way_to_a_generated_one_where_auto_fails(applied):
+    problem = "a>0 & b>0 & x=1 -> \\exists y [{y:=y*x;}*](y>7 & y<8)"
+    script = """implyR(1); andL('L)*2; existsR("7.5", 1); loop("y=7.5", 1); doall(auto)"""
+    (entry,) = loads(applied(archive(problem, script), "a1=R a2=R")).entries
+    live = [line for line in entry.tactics[0].text.splitlines() if "//" not in line]
+    assert '  existsR("7.5", 1);' in live
+    assert prove(entry).used == "t0"
+
+
+def test_a_file_that_is_only_a_formula_can_take_a_tactic():
+    draft = Draft(loads("/* c */ x>0 -> x>=0 /* d */").entries[0], {})
+    draft.added = " QE "
+    assert prove(draft.load()).used == NEW_TACTIC
