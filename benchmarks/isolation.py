@@ -11,8 +11,8 @@ from importlib import import_module
 from benchmarks.measurement import Measurement
 from benchmarks.timing import Job, measure
 from uapc.api.workers import Worker, uninterrupted, wait_for_any
-from uapc.syntax.tables import tables
-from uapc.tactics.script.tables import tables as script_tables
+from uapc.syntax.parser import parse_formula
+from uapc.tactics.prover import prove_formula
 
 _TICK_SECONDS = 0.05
 _UNTIMED_SECONDS = 60.0
@@ -24,8 +24,8 @@ def load_everything() -> None:
     for name in ("uapc.arithmetic", "uapc.kernel", "uapc.tactics", "uapc.analysis"):
         for module in pkgutil.walk_packages(import_module(name).__path__, f"{name}."):
             import_module(module.name)
-    tables()
-    script_tables()
+    # This loads the tables of both parsers, and leaves Z3 alone.
+    prove_formula(parse_formula("true -> true"), "implyR(1); id")
 
 
 class _Running:

@@ -12,11 +12,14 @@ from uapc.analysis.search import Search
 from uapc.analysis.session import Analysis
 
 _WRAPPED = {
-    "labelling": [(Analysis, "__init__")],
-    "grounding": [(LogicProgram, "__init__")],
-    "solving": [(LogicProgram, "solve")],
-    "leaves": [(Search, "objections"), (Leaf, "probe"), (Leaf, "objection")],
-    "replay": [(Analysis, "certify")],
+    "labelling": {Analysis: [Analysis.__init__]},
+    "grounding": {LogicProgram: [LogicProgram.__init__]},
+    "solving": {LogicProgram: [LogicProgram.solve]},
+    "leaves": {
+        Search: [Search.__init__, Search.objections],
+        Leaf: [Leaf.probe, Leaf.objections, Leaf.missing_nogoods],
+    },
+    "replay": {Analysis: [Analysis.certify]},
 }
 PHASES = tuple(_WRAPPED)
 
@@ -31,9 +34,10 @@ class PhaseClock:
         self._seconds = dict.fromkeys(PHASES, 0.0)
         self._stack: list[str] = []
         self._since = 0.0
-        for phase, methods in _WRAPPED.items():
-            for owner, name in methods:
-                setattr(owner, name, self._timed(phase, getattr(owner, name)))
+        for phase, classes in _WRAPPED.items():
+            for owner, methods in classes.items():
+                for method in methods:
+                    setattr(owner, method.__name__, self._timed(phase, method))
 
     def readings(self) -> dict[str, float]:
         return {f"{phase}_seconds": seconds for phase, seconds in self._seconds.items()}

@@ -67,6 +67,11 @@ class Race:
         return self.mutate_seconds / self.ours.time_to_first
 
     @property
+    def speed_up_without_cut_offs(self) -> float:
+        """As if `mutate` gave up at once where it ran into the limit that we chose for it."""
+        return (self.mutate_seconds - (self.mutate.cut_off_seconds or 0)) / self.ours.time_to_first
+
+    @property
     def speed_up_with_proving(self) -> float:
         proving = self.ours.prove_seconds or 0
         return (self.mutate_seconds + proving) / (self.ours.time_to_first + proving)
@@ -88,9 +93,11 @@ def _against_mutation(results: Sequence[Measurement]) -> Verdict:
         chosen = [race for race in large if race.ours.group == group]
         if (speed_up := median(race.speed_up for race in chosen)) is not None:
             with_proving = median(race.speed_up_with_proving for race in chosen)
+            without_cut_offs = median(race.speed_up_without_cut_offs for race in chosen)
             measured = (
                 f"a median of {figure(speed_up)} times ({figure(with_proving)} with proving "
-                f"included; the least is {figure(min(race.speed_up for race in chosen))}) on "
+                f"included; {figure(without_cut_offs)} if attempts that ran out of time were free; "
+                f"the least is {figure(min(race.speed_up for race in chosen))}) on "
                 f"{len(chosen)} entries of the {group}; mutating was stopped on "
                 f"{sum(race.mutate.status == 'timeout' for race in chosen)}"
             )

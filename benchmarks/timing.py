@@ -21,6 +21,7 @@ from uapc.analysis.results import Atom, Mutation
 from uapc.analysis.session import Analysis
 from uapc.api.tasks import DEFAULT_TIMEOUT, internal_error
 from uapc.arithmetic import deadline, solver
+from uapc.arithmetic.translation import translator
 from uapc.kernel import Proof
 from uapc.syntax.limits import allow_deep_recursion
 from uapc.syntax.parser import parse_formula
@@ -57,12 +58,13 @@ def _warm_up(method: Method) -> None:
     allow_deep_recursion()
     if method == DATALOG:
         import_module("pyDatalog.pyDatalog")
-    proof = prove_formula(parse_formula(_WARM_UP)).proof
+    proof = prove_formula(parse_formula(_WARM_UP), "implyR(1); ODE(1)").proof
     if proof is None:
         raise RuntimeError("the warm-up model was not proved")
     analysis = Analysis(proof)
     next(Marco(analysis).sets() if method == MARCO else analysis.sets())
     solver.reset()
+    translator()  # a new Z3 context takes longer than a small proof
 
 
 def _peak_mb() -> float:

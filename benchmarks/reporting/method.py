@@ -21,8 +21,8 @@ def describe_method(settings: Settings) -> str:
 
 - **Isolation.** Each measurement is a forked process, {settings.jobs} at a time. Imports and parser
   tables are loaded before the fork. The process analyses a one-line model to warm up, clears the
-  solver's caches, parses its entry, proves it, and then runs one method with the caches that this
-  proof left. All times are wall-clock times.
+  solver's caches, makes an empty Z3 context and parses its entry. Then it proves it, and runs one
+  method with the caches that this proof left. All times are wall-clock times.
 - **Proving** is all of `prove(entry)`, with the attempts that failed before one succeeded.
 - **First set** runs from the finished proof until the first set has been certified: labelling,
   facts, loading and grounding, search, Z3 and replay. **All sets** goes on until every set has been

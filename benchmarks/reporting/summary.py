@@ -31,11 +31,12 @@ def headline(measurements: Sequence[Measurement], startup: Startup | None) -> It
         f"Pairs of a model and a calculus that two or more methods finished: {agreement.compared}. "
         f"Disagreements: {len(agreement.conflicts)}. Errors: {len(errors)}."
     )
+    faults = [f"- {plain(one.model)}, {one.by}: {plain(one.message)}" for one in errors]
     for runs in agreement.conflicts:
         found = dict.fromkeys(f"{one.by} has {one.sets} sets ({one.answer})" for one in runs)
-        yield f"- {plain(runs[0].model)}: {', '.join(found)}"
-    for one in errors:
-        yield f"- {plain(one.model)}, {one.by}: {plain(one.message)}"
+        faults.append(f"- {plain(runs[0].model)}: {', '.join(found)}")
+    if faults:
+        yield "\n".join(faults)
 
 
 def summarise(

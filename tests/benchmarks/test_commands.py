@@ -1,0 +1,81 @@
+import csv
+import subprocess
+import sys
+
+import pytest
+
+from tests.support import ROOT
+
+
+def archive(**problems):
+    return "".join(
+        f'ArchiveEntry "{name}" ProgramVariables Real x, y; End. Problem {problem} End.\n'
+        + ('Tactic "mine" implyR(1); QE End.' if name == "scripted" else "")
+        + " End.\n"
+        for name, problem in problems.items()
+    )
+
+
+def command(module, *arguments):
+    line = [sys.executable, "-m", module, *map(str, arguments)]
+    return subprocess.run(line, cwd=ROOT, capture_output=True, text=True)
+
+
+def cells(output, first):
+    rows = ([cell.strip() for cell in line.split("|")[1:-1]] for line in output.splitlines())
+    return next(row[1:] for row in rows if row[:1] == [first])
+
+
+def measurements(folder):
+    with (folder / "measurements.csv").open() as file:
+        return list(csv.DictReader(file))
+
+
+def test_quick_run(tmp_path):
+    (tmp_path / "own.kyx").write_text(archive(wrong="x>0 -> y>0"))
+    out = tmp_path / "out"
+    done = command(
+        "benchmarks", tmp_path, "--quick", "--out", out, "--limit", 60, "--long-limit", 60
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+
+    rows = measurements(out)
+    assert [row["status"] for row in rows if row["group"] == "archives"] == ["unproved"]
+    assert {row["status"] for row in rows if row["group"] != "archives"} == {"done"}
+    searches = {"flat", "eager", "optimize", "propagator", "nodes", "datalog"}
+    assert {row["method"] for row in rows} >= searches | {"marco", "mutate"}
+    for row in (row for row in rows if row["part"] == "encodings"):
+        for column in (
+            "ground_rules",
+            "grounding_seconds",
+            "solving_seconds",
+            "z3_calls",
+            "peak_mb",
+        ):
+            assert float(row[column]) > 0, (column, row)
+
+    summary = (out / "summary.md").read_text()
+    assert "Disagreements: 0. Errors: 0." in summary
+    for plot in ("speed", "encodings", "mutation", "scaling"):
+        assert f"({plot}.png)" in summary
+        assert (out / f"{plot}.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_coverage_counts_and_explains(tmp_path):
+    good = archive(scripted="x>=0 & y>0 -> x>=0", strict="x>0 -> x>=0", exact="x>=1 -> x>=0")
+    (tmp_path / "good.kyx").write_text(good)
+    (tmp_path / "bad.kya").write_text(archive(wrong="x>0 -> y>0", broken="x> -> y"))
+    done = command("benchmarks.coverage", tmp_path, "--jobs", 2)
+    assert cells(done.stdout, "good.kyx") == ["3", "0", "3", "1", "3", "1", "2"]
+    assert cells(done.stdout, "bad.kya") == ["2", "1", "0", "0", "0", "0", "0"]
+    assert cells(done.stdout, "all")[:3] == ["5", "1", "3"]
+    assert cells(done.stdout, "wrong") == ["unproved", "Z3 has a countermodel"]
+    assert cells(done.stdout, "broken")[0] == "error"
+    assert done.returncode == 1
+
+
+@pytest.mark.parametrize("module", ["benchmarks", "benchmarks.coverage"])
+def test_a_folder_without_archives_is_refused(module, tmp_path):
+    done = command(module, tmp_path)
+    assert done.returncode == 2
+    assert "no .kyx or .kya file" in done.stderr and "Traceback" not in done.stderr
