@@ -15,9 +15,9 @@ from uapc.tactics.ode.annotations import annotated_cuts, usable_cuts
 from uapc.tactics.ode.candidates import plain_candidates
 from uapc.tactics.ode.discovery import Discovery
 from uapc.tactics.ode.domain import diff_weaken, weaken
-from uapc.tactics.ode.effort import SECONDS_PER_QUERY, Effort, rounds
+from uapc.tactics.ode.effort import SECONDS_PER_QUERY, Effort, Method, rounds, succeeds
 from uapc.tactics.ode.ghosts import assume_ghost, diff_ghost, start_ghost
-from uapc.tactics.ode.invariance import Method, by_domain, by_invariance, cut_in, succeeds
+from uapc.tactics.ode.invariance import by_domain, by_invariance, cut_in
 from uapc.tactics.ode.nilpotent import cut_solution
 from uapc.tactics.ode.old_values import at_start
 from uapc.tactics.ode.saturation import Chain, Cut, plainly

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from functools import partial
+from collections.abc import Sequence
 
 from uapc import kernel
-from uapc.kernel import Goal, Step
+from uapc.arithmetic.polynomials import numeral
+from uapc.kernel import Goal, Refused
 from uapc.kernel.odes import moving_variables
 from uapc.kernel.sequent import expect
 from uapc.syntax.trees import Cmp, Term, conjuncts
-from uapc.tactics.basics import attempt
 from uapc.tactics.ode.cofactors import cofactors
-from uapc.tactics.ode.effort import close_by, rounds
+from uapc.tactics.ode.effort import Effort, Method, close_by, rounds, succeeds
 from uapc.tactics.ode.formulas import difference, negation_normal
 from uapc.tactics.ode.induction import restate
 from uapc.tactics.ode.shapes import assumptions, claimed_ode, former_names, left_open
+
+_STEEP = (numeral(-100), numeral(-10_000))
 
 
 def known_zeros(goal: Goal, at: int) -> tuple[Term, ...]:
@@ -32,23 +34,44 @@ def likely_cofactors(goal: Goal, at: int) -> list[Term]:
     return cofactors(difference(atom), ode.equations, known_zeros(goal, at))
 
 
-def darboux_step(goal: Goal, at: int, cofactor: Term) -> Step:
-    return kernel.darboux(at, cofactor, None, former_names(goal, at))
+def by_cofactors(goal: Goal, at: int, effort: Effort, guesses: Sequence[Term]) -> None:
+    old = former_names(goal, at)
+    close_by(goal, effort, *(kernel.darboux(at, guess, None, old) for guess in guesses))
+
+
+def by_darboux(goal: Goal, at: int, effort: Effort) -> None:
+    by_cofactors(goal, at, effort, likely_cofactors(goal, at))
+
+
+def by_decay(goal: Goal, at: int, effort: Effort) -> None:
+    """Darboux with the cofactor -1, for which many barrier certificates are made."""
+    by_cofactors(goal, at, effort, [numeral(-1)])
+
+
+def by_barrier(goal: Goal, at: int, effort: Effort) -> None:
+    """The barrier rule, or where Z3 has no answer to it, Darboux for the strict inequality.
+
+    With a steep cofactor that says as much on a bounded set. But it has no equation, so Z3 needs
+    no irrational numbers.
+    """
+    post = expect(claimed_ode(goal, at)[1], Cmp, "a comparison")
+    unanswered = effort.unanswered
+    try:
+        close_by(goal, effort, kernel.barrier(at, None, former_names(goal, at)))
+    except Refused:
+        if effort.unanswered == unanswered:
+            raise
+        by_cofactors(restate(goal, at, Cmp(post.op[0], *post.parts)), at, effort, _STEEP)
 
 
 def darboux(goal: Goal, at: int, cofactor: Term | None = None) -> list[Goal]:
     """dbx: what arithmetic leaves of the start and of `p' >= cofactor*p`."""
     goal = restate(goal, at, negation_normal(claimed_ode(goal, at)[1]))
     if cofactor is None:
-        guesses = likely_cofactors(goal, at)
-        for effort in rounds():
-            for guess in guesses:
-                if attempt(
-                    goal, partial(close_by, step=darboux_step(goal, at, guess), effort=effort)
-                ):
-                    return []
-        cofactor = guesses[0]
-    start, step, defined = goal.apply(darboux_step(goal, at, cofactor))
+        if _closes(goal, at, by_darboux, by_decay):
+            return []
+        cofactor = likely_cofactors(goal, at)[0]
+    start, step, defined = goal.apply(kernel.darboux(at, cofactor, None, former_names(goal, at)))
     defined.apply(kernel.qe())
     return left_open(start, step)
 
@@ -61,6 +84,12 @@ def barrier(goal: Goal, at: int) -> list[Goal]:
         # `p>=0 & q>=0` has the barrier min(p,q), whose derivative this rule takes by cases.
         rule = kernel.lie_invariant(at, 1, False, None, former_names(goal, at))
         return left_open(*goal.apply(rule))
+    if _closes(goal, at, by_barrier, by_decay):
+        return []
     start, step, defined = goal.apply(kernel.barrier(at, None, former_names(goal, at)))
     defined.apply(kernel.qe())
     return left_open(start, step)
+
+
+def _closes(goal: Goal, at: int, *methods: Method) -> bool:
+    return any(succeeds(method, goal, at, effort) for effort in rounds() for method in methods)

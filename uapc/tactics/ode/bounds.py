@@ -30,12 +30,12 @@ def bounds(runs: Simulation, term: Term, unit: Term = ONE) -> Iterator[Formula]:
     value = runs.function(quotient, unit)
     at_start = [value(point) for point in runs.starts]
     later = [value(point)[0] for run in runs.runs for point in run]
-    if not all(size * at_start[0][1] > 0 and math.isfinite(q) for q, size in at_start):
+    if not all(size * at_start[0][1] > 0 and _is_moderate(q) for q, size in at_start):
         return
     for sign in (1, -1):
         op = "<=" if sign * at_start[0][1] > 0 else ">="
         first = [sign * q for q, _ in at_start]
-        for bound in _upper_bounds(first, [sign * q for q in later if math.isfinite(q)]):
+        for bound in _upper_bounds(first, [sign * q for q in later if _is_moderate(q)]):
             limit = numeral(sign * bound)
             yield Cmp(op, term, limit if unit == ONE else BinOp("*", limit, unit))
 
@@ -69,12 +69,12 @@ def growth_bounds(runs: Simulation, term: Term, clock: Term, rates: Rates) -> It
     for side in (1, -1):
         value = runs.function(*(t if side > 0 else Neg(t) for t in (term, rate)), clock)
         slopes = [value(point)[1] for run in runs.runs for point in run]
-        if not all(map(math.isfinite, slopes)):
+        if not all(map(_is_moderate, slopes)):
             return
         for room in (share * (max(map(abs, slopes)) + 1e-3) for share in (0.5, 5)):
             slope = round_up(max(slopes) + room, room / 4)
             offsets = [q - slope * time for q, _, time in map(value, runs.starts)]
-            if all(map(math.isfinite, offsets)):
+            if all(map(_is_moderate, offsets)):
                 slack = (max(offsets) - min(offsets)) / 20 + 1e-3
                 offset = numeral(side * round_up(max(offsets) + slack, slack))
                 limit = BinOp("+", offset, BinOp("*", numeral(side * slope), clock))
@@ -92,3 +92,8 @@ def directions(runs: Simulation, term: Term) -> list[Formula]:
     if rises and falls:
         return []
     return [Cmp(">=" if rises else "<=" if falls else "=", term, old(term))]
+
+
+def _is_moderate(value: float) -> bool:
+    """Not NaN, and small enough to calculate with."""
+    return abs(value) < 1e30

@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 from uapc.kernel import Goal, Refused
-from uapc.syntax.trees import Formula, Term, conjunction, conjuncts
-from uapc.tactics.ode.boundaries import darboux_step
+from uapc.syntax.trees import Formula, conjunction, conjuncts
+from uapc.tactics.ode.boundaries import by_cofactors
 from uapc.tactics.ode.candidates import Candidates
 from uapc.tactics.ode.certificates import Certificates
-from uapc.tactics.ode.effort import Effort, close_by
+from uapc.tactics.ode.effort import Effort, Method
 from uapc.tactics.ode.formulas import negation_normal
-from uapc.tactics.ode.invariance import Method, by_domain, by_invariance
+from uapc.tactics.ode.invariance import by_domain, by_invariance
 from uapc.tactics.ode.old_values import old_terms
 from uapc.tactics.ode.saturation import Chain, Cut
 from uapc.tactics.ode.shapes import assumptions, claimed_ode
@@ -95,12 +95,8 @@ class Discovery:
             return
         search = Certificates(ode, candidates.equations, candidates.target, self.runs)
         for formula, cofactor in search.found(_SECONDS_PER_COUNTERMODEL):
-            yield Cut(formula, partial(_with_cofactor, cofactor=cofactor))
+            yield Cut(formula, partial(by_cofactors, guesses=[cofactor]))
 
 
 def _reach(chain: Chain, target: Formula) -> bool:
     return not chain.saturate([Cut(target, _deeply)])
-
-
-def _with_cofactor(goal: Goal, at: int, effort: Effort, cofactor: Term) -> None:
-    close_by(goal, darboux_step(goal, at, cofactor), effort)

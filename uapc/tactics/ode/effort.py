@@ -5,14 +5,15 @@ The solver remembers its answers, so a later round pays only for what an earlier
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from uapc import kernel
 from uapc.arithmetic import deadline
 from uapc.arithmetic.solver import Unknown, Unsat, refute
-from uapc.kernel import Goal, Sequent, Step
+from uapc.kernel import Goal, Refused, Sequent, Step
 from uapc.kernel.leaves import negation
+from uapc.tactics.basics import attempt
 
 SECONDS_PER_QUERY = (0.3, 2.0, 10.0, 45.0)
 
@@ -47,6 +48,25 @@ def rounds() -> Iterator[Effort]:
             return
 
 
-def close_by(goal: Goal, step: Step, effort: Effort) -> None:
-    """Apply a rule whose premises are all arithmetic."""
-    effort.close(*goal.apply(step))
+Method = Callable[[Goal, int, Effort], None]
+"""Closes a goal by the box at a position, or refuses."""
+
+
+def succeeds(method: Method, goal: Goal, at: int, effort: Effort) -> bool:
+    return attempt(goal, lambda _: method(goal, at, effort))
+
+
+def close_by(goal: Goal, effort: Effort, *steps: Step) -> None:
+    """Close a goal by a step whose premises are all arithmetic.
+
+    Of several, the later ones are no easier, so they are tried only while Z3 has answers.
+    """
+    unanswered = effort.unanswered
+    for step in steps:
+        try:
+            return effort.close(*goal.apply(step))
+        except Refused:
+            goal.undo()
+        if effort.unanswered > unanswered:
+            break
+    raise Refused("arithmetic does not prove the premises")

@@ -2,34 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 from uapc import kernel
-from uapc.arithmetic.polynomials import numeral
-from uapc.kernel import Goal, Refused, Step
+from uapc.kernel import Goal, Refused
 from uapc.kernel.odes import moving_variables
-from uapc.kernel.sequent import expect
 from uapc.syntax.trees import And, Cmp, Formula, conjunction, conjuncts
 from uapc.tactics.basics import attempt
-from uapc.tactics.ode.boundaries import darboux_step, likely_cofactors
+from uapc.tactics.ode.boundaries import by_barrier, by_darboux, by_decay
 from uapc.tactics.ode.domain import in_domain, weaken
-from uapc.tactics.ode.effort import Effort, close_by
+from uapc.tactics.ode.effort import Effort, Method, close_by, succeeds
 from uapc.tactics.ode.formulas import disjuncts, negation_normal, smooth_form
 from uapc.tactics.ode.induction import induct, restate
 from uapc.tactics.ode.old_values import at_start, introduce_old
 from uapc.tactics.ode.shapes import claimed_ode, former_names, has_domain, initially
 from uapc.tactics.shapes import invented
 
-Method = Callable[[Goal, int, Effort], None]
-"""Closes a goal, or refuses."""
-
 LIE_DEPTHS = (1, 2, 3, 5)
-_GENTLE, _STEEP = numeral(-1), (numeral(-100), numeral(-10_000))
-
-
-def succeeds(method: Method, goal: Goal, at: int, effort: Effort) -> bool:
-    return attempt(goal, lambda _: method(goal, at, effort))
 
 
 def by_domain(goal: Goal, at: int, effort: Effort) -> None:
@@ -57,51 +47,23 @@ def by_invariance(goal: Goal, at: int, effort: Effort, depth: int = max(LIE_DEPT
 def _methods(goal: Goal, at: int, effort: Effort, depth: int) -> Iterator[Method]:
     ode, post = claimed_ode(goal, at)
     if isinstance(post, Cmp):
-        yield _by_darboux
-        yield lambda goal, at, effort: close_by(goal, darboux_step(goal, at, _GENTLE), effort)
+        yield by_darboux
+        yield by_decay
         unanswered = effort.unanswered
-        yield _by_barrier
+        yield by_barrier
         if effort.unanswered > unanswered:
-            yield _by_interior
             return  # Lie derivatives would ask the barrier's question again
     if isinstance(post, And):
         yield partial(_by_conjuncts, depth=depth)
     elif len(disjuncts(post)) > 1:
         yield partial(_by_disjuncts, depth=depth)
-    orders = [order for order in LIE_DEPTHS if order <= depth]
     for with_domain in (False, True) if has_domain(ode) else (False,):
-        rule = partial(kernel.lie_invariant, with_domain=with_domain, keep=None)
-        yield partial(_by_any, steps=[rule(at, n, old=former_names(goal, at)) for n in orders])
+        yield partial(_by_lie_derivatives, depth=depth, with_domain=with_domain)
 
 
-def _by_any(goal: Goal, at: int, effort: Effort, steps: Sequence[Step]) -> None:
-    """Try ever harder steps, until one works or Z3 has no answer."""
-    unanswered = effort.unanswered
-    for step in steps:
-        if attempt(goal, partial(close_by, step=step, effort=effort)):
-            return
-        if effort.unanswered > unanswered:
-            break
-    raise Refused("none of the steps closes the goal")
-
-
-def _by_darboux(goal: Goal, at: int, effort: Effort) -> None:
-    _by_any(goal, at, effort, [darboux_step(goal, at, g) for g in likely_cofactors(goal, at)])
-
-
-def _by_interior(goal: Goal, at: int, effort: Effort) -> None:
-    """Darboux with a steep cofactor, for the strict inequality.
-
-    On a bounded set that says as much as the barrier rule. But it has no equation, so Z3 needs no
-    irrational numbers.
-    """
-    post = expect(claimed_ode(goal, at)[1], Cmp, "a comparison")
-    goal = restate(goal, at, Cmp(post.op[0], *post.parts))
-    _by_any(goal, at, effort, [darboux_step(goal, at, cofactor) for cofactor in _STEEP])
-
-
-def _by_barrier(goal: Goal, at: int, effort: Effort) -> None:
-    close_by(goal, kernel.barrier(at, None, former_names(goal, at)), effort)
+def _by_lie_derivatives(goal: Goal, at: int, effort: Effort, depth: int, with_domain: bool) -> None:
+    orders, old = (order for order in LIE_DEPTHS if order <= depth), former_names(goal, at)
+    close_by(goal, effort, *(kernel.lie_invariant(at, n, with_domain, None, old) for n in orders))
 
 
 def _by_conjuncts(goal: Goal, at: int, effort: Effort, depth: int) -> None:

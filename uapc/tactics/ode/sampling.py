@@ -7,9 +7,10 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from uapc.arithmetic import deadline
+from uapc.arithmetic.algebraic import rational
 from uapc.arithmetic.solver import Model, Sat, refute
-from uapc.syntax.trees import Cmp, Formula, Func, Term, Var, conjunction, walk
-from uapc.tactics.ode.numerics import Point, compiled, is_symbol
+from uapc.syntax.trees import Cmp, Formula, Func, Term, conjunction
+from uapc.tactics.ode.numerics import Point, compiled, is_symbol, symbols_of
 
 TOLERANCE = 1e-9
 _SEED_SECONDS = 1.0
@@ -25,7 +26,8 @@ def as_point(model: Model, symbols: Sequence[Term]) -> Point:
     def value(symbol: Term) -> float:
         name = str(symbol.head)
         text = shown.get(name + "()") if isinstance(symbol, Func) else None
-        exact = Fraction((text or shown.get(name, "1")).rstrip(".")[:600])
+        text = text or shown.get(name, "1")
+        exact = Fraction(text.rstrip(".") if "." in text else rational(text))
         return float(max(-_LARGEST, min(_LARGEST, exact)))
 
     return [value(symbol) for symbol in symbols]
@@ -36,11 +38,10 @@ def definitions(facts: Sequence[Formula]) -> dict[Term, Term]:
     found: dict[Term, Term] = {}
 
     def reaches(term: Term, symbol: Term) -> bool:
-        return any(
-            part == symbol
-            or (isinstance(part, Var | Func) and part in found and reaches(found[part], symbol))
-            for part in walk(term)
-        )
+        read = symbols_of([term])
+        for known in read:  # grows
+            read += [other for other in symbols_of([found.get(known, known)]) if other not in read]
+        return symbol in read
 
     for fact in facts:
         if isinstance(fact, Cmp) and fact.op == "=":

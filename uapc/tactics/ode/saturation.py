@@ -12,8 +12,8 @@ from functools import partial
 from uapc import kernel
 from uapc.kernel import Goal, Refused, Sequent
 from uapc.syntax.trees import Box, Formula
-from uapc.tactics.ode.effort import Effort
-from uapc.tactics.ode.invariance import Method, by_domain, by_invariance, succeeds, try_cut
+from uapc.tactics.ode.effort import Effort, Method, succeeds
+from uapc.tactics.ode.invariance import by_domain, by_invariance, try_cut
 from uapc.tactics.ode.old_values import introduce_old
 from uapc.tactics.ode.shapes import claimed_ode, initially
 
