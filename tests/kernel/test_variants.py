@@ -81,11 +81,11 @@ def test_padding_keeps_the_labels_of_the_problem(calculus):
 
 
 def test_a_sealed_atom_is_not_removed_together_with_a_copy_of_it():
-    atom = formula("x>0")
+    atom = formula("x>=0")
     copy = Box(formula("[y:=1;]true").program, Sealed(atom))
     seal = (k.differentiate(at, (1,), "quotient") for at in (-1, 1))
     steps = (ASSUME, *seal, k.cut(copy), k.close_id(-2, 1), k.close_id(-1, 2))
-    analysis = analysis_by("[y:=1;]x>0 -> [y:=1;]x>0", *steps, open_goals=True)
+    analysis = analysis_by("[y:=1;]x>=0 -> [y:=1;]x>=0", *steps, open_goals=True)
     check_sets(analysis, "a1+a3:r")
 
 
