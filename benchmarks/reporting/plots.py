@@ -95,6 +95,7 @@ def _scaling(results: Sequence[Measurement]) -> Figure | None:
             sizes = [one.proof_steps if family.scales == STEPS else one.size for one in own]
             axes.loglog(sizes, [one.seconds for one in own], marker=marker, label=str(method))
         axes.set(title=family.name, xlabel=family.scales, ylabel="analysis (s)")
+        axes.tick_params("x", which="minor", labelbottom=False)
     figure.legend(handles=figure.axes[0].lines, loc="outside lower center", ncols=len(ordered))
     return figure
 

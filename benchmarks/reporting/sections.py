@@ -189,7 +189,9 @@ def baselines(results: Sequence[Measurement]) -> Iterator[str]:
 def _family_row(runs: Sequence[Measurement], methods: Sequence[str]) -> Row:
     (ours,) = (one for one in runs if one.by == DEFAULT)
     times = {str(m.by): m.seconds if m.status == "done" else m.status for m in runs}
-    under_tight = [one for one in runs if one.calculus == DEFAULT.calculus]
+    # The default has a longer limit, which must not make it the winner.
+    limit = min(one.limit for one in runs)
+    under_tight = [m for m in runs if m.calculus == DEFAULT.calculus and m.time_to_finish <= limit]
     facts = [ours.size, ours.atoms, ours.proof_steps, ours.prove_seconds, ours.added_mb]
     return [*facts, *map(times.get, methods), ", ".join(_winners(under_tight)) or "-"]
 
@@ -213,7 +215,10 @@ def scaling(results: Sequence[Measurement]) -> Iterator[str]:
         ["model", *PHASES, "in Z3"],
         (_profile(runs[-1].model, runs[-1:]) for runs in finished.values() if runs),
     )
-    yield "Below are the seconds of each method. All but the default stop at their first failure."
+    yield (
+        "Below are the seconds of each method. All but the default have the shorter limit, and "
+        "stop at their first failure. The fastest is named only if it is within that limit."
+    )
     for family, runs in families.items():
         methods = sorted({str(one.by) for one in runs}, key=lambda name: ("(" in name, name))
         yield f"### {family.name.capitalize()}"

@@ -4,6 +4,8 @@ from benchmarks.baselines.marco import Marco
 from benchmarks.baselines.mutate import GreedyMutation
 from tests.support import CASES, all_sets, analysis_of
 from uapc.syntax.archive import loads
+from uapc.syntax.parser import parse_formula
+from uapc.tactics.prover import prove_formula
 
 LOOP = "x>0 & y>0 -> [{{x:=x+1; y:=y+1;}}*{annotation}]x>=0"
 
@@ -38,9 +40,16 @@ def test_mutating_keeps_the_last_of_two_reasons_and_never_touches_the_claim():
     [("@invariant(x>0 & y>0)", None), ("", 'implyR(1); loop("x>0 & y>0", 1); doall(unfold; QE)')],
 )
 def test_mutating_changes_the_invariant_with_the_assumption(annotation, script, monkeypatch):
-    # Otherwise the prover would make up for a broken invariant by guessing another.
-    monkeypatch.setattr("uapc.tactics.loops.guesses", lambda *_: iter(()))
-    monkeypatch.setattr("uapc.tactics.auto.invented", lambda post: post.rebuild(post.parts[::-1]))
+    asked = []
+
+    def spy(problem, text, scope):
+        asked.append((problem, text))
+        return prove_formula(problem, text, scope)
+
+    monkeypatch.setattr("benchmarks.baselines.mutate.prove_formula", spy)
     entry = entry_of(LOOP.format(annotation=annotation), script)
     kept, _ = greedy(entry, "script" if script else "auto")
     assert kept == {"a1": "ge", "a2": "r", "a3": "r", "a4": "r"}
+    problem, text = asked[-1]
+    invariants = [parse_formula(text.split('"')[1])] if script else problem.right.program.invariants
+    assert list(invariants) == [parse_formula("x>=0 & true")]
