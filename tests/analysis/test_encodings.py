@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from tests.support import CASES, ROOT, all_sets, analysis_of, proof_of
-from uapc.analysis import levels
+from uapc.analysis import levels, replay
 from uapc.analysis.export import fact_base
 from uapc.analysis.options import CALCULI, Options
 from uapc.analysis.program import encoding_names
@@ -120,3 +120,21 @@ def test_a_new_level_as_the_guide_adds_it(tmp_path, monkeypatch):
     rules = rules_with(tmp_path, "lattice.lp", "(ge; le; term)", "(ge; le; term; ne)")
     (found,) = analysis_of("x>0 -> x^2>0", rules=rules).sets()
     assert found.formula == "x!=0 -> x^2>0"
+
+
+@pytest.mark.parametrize(
+    ("problem", "admitted"),
+    [
+        ("<x:=*;>x>0", {"a1": ["r"], "a2": ["ge", "r"]}),
+        ("x=0 -> x>=0", {"a1": ["ge", "le"]}),
+        ("x>=0 -> x>=0", {"a1": ["r"], "a2": ["r"]}),
+        ("x>0 -> [x:=-1;x:=1;x:=x+1;]x>0", {"a2": ["r"], "a3": ["r"]}),
+    ],
+)
+def test_replay_refuses_a_set_whose_top_alone_is_valid(problem, admitted):
+    analysis = analysis_of(problem)
+    labels = [atom.label for atom in analysis.atoms]
+    claimed = {label: frozenset(["id", *admitted.get(label, ())]) for label in labels}
+    replay.replay_instance(analysis.labelled, replay.top_instance(claimed))
+    with pytest.raises(InternalError, match="failed its replay"):
+        replay.certify(analysis.labelled, claimed, dict(zip(labels, labels, strict=True)))

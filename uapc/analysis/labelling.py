@@ -12,7 +12,7 @@ from uapc.analysis.results import KINDS, Atom
 from uapc.errors import InputError, InternalError
 from uapc.kernel import Goal, Proof, Refused, Sequent, Step
 from uapc.kernel.occurrences import tag_of, variant
-from uapc.kernel.sequent import ASSUMPTION, GOAL, polarity_of_part
+from uapc.kernel.sequent import ASSUMPTION, GOAL, MIXED, polarity_of_part
 from uapc.syntax.parser import parse_term
 from uapc.syntax.scope import Scope
 from uapc.syntax.source import printable
@@ -37,6 +37,8 @@ class LabelledProblem:
     atoms: tuple[Atom, ...]
     nodes: dict[str, Node]
     """The atom of each label, as it was written."""
+    polarities: dict[str, int]
+    """That of a statement is the one that a test in its place would have."""
 
 
 def _describe(label: str, node: Node, kind: str) -> Atom:
@@ -46,15 +48,15 @@ def _describe(label: str, node: Node, kind: str) -> Atom:
     return Atom(label, levels.text_of(node), kind, node.origin, options)
 
 
-def _occurrences(problem: Formula) -> Iterator[tuple[Node, str]]:
-    """Each occurrence of an atom with its kind, in reading order."""
+def _occurrences(problem: Formula) -> Iterator[tuple[Node, str, int]]:
+    """Each occurrence of an atom with its kind and polarity, in reading order."""
     pending: list[tuple[Node, int, str]] = [(problem, GOAL, "assumption")]
     while pending:
         node, polarity, role = pending.pop()
         if isinstance(node, Statement):
-            yield node, "ode" if isinstance(node, Equation) else "assignment"
+            yield node, "ode" if isinstance(node, Equation) else "assignment", polarity
         elif isinstance(node, ATOMS):
-            yield node, role if polarity == ASSUMPTION else "goal"
+            yield node, role if polarity == ASSUMPTION else "goal", polarity
         else:
             role = "test" if isinstance(node, Test) else "domain" if isinstance(node, ODE) else role
             parts = reversed(list(enumerate(node.parts)))
@@ -65,22 +67,26 @@ def _label(problem: Formula, terms: dict[str, Term]) -> LabelledProblem:
     labels: list[str | None] = []
     by_origin: dict[object, str] = {}
     kinds: dict[str, str] = {}
+    polarities: dict[str, int] = {}
     nodes: dict[str, Node] = {}
-    for index, (node, kind) in enumerate(_occurrences(problem)):
+    for index, (node, kind, polarity) in enumerate(_occurrences(problem)):
         if isinstance(node, Bool) and node.origin is None:
             labels.append(None)  # a domain that was not written
             continue
         # The two copies of the condition of an `if` have one origin.
         label = by_origin.setdefault((node.origin or index, node), f"a{len(by_origin) + 1}")
         labels.append(label)
-        kinds[label] = "goal" if kinds.setdefault(label, kind) != kind else kind
+        if kinds.setdefault(label, kind) != kind:
+            kinds[label] = "goal"
+        if polarities.setdefault(label, polarity) != polarity:
+            polarities[label] = MIXED
         if label not in nodes:
             forms = levels.generalisations(node, terms.get(label))
             nodes[label] = node if isinstance(node, Bool) else levels.labelled(node, label, forms)
     order = iter(labels)
     formula = map_atoms(problem, lambda node: nodes.get(next(order) or "", node))
     described = tuple(_describe(label, node, kinds[label]) for label, node in nodes.items())
-    return LabelledProblem(formula, described, nodes)
+    return LabelledProblem(formula, described, nodes, polarities)
 
 
 def label_problem(

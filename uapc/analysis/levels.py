@@ -29,6 +29,7 @@ __all__ = ["ID", "REMOVE", "TERM"]
 
 TERM = "term"
 _RELATIONS = {"ge": ">=", "le": "<="}
+_IMPLIES = {(">", ">="), ("<", "<="), ("=", ">="), ("=", "<=")}
 _DEFAULTS = {">": ("ge",), "<": ("le",), "=": ("ge", "le")}
 
 
@@ -63,6 +64,13 @@ def generalisations(atom: Node, term: Term | None = None) -> dict[str, Node]:
     elif term is not None and isinstance(atom, Assign):
         found[TERM] = Assign(atom.var, term)
     return {level: form for level, form in found.items() if form != atom}
+
+
+def follows(atom: Node, form: Node) -> bool:
+    """Whether an atom plainly implies another form of it."""
+    if isinstance(atom, Cmp) and isinstance(form, Cmp) and (atom.op, form.op) in _IMPLIES:
+        return atom.parts == form.parts
+    return form in (atom, TRUE)
 
 
 def takes_term(atom: Node) -> bool:

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
-from uapc.analysis.levels import ID, REMOVE, TERM
+from uapc.analysis.levels import ID, REMOVE, TERM, follows
 from uapc.arithmetic.polynomials import operands
 from uapc.kernel import Sequent
 from uapc.kernel.occurrences import Notes, tag_of, variant
@@ -21,7 +21,6 @@ from uapc.syntax.trees import (
     TRUE,
     And,
     Bool,
-    Cmp,
     DifferentialFormula,
     Equiv,
     Exists,
@@ -49,8 +48,6 @@ ONLY_ID: Levels = frozenset({ID})
 
 WORSE, EITHER, BETTER = 1, 0, -1
 """What a higher level of a group does to a leaf."""
-
-_IMPLIES = {(">", ">="), ("<", "<="), ("=", ">="), ("=", "<=")}
 
 
 def _flag(group: str, level: str) -> str:
@@ -139,15 +136,9 @@ def _only_weakens(atom: Node) -> bool:
     """Whether each generalisation of an occurrence's own label follows from it."""
     tag = tag_of(atom)
     for choices, form in tag.variants.items():
-        if tag.label in dict(choices) and not (len(choices) == 1 and _follows(atom, form)):
+        if tag.label in dict(choices) and not (len(choices) == 1 and follows(atom, form)):
             return False
     return True
-
-
-def _follows(atom: Node, form: Node) -> bool:
-    if isinstance(atom, Cmp) and isinstance(form, Cmp) and (atom.op, form.op) in _IMPLIES:
-        return atom.parts == form.parts
-    return form in (atom, TRUE)
 
 
 class Piece:

@@ -2,35 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
-from functools import partial, reduce
-from itertools import product
-from typing import Any
+from collections.abc import Callable, Mapping
+from functools import partial
 
 from uapc import kernel
 from uapc.analysis import levels
+from uapc.analysis.families import Admitted, Family, families
 from uapc.analysis.labelling import LabelledProof
-from uapc.analysis.levels import ID, TERM, at_level, highest, label_of
-from uapc.analysis.results import ASSUMED_KINDS
+from uapc.analysis.levels import ID, at_level, highest, label_of
 from uapc.arithmetic import deadline
 from uapc.errors import InternalError, OutOfTime
 from uapc.kernel import Goal, NotValid, Proof, Refused, Sequent, Step
 from uapc.syntax.trees import (
     FALSE,
     TRUE,
-    Assign,
-    AssignAny,
-    BinOp,
     Formula,
-    Func,
     Node,
-    Statement,
-    Switch,
-    Term,
 )
 from uapc.syntax.variables import N, map_atoms
 
-Admitted = Mapping[str, frozenset[str]]
 Forms = Mapping[str, Node]
 Mutate = Callable[[Node], Node]
 
@@ -66,6 +56,7 @@ def rerun_mutated(
     strip = partial(_stripped, mutate=mutate)
 
     def apply(goal: Goal, step: Step) -> tuple[Goal, ...]:
+        deadline.check()
         step = step.map_hints(strip) if _matches(goal.sequent, step) else kernel.qe()
         return goal.apply(step) if arithmetic or step.rule != "qe" else ()
 
@@ -107,62 +98,10 @@ def top_instance(admitted: Admitted) -> dict[str, str]:
     return {label: highest(found) for label, found in admitted.items()}
 
 
-def _all_at_once(atom: Node, group: str, admitted: frozenset[str], smooth: bool) -> Node:
-    """One atom with new symbols, whose values make it each of the admitted mutations."""
-    forms: list[Any] = [at_level(atom, level) for level in sorted(admitted)]
-    if isinstance(atom, AssignAny):
-        return at_level(atom, ID)  # its runs include that of ?true
-    if isinstance(atom, Assign) and not smooth:
-        return Assign(atom.var, Func(f"{group} at any level", tuple(form.term for form in forms)))
-    if isinstance(atom, Statement):
-        terms: list[Term] = [
-            BinOp("*", Func(f"{group} at {level}"), form.term)
-            for level, form in zip(sorted(admitted), forms, strict=True)
-        ]
-        return atom.rebuild([reduce(lambda a, b: BinOp("+", a, b), terms)]).retag(None)
-    result: Formula = forms.pop()
-    for level, form in zip(sorted(admitted), forms, strict=False):
-        result = Switch(f"{group} at {level}", form, result)
-    return result
+def _prove_family(labelled: LabelledProof, family: Family, forms: Forms, smooth: bool) -> Proof:
+    def mutate(atom: Node) -> Node:
+        return forms.get(label_of(atom)) or family(atom, smooth)
 
-
-def _families(
-    labelled: LabelledProof, admitted: Admitted, group_of: Mapping[str, str], forms: Forms
-) -> Iterator[Callable[[bool, Node], Node]]:
-    """Mutations that together stand for the instances that the top one does not imply.
-
-    The top implies the lower levels only of an assumed atom that gets weaker at each level.
-    """
-    problem = labelled.problem
-    anchored = {group_of[atom.label] for atom in problem.atoms}
-    unsettled = {group_of[hint.label] for hint in labelled.hints} - anchored
-    for atom in problem.atoms:
-        if atom.kind not in ASSUMED_KINDS or highest(admitted[atom.label]) == TERM:
-            unsettled.add(group_of[atom.label])
-    unsettled = {group for group in unsettled if len(admitted[group]) > 1}
-    # An assignment that is needed holds for its two terms, but not for every mixture of them.
-    one_by_one = sorted(
-        {
-            group_of[label]
-            for label, node in problem.nodes.items()
-            if isinstance(node, Assign) and highest(admitted[label]) == TERM
-        }
-    )
-    for choice in product((ID, TERM), repeat=len(one_by_one)) if unsettled else ():
-        fixed = dict(zip(one_by_one, choice, strict=True))
-
-        def mutate(smooth: bool, atom: Node, fixed: dict[str, str] = fixed) -> Node:
-            if label_of(atom) in forms:
-                return forms[label_of(atom)]
-            group = group_of[label_of(atom)]
-            if group in unsettled and group not in fixed:
-                return _all_at_once(atom, group, admitted[group], smooth)
-            return at_level(atom, fixed.get(group) or highest(admitted[group]))
-
-        yield mutate
-
-
-def _prove_family(labelled: LabelledProof, mutate: Mutate) -> Proof:
     return _prove(labelled, _stripped(labelled.problem.formula, mutate), mutate)
 
 
@@ -177,10 +116,10 @@ def certify(
     `group_of` names the first label that each one is fused with. `forms` fixes some atoms.
     """
     proofs = [replay_instance(labelled, top_instance(admitted), forms)]
-    for family in _families(labelled, admitted, group_of, forms or {}):
+    for family in families(labelled, admitted, group_of):
         try:
-            proofs.append(_prove_family(labelled, partial(family, False)))
+            proofs.append(_prove_family(labelled, family, forms or {}, smooth=False))
         except (ReplayFailed, Undecided):
             # An unknown function keeps a chain of assignments small, but has no derivative.
-            proofs.append(_prove_family(labelled, partial(family, True)))
+            proofs.append(_prove_family(labelled, family, forms or {}, smooth=True))
     return proofs

@@ -94,7 +94,7 @@ def _run(goal: Goal, script: Script, scope: Scope, archive: Source | None) -> li
     tree = parse_script(scope.source, script.text, script.offset)
     # A script in the file may only use the entries before it, which also rules out cycles.
     before = script.offset if archive is scope.source else None
-    return Interpreter(Reader(scope), partial(_lemma, archive, before)).run(tree, goal)
+    return Interpreter(Reader(scope), partial(lemma, archive, before)).run(tree, goal)
 
 
 def _hints(script: Script, scope: Scope) -> Hints:
@@ -104,7 +104,7 @@ def _hints(script: Script, scope: Scope) -> Hints:
     return hints_of(script, Reader(scope))
 
 
-def _lemma(archive: Source | None, before: int | None, name: str) -> Proof:
+def lemma(archive: Source | None, before: int | None, name: str) -> Proof:
     for entry in loads(archive.text, archive.path).entries if archive else ():
         earlier = before is None or entry.origin.end <= before
         if earlier and name in (entry.name, entry.name.rpartition("/")[2]):

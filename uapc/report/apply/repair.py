@@ -53,11 +53,11 @@ class Repair(EntryInterpreter):
         self._survivors: dict[Goal, int] = {}
         """For a goal at which a branching step was dropped, the branch that goes on with it."""
 
-    def _call(self, call: trees.Call, goal: Goal) -> Results:
+    def call(self, call: trees.Call, goal: Goal) -> Results:
         token = self.tokens.number(call.offset)
         old = _only(self._trace.calls.get(token))
         if old is None:
-            return super()._call(call, goal)
+            return super().call(call, goal)
         goal = self._past_idle_test(token, goal, old) if old.positions else goal
         least = REINDEXED if call.name in _HIDES else SIMILAR
         found = [self._fates.find(old.sequent, at, goal.sequent, least) for at in old.positions]
@@ -69,7 +69,7 @@ class Repair(EntryInterpreter):
         positions = tuple(position for position in found if position is not None)
         placed = call if None in found else pinned(call, positions, goal.sequent)
         try:
-            results = super()._call(placed, goal)
+            results = super().call(placed, goal)
         except ScriptFailed:
             if self._finished_by_auto(token, goal):
                 return []
@@ -91,16 +91,14 @@ class Repair(EntryInterpreter):
             if _starts_idle(formula) and not any(map(_starts_idle, old.sequent.right)):
                 self.tokens.precede(token, f"testb({at}); implyR({at}); hideL('Llast)")
                 for name, start in ("testb", at), ("implyR", at):
-                    (result,) = super()._call(
-                        trees.Call(name, (), (trees.Locator(start),), 0), goal
-                    )
+                    (result,) = super().call(trees.Call(name, (), (trees.Locator(start),), 0), goal)
                     goal = result if isinstance(result, Goal) else result.goal
                 return goal.apply(kernel.hide(-len(goal.sequent.left)))[0]
         return goal
 
     def _is_idle(self, call: trees.Call, old: Called) -> bool:
         if call.name in _CUTS:
-            return all(formula == TRUE for formula in self._reader.formulas(call.strings[0]))
+            return all(formula == TRUE for formula in self.reader.formulas(call.strings[0]))
         if len(old.positions) != 1:
             return False
         at, path = old.positions[0]
@@ -137,17 +135,17 @@ class Repair(EntryInterpreter):
                 path = script_path(new[now.at], now) if locator.path else ()
                 self.tokens.reposition(token, index, ".".join(map(str, (start, *path))))
             quoted, marked = locator.formula, () if locator.path else now.path
-            if quoted is None or self._reader.marked(quoted) == (new[now.at], marked):
+            if quoted is None or self.reader.marked(quoted) == (new[now.at], marked):
                 continue
             if new[now.at] != old.sequent[before.at]:
                 text = _with_mark(new, Position(now.at, marked))
                 self.tokens.requote(self.tokens.number(quoted.offset), text)
 
-    def _cases(self, script: trees.Branches, tasks: list[Task]) -> list[trees.Script]:
+    def cases(self, script: trees.Branches, tasks: list[Task]) -> list[trees.Script]:
         token = self.tokens.number(script.offset)
         old = _only(self._trace.branches.get(token))
         if old is None:
-            return super()._cases(script, tasks)
+            return super().cases(script, tasks)
         if len(tasks) == len(old.cases):
             cases = old.cases
         elif len(tasks) == 1 and tasks[0].goal in self._survivors:
@@ -166,10 +164,10 @@ class Repair(EntryInterpreter):
             self.tokens.keep_cases(token, [n for n in range(len(script.parts)) if n not in gone])
         return [script.parts[case] for case in cases]
 
-    def _using(self, script: trees.Using, task: Task) -> list[Task]:
+    def using(self, script: trees.Using, task: Task) -> list[Task]:
         token = self.tokens.number(script.formulas.offset)
         if (mask := _only(self._trace.masks.get(token))) is None:
-            return super()._using(script, task)
+            return super().using(script, task)
         old, new = mask[0], task.goal.sequent
         written = [item.text.strip() for item in script.formulas.items()]
         items = []
@@ -181,10 +179,10 @@ class Repair(EntryInterpreter):
                 found = self._fates.find(old, Position(at), new, SIMILAR)
                 items += [show(new[found.at])] if found else []
         if items == written:
-            return super()._using(script, task)
+            return super().using(script, task)
         self.tokens.requote(token, text := " :: ".join([*dict.fromkeys(items), "nil"]))
         masked = trees.Using(script.body, trees.Quoted(text, script.formulas.offset))
-        return super()._using(masked, task)
+        return super().using(masked, task)
 
 
 def _starts_idle(formula: Formula) -> bool:

@@ -64,7 +64,7 @@ class EntryInterpreter(Interpreter):
     """Runs one script of an entry on its problem."""
 
     def __init__(self, entry: Entry, script: Script) -> None:
-        super().__init__(Reader(entry.scope), partial(prover._lemma, entry.source, script.offset))
+        super().__init__(Reader(entry.scope), partial(prover.lemma, entry.source, script.offset))
         self._entry, self._script = entry, script
         self.tokens = ScriptText(script)
 
@@ -74,15 +74,15 @@ class EntryInterpreter(Interpreter):
         if problem is None or self.run(tree, Goal(Sequent((), (problem,)))):
             raise Refused("a goal is left open")
 
-    def _using(self, script: trees.Using, task: Task) -> list[Task]:
+    def using(self, script: trees.Using, task: Task) -> list[Task]:
         # Under a mask, positions would be counted in another sequent than the script's own.
         if isinstance(script.body, trees.Call) and script.body.locators:
-            return self._run(script.body, [task])
-        return super()._using(script, task)
+            return self.evaluate(script.body, [task])
+        return super().using(script, task)
 
     def _case_indices(self, script: trees.Branches, tasks: list[Task]) -> list[int]:
         index_of = {id(part): index for index, part in enumerate(script.parts)}
-        return [index_of[id(case)] for case in super()._cases(script, tasks)]
+        return [index_of[id(case)] for case in super().cases(script, tasks)]
 
 
 class Tracer(EntryInterpreter):
@@ -90,15 +90,15 @@ class Tracer(EntryInterpreter):
         super().__init__(entry, script)
         self.trace = Trace()
 
-    def _call(self, call: trees.Call, goal: Goal) -> Results:
+    def call(self, call: trees.Call, goal: Goal) -> Results:
         try:
-            candidates = self._positions(call, TACTICS[call.name], goal.sequent)
+            candidates = self.positions(call, TACTICS[call.name], goal.sequent)
         except IllFormed:
             candidates = []
         failure = None
         for chosen in candidates:
             try:
-                results = super()._call(pinned(call, chosen, goal.sequent), goal)
+                results = super().call(pinned(call, chosen, goal.sequent), goal)
             except ScriptFailed as error:
                 failure = error
                 continue
@@ -107,14 +107,14 @@ class Tracer(EntryInterpreter):
             return results
         if failure is not None:
             raise failure
-        return super()._call(call, goal)
+        return super().call(call, goal)
 
-    def _cases(self, script: trees.Branches, tasks: list[Task]) -> list[trees.Script]:
+    def cases(self, script: trees.Branches, tasks: list[Task]) -> list[trees.Script]:
         branched = Branched(self._case_indices(script, tasks), [task.labels for task in tasks])
         self.trace.branches.setdefault(self.tokens.number(script.offset), []).append(branched)
         return [script.parts[index] for index in branched.cases]
 
-    def _using(self, script: trees.Using, task: Task) -> list[Task]:
-        mask = task.goal.sequent, self._reader.formulas(script.formulas)
+    def using(self, script: trees.Using, task: Task) -> list[Task]:
+        mask = task.goal.sequent, self.reader.formulas(script.formulas)
         self.trace.masks.setdefault(self.tokens.number(script.formulas.offset), []).append(mask)
-        return super()._using(script, task)
+        return super().using(script, task)

@@ -33,13 +33,13 @@ class ScriptFailed(Stuck):
 class Interpreter:
     def __init__(self, reader: Reader, lemma: Callable[[str], Proof]) -> None:
         """`lemma` proves the entry of a name."""
-        self._reader = reader
+        self.reader = reader
         self._lemma = lemma
         self._bodies: dict[int, Script] = {}
 
     def run(self, script: Script, goal: Goal) -> list[Goal]:
         self._resolve(script, {})
-        return [task.goal for task in self._run(script, [Task(goal)])]
+        return [task.goal for task in self.evaluate(script, [Task(goal)])]
 
     def _resolve(self, script: Script, defined: dict[str, Script]) -> None:
         """Check every call before any runs, and note the body that a defined name has there."""
@@ -71,10 +71,10 @@ class Interpreter:
             raise self._error(call.offset, f"{call.name} is given too many positions")
 
     def _error(self, offset: int, message: str) -> InputError:
-        return self._reader.source.error(offset, message)
+        return self.reader.source.error(offset, message)
 
     def _failure(self, offset: int, name: str, cause: Refused, sequent: Sequent) -> ScriptFailed:
-        place = self._reader.source.origin(offset, offset)
+        place = self.reader.source.origin(offset, offset)
         failure = ScriptFailed(
             f"{name} failed at line {place.line}, column {place.column}: {cause}",
             cause.sequent if isinstance(cause, Stuck) else sequent,
@@ -83,7 +83,7 @@ class Interpreter:
         failure.recoverable = not isinstance(cause, IllFormed)
         return failure
 
-    def _run(self, script: Script, tasks: list[Task]) -> list[Task]:
+    def evaluate(self, script: Script, tasks: list[Task]) -> list[Task]:
         deadline.check()
         # Our tactics close some goals sooner than those that a script was written for.
         if not tasks:
@@ -91,36 +91,36 @@ class Interpreter:
         match script:
             case trees.Then():
                 for part in script.parts:
-                    tasks = self._run(part, tasks)
+                    tasks = self.evaluate(part, tasks)
                 return tasks
             case trees.Either():
                 for part in script.parts[:-1]:
                     if (changed := self._progress(part, tasks)) is not None:
                         return changed
-                return self._run(script.parts[-1], tasks)
+                return self.evaluate(script.parts[-1], tasks)
             case trees.Repeat():
                 for _ in range(script.required):
-                    tasks = self._run(script.body, tasks)
+                    tasks = self.evaluate(script.body, tasks)
                 while script.saturate and (new := self._progress(script.body, tasks)) is not None:
                     tasks = new
                 return tasks
             case trees.OnAll():
-                return merge([self._run(script.body, [task]) for task in tasks])
+                return merge([self.evaluate(script.body, [task]) for task in tasks])
             case trees.Branches():
-                cases = zip(self._cases(script, tasks), tasks, strict=True)
-                return merge([self._run(case, [task]) for case, task in cases])
+                cases = zip(self.cases(script, tasks), tasks, strict=True)
+                return merge([self.evaluate(case, [task]) for case, task in cases])
             case trees.Using():
-                return merge([self._using(script, task) for task in tasks])
+                return merge([self.using(script, task) for task in tasks])
             case Call() if script.offset in self._bodies:
-                return self._run(self._bodies[script.offset], tasks)
+                return self.evaluate(self._bodies[script.offset], tasks)
             case Call():
-                return merge([inherit(task, self._call(script, task.goal)) for task in tasks])
+                return merge([inherit(task, self.call(script, task.goal)) for task in tasks])
         return tasks
 
     def _progress(self, script: Script, tasks: list[Task]) -> list[Task] | None:
         """The goals after a script; None, with nothing done, if it fails or changes nothing."""
         try:
-            after = self._run(script, tasks)
+            after = self.evaluate(script, tasks)
             if [task.goal.sequent for task in after] != [task.goal.sequent for task in tasks]:
                 return after
         except ScriptFailed as failure:
@@ -130,9 +130,9 @@ class Interpreter:
             task.goal.undo()
         return None
 
-    def _cases(self, script: trees.Branches, tasks: list[Task]) -> list[Script]:
+    def cases(self, script: trees.Branches, tasks: list[Task]) -> list[Script]:
         labels = [label for label in script.labels if label is not None]
-        chosen = assign_cases(tasks, labels, self._reader)
+        chosen = assign_cases(tasks, labels, self.reader)
         if len(tasks) == len(script.parts):
             unused = [case for case in range(len(tasks)) if case not in chosen.values()]
             unmatched = [index for index in range(len(tasks)) if index not in chosen]
@@ -144,13 +144,13 @@ class Interpreter:
                 raise self._failure(script.offset, "<(…)", cause, task.goal.sequent)
         return [script.parts[chosen[index]] for index in range(len(tasks))]
 
-    def _call(self, call: Call, goal: Goal) -> Results:
+    def call(self, call: Call, goal: Goal) -> Results:
         tactic = TACTICS[call.name]
         first: Refused | None = None
         try:
-            for chosen in self._positions(call, tactic, goal.sequent):
+            for chosen in self.positions(call, tactic, goal.sequent):
                 try:
-                    return tactic.run(Use(goal, chosen, call.strings, self._reader, self._lemma))
+                    return tactic.run(Use(goal, chosen, call.strings, self.reader, self._lemma))
                 except Refused as refusal:
                     goal.undo()
                     deadline.check()
@@ -162,14 +162,14 @@ class Interpreter:
         cause = first or Refused("no formula fits the position")
         raise self._failure(call.offset, call.name, cause, goal.sequent)
 
-    def _positions(
+    def positions(
         self, call: Call, tactic: Tactic, sequent: Sequent
     ) -> Sequence[tuple[Position, ...]]:
         choices = []
         for index, side in enumerate(tactic.sides):
             locator = call.locators[index] if index < len(call.locators) else Locator(side)
             least = REINDEXED if tactic.drops else SIMILAR
-            found = positions(locator, sequent, self._reader, least)
+            found = positions(locator, sequent, self.reader, least)
             fitting = [
                 position
                 for position in found
@@ -182,28 +182,28 @@ class Interpreter:
             choices.append(fitting)
         return list(product(*choices))
 
-    def _using(self, script: trees.Using, task: Task) -> list[Task]:
+    def using(self, script: trees.Using, task: Task) -> list[Task]:
         """The kernel cannot bring a formula back, so the mask holds only if the goal closes."""
         body, sequent = script.body, task.goal.sequent
         tactic = TACTICS.get(body.name) if isinstance(body, Call) else None
         if tactic is None or tactic.closes:
-            keep = _listed(sequent, self._reader.formulas(script.formulas))
+            keep = _listed(sequent, self.reader.formulas(script.formulas))
             if isinstance(body, Call) and tactic is not None and tactic.sides:
                 body, keep = self._with_target(body, tactic, sequent, keep)
 
             def masked(goal: Goal) -> None:
-                self._run(body, [Task(goal.apply(kernel.cohide(keep))[0])])
+                self.evaluate(body, [Task(goal.apply(kernel.cohide(keep))[0])])
 
             if attempt(task.goal, masked):
                 return []
-        return self._run(script.body, [task])
+        return self.evaluate(script.body, [task])
 
     def _with_target(
         self, call: Call, tactic: Tactic, sequent: Sequent, keep: tuple[int, ...]
     ) -> tuple[Call, tuple[int, ...]]:
         """The call with the positions that its targets have once the rest is masked."""
         try:
-            targets = self._positions(call, tactic, sequent)[0]
+            targets = self.positions(call, tactic, sequent)[0]
         except (IllFormed, IndexError):
             return call, keep
         keep = tuple(sorted({*keep, *(target.at for target in targets)}, key=abs))
