@@ -70,12 +70,12 @@ class Analyse:
                 _explain(analysis, sets, channel)
             if self.loosen:
                 _loosen(analysis, sets, channel)
+        if self.conclusions and deadline.remaining() <= 0:
+            channel.assign(stopped="time")  # the extras end quietly when the time is up
         if self.cross_check:
             from uapc.api.cross_checking import check_leaves
 
             check_leaves(list(leaves), channel)
-        if self.conclusions:
-            deadline.check()  # the extras end quietly when the time is up
 
     def _why_stopped(self, analysis: Analysis, count: int) -> str | None:
         if analysis.complete:
