@@ -17,7 +17,7 @@ _WRAPPED = {
     "solving": {LogicProgram: [LogicProgram.solve]},
     "leaves": {
         Search: [Search.__init__, Search.objections],
-        Leaf: [Leaf.probe, Leaf.objections, Leaf.missing_nogoods],
+        Leaf: [Leaf.review, Leaf.objections, Leaf.missing_nogoods],
     },
     "replay": {Analysis: [Analysis.certify]},
 }

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import resource
 import sys
 from collections.abc import Sequence
@@ -19,11 +18,10 @@ from uapc.analysis.labelling import label_problem
 from uapc.analysis.options import Options
 from uapc.analysis.results import Atom, Mutation
 from uapc.analysis.session import Analysis
-from uapc.api.tasks import DEFAULT_TIMEOUT, internal_error
+from uapc.api.tasks import DEFAULT_TIMEOUT, internal_error, prepare_worker
 from uapc.arithmetic import deadline, solver
 from uapc.arithmetic.translation import translator
 from uapc.kernel import Proof
-from uapc.syntax.limits import allow_deep_recursion
 from uapc.syntax.parser import parse_formula
 from uapc.tactics.prover import Attempt, prove, prove_formula
 
@@ -54,8 +52,7 @@ def measure(job: Job, report: Report) -> None:
 
 def _warm_up(method: Method) -> None:
     """Z3's first check and the page faults after a fork would otherwise count as proving."""
-    gc.freeze()
-    allow_deep_recursion()
+    prepare_worker()
     if method == DATALOG:
         import_module("pyDatalog.pyDatalog")
     proof = prove_formula(parse_formula(_WARM_UP), "implyR(1); ODE(1)").proof

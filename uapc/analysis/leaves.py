@@ -9,10 +9,12 @@ from __future__ import annotations
 import time
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from uapc.analysis.levels import ID, REMOVE, highest
 from uapc.analysis.pieces import ONLY_ID, WORSE, Box, Levels, Piece, selects
 from uapc.analysis.queries import Query
+from uapc.analysis.rotation import Rotation
 from uapc.arithmetic import deadline
 from uapc.arithmetic.solver import DEFAULT_SECONDS, Model, Sat, Unknown, Unsat, refute
 from uapc.syntax.trees import FALSE, Formula, Not, Or, conjunction
@@ -23,11 +25,7 @@ _QUESTIONS_PER_LIMIT = 12
 _LEAST_SECONDS = 0.25
 
 
-@dataclass(frozen=True)
-class Nogood:
-    levels: Mapping[str, Levels]
-    model: Model | None
-    """A countermodel, or None if Z3 gave no answer and the nogood is only caution."""
+Nogood = Mapping[str, Levels]
 
 
 @dataclass
@@ -100,28 +98,68 @@ class Leaf:
             return None
         return answer
 
-    def probe(self, box: Box) -> list[Nogood]:
-        """Try each removal in the box alone, since most of what a leaf needs it needs outright."""
+    def review(self, box: Box, likely_valid: bool) -> list[Nogood]:
+        """Like `objections`, but it first tries each removal alone, once.
+
+        Most of what a leaf needs it needs outright, and that is found in one pass.
+        """
         new = [g for g in self.groups if REMOVE in box[g] and g not in self._probed]
-        if not new or self.is_known_valid(box):
-            return []
-        known = refute(self.query.formulas(box), seconds=0)
-        if isinstance(known, Unsat):
-            self._remember(box, known)
-            return []
-        needed = None
-        if not self._probed and len(new) > 1:
-            reason = refute(self.query.formulas(self.as_written), seconds=self._patience, core=True)
+        if new and not self.is_known_valid(box):
+            answer = refute(self.query.formulas(box), seconds=0)
+            if isinstance(answer, Unsat):
+                self._remember(box, answer)
+            elif not likely_valid or self.ask(box) is not None:
+                return self._probe(new) or self.objections(box)
+        return self.objections(box)
+
+    def _probe(self, groups: list[str]) -> list[Nogood]:
+        needed = self.as_written
+        if len(groups) > 1:
+            seconds = min(self._patience, self._budget.left())
+            reason = refute(self.query.formulas(self.as_written), seconds=seconds, core=True)
             if isinstance(reason, Unsat):
                 self._remember(self.as_written, reason)
                 needed = self.valid[-1]
-        found = []
-        for group in new:
+        self._probed.update(group for group in groups if group not in needed)
+        known = len(self.nogoods)
+        for group in groups:
             if group not in self._probed:
                 self._probed.update(self._alike.get(group, [group]))
-                if needed is None or group in needed:
-                    found += self.objections({**self.as_written, group: self.up_to(group, REMOVE)})
-        return found
+                box = self._without(group)
+                failure = self.ask(box)
+                if failure is not None:
+                    self._explain(box, failure)
+                if isinstance(failure, Sat) and not self._probed.issuperset(groups):
+                    self._rotate(group, failure.model)
+        return self.nogoods[known:]
+
+    def _without(self, group: str) -> dict[str, Levels]:
+        return {**self.as_written, group: self.up_to(group, REMOVE)}
+
+    @cached_property
+    def _rotation(self) -> tuple[Rotation, dict[Piece, int]]:
+        index = {piece: number for number, piece in enumerate(self.query.pieces)}
+        return Rotation(self.query.formulas(self.as_written)), index
+
+    def _rotate(self, removed: str, model: Model) -> None:
+        """Find the other removals that fail for a countermodel close to this one."""
+        query = self.query
+        broken = [p for p in query.pieces_of[removed] if not model.holds(p.render(self.as_written))]
+        rotation, index = self._rotation
+        for number, moved in (
+            rotation.starting_at(index[broken[0]], model) if len(broken) == 1 else ()
+        ):
+            for group in query.pieces[number].groups:
+                if group in self._probed or REMOVE not in self.possible[group]:
+                    continue
+                box = self._without(group)
+                if all(self._holds(moved, piece, box) for piece in query.pieces_of[group]):
+                    self._probed.update(self._alike.get(group, [group]))
+                    self._record(
+                        self._generalise(box, query, moved)
+                        if self.exact
+                        else {group: frozenset({REMOVE})}
+                    )
 
     def up_to(self, group: str, level: str) -> Levels:
         """The levels of the instances when a group is at some level."""
@@ -132,9 +170,13 @@ class Leaf:
     def objections(self, box: Box) -> list[Nogood]:
         """Why a box fails, in as general a form as can be had; nothing if it holds."""
         failure = self.ask(box)
-        if failure is None:
-            return []
-        box = dict(box)
+        known = len(self.nogoods)
+        if failure is not None:
+            self._explain(dict(box), failure)
+        return self.nogoods[known:]
+
+    def _explain(self, box: dict[str, Levels], failure: Sat | Unknown) -> None:
+        """Shrink a failing box to a nogood."""
         for group, alike in self._alike.items():
             removed = [g for g in alike if REMOVE in box[g]] if group == alike[0] else []
             box.update(
@@ -152,14 +194,14 @@ class Leaf:
                     box[group], failure = ONLY_ID, again
                     shown = self._lower_for_free(box, failure)
         model = failure.model if isinstance(failure, Sat) else None
-        levels = self._generalise(box, shown, model)
-        found = [Nogood(levels, model)]
-        for group in [g for g in levels if g in self._alike and REMOVE in levels[g]]:
-            rest = {g: levels[g] for g in levels if g != group}
+        self._record(self._generalise(box, shown, model))
+
+    def _record(self, nogood: Nogood) -> None:
+        self.nogoods.append(nogood)
+        for group in [g for g in nogood if g in self._alike and REMOVE in nogood[g]]:
+            rest = {g: levels for g, levels in nogood.items() if g != group}
             others = (other for other in self._alike[group] if other != group)
-            found += [Nogood({**rest, other: levels[group]}, model) for other in others]
-        self.nogoods += found
-        return found
+            self.nogoods += [{**rest, other: nogood[group]} for other in others]
 
     def _lower(self, group: str, levels: Levels) -> Iterator[Levels]:
         """The smaller parts of a box at which the leaf is likelier to hold, the smallest first."""
@@ -225,7 +267,7 @@ class Leaf:
             return found
 
         known = [
-            Not(conjunction([excluded(group, levels) for group, levels in nogood.levels.items()]))
+            Not(conjunction([excluded(group, levels) for group, levels in nogood.items()]))
             for nogood in self.nogoods
         ]
         answer = self._refute([piece.render(self.possible) for piece in self.query.pieces] + known)

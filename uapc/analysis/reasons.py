@@ -56,7 +56,8 @@ class Reasons:
             possible = literal is not None and search.find([literal]) is not None
         if possible:
             where = "this set" if within else "at least one optimal set"
-            return Reason(label, "none", f"{_named(atom)} can go in {where}.")
+            what = "go" if level == REMOVE else f"be {atom.options[level]}"
+            return Reason(label, "none", f"{_named(atom)} can {what} in {where}.")
         base = within.admitted if within else {}
         demanded = self._demand(atom) if literal is None or search.find([literal]) is None else None
         return demanded or self._failing_leaf({label: level}, base)

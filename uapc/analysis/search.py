@@ -42,6 +42,7 @@ class Search:
         self._threads = bool(program.atoms("threads", 0))
         self._covers_everywhere = program.atoms("covers", 2)
         self._at_id = {x: lit for (x, level), lit in self._covers_everywhere.items() if level == ID}
+        self._few = 1
         self.covers: dict[int, Literals] = {}
         """For each leaf, the literals of its groups."""
         self.leaves = list(self._build_leaves(labelled))
@@ -80,7 +81,7 @@ class Search:
     def literals(self, leaf: Leaf, nogood: Nogood) -> list[int]:
         """The literals that are true together exactly where a nogood hits."""
         covers, found = self.covers[leaf.number], []
-        for group, levels in nogood.levels.items():
+        for group, levels in nogood.items():
             if group in leaf.exact:
                 found += self.inside(leaf, {group: levels})
             else:
@@ -100,16 +101,21 @@ class Search:
         self.program.forbid([self.literals(leaf, nogood) for leaf, nogood in objections])
 
     def objections(self, answer: Answer) -> list[tuple[Leaf, Nogood]]:
-        """What the leaves have against an answer. Cheap probes go first, over all leaves."""
-        boxes = [(leaf, self.box(leaf, answer)) for leaf in self.leaves]
-        # With threading, a branch is asked only once those before it have nothing to add.
-        for batch in ([pair] for pair in boxes) if self._threads else [boxes]:
-            found = [(leaf, nogood) for leaf, box in batch for nogood in leaf.probe(box)] or [
-                (leaf, nogood) for leaf, box in batch for nogood in leaf.objections(box)
-            ]
-            if found:
-                return found
-        return []
+        """What the first few failing leaves have against an answer.
+
+        Later leaves are better asked about the next proposal, which is likelier to hold. How many
+        count as few doubles each time, except with threading, where each branch waits its turn.
+        """
+        found: list[tuple[Leaf, Nogood]] = []
+        failing = 0
+        for leaf in self.leaves:
+            nogoods = leaf.review(self.box(leaf, answer), likely_valid=self._few > 1)
+            found += [(leaf, nogood) for nogood in nogoods]
+            failing += bool(nogoods)
+            if failing == (1 if self._threads else self._few):
+                self._few = min(2 * self._few, len(self.leaves) + 1)
+                break
+        return found
 
     def find(self, assumptions: Sequence[int] = ()) -> Answer | None:
         """The first maximal answer under some literals that every leaf accepts."""
@@ -144,7 +150,7 @@ class Search:
         for leaf in self.leaves:
             while missing := leaf.missing_nogoods():
                 self.learn([(leaf, nogood) for nogood in missing])
-        links = [[*nogood.levels] for leaf in self.leaves for nogood in leaf.nogoods]
+        links = [[*nogood] for leaf in self.leaves for nogood in leaf.nogoods]
         links += [[*joined], *map(list, self.fused_with.items())]
         return members(self.labels, leaders(self.labels, filter(None, links)))
 

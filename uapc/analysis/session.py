@@ -107,7 +107,7 @@ class Analysis:
         """Which atoms can go, over all optimal sets, also those that `sets` has not given."""
         if self.complete:
             self._tally.settled.update(self._tally.labels)
-        elif self.search.budget.left():
+        else:
             with suppress(OutOfTime):
                 Settling(self.search, self._tally, self.preferred, self.certify).run()
         return self._tally.summary()

@@ -73,9 +73,7 @@ def enumerate_da(search: Search) -> Iterator[Fact]:
             answer = search.program.solve([this_leaf], search.watched)
             if answer is None:
                 break
-            box = search.box(leaf, answer)
-            if not leaf.probe(box):
-                leaf.objections(box)
+            leaf.review(search.box(leaf, answer), likely_valid=False)
         yield "query", part, leaf.number
         for index, valid in enumerate(leaf.valid):
             yield "da", part, index

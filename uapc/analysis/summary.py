@@ -57,6 +57,8 @@ class Settling:
     def run(self) -> None:
         tally = self._tally
         tally.settled.update(label for label in tally.removable if label not in self._removal)
+        if not self._search.budget.left():
+            return
         for label in tally.removable:
             unseen = label not in tally.gone and label not in tally.settled
             if unseen and not self._try([self._removal[label]]):
@@ -93,7 +95,7 @@ class Settling:
         search = self._search
         known = [(leaf, nogood) for leaf in search.leaves for nogood in leaf.nogoods]
         for leaf, nogood in known:
-            for label in sorted(nogood.levels) if len(nogood.levels) > 1 else ():
+            for label in sorted(nogood) if len(nogood) > 1 else ():
                 if label in self._tally.gone and label not in self._tally.settled:
                     own = search.covers[leaf.number][label].values()
                     self._try([x for x in search.literals(leaf, nogood) if x not in own])

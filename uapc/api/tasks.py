@@ -30,6 +30,13 @@ _ALLOCATIONS_PER_COLLECTION = 50_000
 FollowUp = Callable[[Entry, Proof, Options, Channel], None]
 
 
+def prepare_worker() -> None:
+    """Set up a process that was forked to work on one entry."""
+    allow_deep_recursion()
+    gc.freeze()  # a collection would copy every page that is shared with the parent
+    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
+
+
 @dataclass(frozen=True)
 class Task:
     follow_up: FollowUp | None = None
@@ -62,9 +69,7 @@ class Task:
         """The whole life of a worker. No exception leaves it."""
         channel = Channel(send)
         try:
-            allow_deep_recursion()
-            gc.freeze()  # a collection would copy every page that is shared with the parent
-            gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
+            prepare_worker()
             solver.reset()
             with deadline.within(self.timeout):
                 self.work(entry, channel)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
+from fractions import Fraction
 from typing import Any
 
 from uapc.arithmetic import algebraic, normal_form, opaque_terms
 from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.algebraic import Value
 from uapc.arithmetic.expressions import Expr
-from uapc.syntax.trees import Formula
+from uapc.syntax.trees import Formula, Term
 
 DEFAULT = 1
 """The value of whatever a model does not list. It is positive, as a power may have to be."""
@@ -44,6 +45,17 @@ class Model:
             truth: bool | None = self.value(normal_form.normalise(formula))
             self._truths[formula] = truth
             return truth
+
+    def rational(self, term: Term) -> Fraction | None:
+        """The value of a term, if it is a rational number."""
+        value = self.value(normal_form.of_term(term))
+        return Fraction(value) if isinstance(value, int | Fraction) else None
+
+    def moved(self, symbol: Term, value: Fraction) -> Model:
+        """This interpretation with another value for one variable or constant."""
+        moved = Model(self.symbols, self.points, self.total)
+        moved.symbols[normal_form.of_term(symbol).head] = value
+        return moved
 
     def values(self) -> dict[str, str]:
         """The variables and constants of the query, sorted by name."""

@@ -27,6 +27,10 @@ def normalise(formula: Formula) -> Expr:
     return ex.fold((formula, True), _formulas, _signed_parts, _formula)
 
 
+def of_term(term: Term) -> Expr:
+    return ex.fold(term, _terms, _subterms, _term)
+
+
 def pieces(formula: Formula) -> tuple[Expr, ...]:
     """Conjuncts that hold if the formula does, with a witness for each outer existential."""
     found = _pieces.get(formula)
@@ -95,7 +99,7 @@ def _formula(signed: _Signed, parts: list[Expr]) -> Expr:
 def _atom(atom: trees.Cmp | trees.Pred | trees.Bool) -> Expr:
     if isinstance(atom, trees.Bool):
         return ex.TRUE if atom.value else ex.FALSE
-    args = [ex.fold(term, _terms, _subterms, _term) for term in atom.parts]
+    args = [of_term(term) for term in atom.parts]
     if isinstance(atom, trees.Cmp):
         if atom.op in (">", ">="):
             return ex.compare(atom.op.replace(">", "<"), args[1], args[0])

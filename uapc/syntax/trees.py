@@ -133,12 +133,13 @@ class Node:
         seen = set()  # substitution shares subterms, so a small graph can be a huge tree
         while pending:
             a, b = pending.pop()
-            if a is b or (id(a), id(b)) in seen:
-                continue
-            seen.add((id(a), id(b)))
-            if type(a) is not type(b) or a.head != b.head or len(a.parts) != len(b.parts):
+            ours, theirs = a.parts, b.parts
+            if type(a) is not type(b) or a.head != b.head or len(ours) != len(theirs):
                 return False
-            pending.extend(zip(a.parts, b.parts, strict=True))
+            for pair in zip(ours, theirs, strict=False):
+                if pair[0] is not pair[1] and (key := (id(pair[0]), id(pair[1]))) not in seen:
+                    seen.add(key)
+                    pending.append(pair)
         return True
 
     def __repr__(self) -> str:

@@ -12,6 +12,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from uapc.report.html.page import EntryPage
 from uapc.report.html.states import STATES
 from uapc.report.result import EntryResult
+from uapc.report.text import incompleteness
 from uapc.syntax.source import printable
 
 __all__ = ["render"]
@@ -35,6 +36,7 @@ def render(results: Sequence[EntryResult]) -> str:
     return environment.get_template("report.html").render(
         pages=[EntryPage(result, f"entry-{number}") for number, result in enumerate(results, 1)],
         files=", ".join(paths),
+        incompleteness=incompleteness,
         states=STATES,
         style=style,
         script=script,
