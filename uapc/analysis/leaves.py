@@ -183,16 +183,16 @@ class Leaf:
                 dict.fromkeys(alike if removed else (), ONLY_ID) | {g: box[g] for g in removed[:1]}
             )
         shown = self._lower_for_free(box, failure)
-        changed = [group for group in self.groups if box[group] != ONLY_ID]
-        for group in changed:
-            # A lone removal is left as it is: the search will try its G together with others.
-            if sum(box[other] != ONLY_ID for other in changed) == 1:
-                break
-            if any(self._lower(group, box[group])):
-                again = self.ask({**box, group: ONLY_ID})
-                if isinstance(again, Sat) or (again is not None and isinstance(failure, Unknown)):
-                    box[group], failure = ONLY_ID, again
-                    shown = self._lower_for_free(box, failure)
+        batches = [[group for group in self.groups if any(self._lower(group, box[group]))]]
+        while batches:
+            batch = [group for group in batches.pop() if box[group] != ONLY_ID]
+            lowered = dict.fromkeys(batch, ONLY_ID)
+            again = self.ask(box | lowered) if batch else None
+            if isinstance(again, Sat) or (again is not None and isinstance(failure, Unknown)):
+                box, failure = box | lowered, again
+                shown = self._lower_for_free(box, failure)
+            elif len(batch) > 1:
+                batches += batch[len(batch) // 2 :], batch[: len(batch) // 2]
         model = failure.model if isinstance(failure, Sat) else None
         self._record(self._generalise(box, shown, model))
 

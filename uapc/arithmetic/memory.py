@@ -12,21 +12,22 @@ models: dict[Query, Model] = ex.memo()
 spent: dict[Query, float] = ex.memo()
 """The largest budget, in seconds, that did not settle a query."""
 _cores: dict[Expr, list[Query]] = ex.memo()
-"""Each core under its newest piece, which few other cores have."""
-_shrunk: dict[Query, None] = ex.memo()
+"""Each core under that one of its pieces which had the fewest, so that the lists stay short."""
+_shrunk: dict[Query, bool] = ex.memo()
 
 
 def remember_core(core: Query, shrunk: bool) -> None:
     """Record pieces that cannot hold together, and whether fewer of them were looked for."""
-    known = _cores.setdefault(max(core, key=lambda piece: piece.serial), [])
-    if core not in known:
-        known.append(core)
-    if shrunk:
-        _shrunk[core] = None
+    if core not in _shrunk:
+        rarest = min(
+            core, key=lambda piece: (len(_cores.get(piece, ())), -piece.size, piece.serial)
+        )
+        _cores.setdefault(rarest, []).append(core)
+    _shrunk[core] = shrunk or was_shrunk(core)
 
 
 def was_shrunk(core: Query) -> bool:
-    return core in _shrunk
+    return _shrunk.get(core, False)
 
 
 def core_within(query: Query) -> Query | None:
