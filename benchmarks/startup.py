@@ -31,6 +31,6 @@ def measure_startup(runs: int) -> Startup:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "line.kyx")
         path.write_text(MODEL + "\n")
-        commands = (["-m", "uapc.cli", "analyze", str(path)], ["-c", IMPORTS])
+        commands = (["-m", "uapc", "analyze", str(path)], ["-c", IMPORTS])
         rounds = [[_wall_time(command) for command in commands] for _ in range(runs + 1)]
     return Startup(*map(statistics.median, zip(*rounds[1:], strict=True)))

@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 import pytest
 
 TWO_WAYS = "x>1 & x>2 & y=x -> y>0"
-UAPC = [sys.executable, "-m", "uapc.cli"]
+UAPC = [sys.executable, "-m", "uapc"]
 # After one set the worker starts a child of its own, says so, and then both wait for ever.
 STALLING = """
 import os, sys, threading

@@ -34,7 +34,7 @@ def require_cvc5() -> Any:
     try:
         import cvc5
     except ImportError as error:
-        message = "the cross-check needs cvc5: install it with pip install 'uapc[cvc5]'"
+        message = "the cross-check needs cvc5: install it with pip install cvc5"
         raise InputError(message) from error
     return cvc5
 

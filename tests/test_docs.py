@@ -1,0 +1,66 @@
+"""The commands in the manual work as it shows them."""
+
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from tests.support import ROOT, analysis_of
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.M | re.S)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+def test_sessions_print_what_the_page_shows(page, tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    sessions = "".join(blocks(page, "console")).split("$ ")[1:]
+    assert sessions
+    for session in sessions:
+        command, *shown = session.splitlines()
+        program, *arguments = shlex.split(command)
+        assert program == "uapc"
+        done = subprocess.run(
+            [sys.executable, "-m", "uapc", *arguments], cwd=tmp_path, capture_output=True, text=True
+        )
+        assert done.returncode == 0, done.stderr
+        printed = iter(done.stdout.splitlines())
+        for line in shown:
+            assert line == "..." or line in printed, f"{command} does not print: {line}"
+
+
+def test_the_readmes_two_commands_set_everything_up():
+    lines = blocks("README.md", "sh")[0].splitlines()
+    commands = [shlex.split(line, comments=True) for line in lines]
+    assert commands == [["make", "demo"], ["make", "test"]]
+    for command, last in zip(
+        commands, ["uapc analyze examples/parachute.kyx", "pytest"], strict=True
+    ):
+        plan = subprocess.run([*command, "-n", "-B"], cwd=ROOT, capture_output=True, text=True)
+        assert re.search(f"-m venv.*pip install.*{last}", plan.stdout, re.S)
+
+
+def test_the_guides_encoding(tmp_path, monkeypatch):
+    (program,) = blocks("docs/encodings.md", "prolog")
+    (tmp_path / "mine.lp").write_text(program)
+    monkeypatch.chdir(ROOT)
+    analysis = analysis_of("x>0 -> [y:=1;]x>0", encoding=str(tmp_path / "mine.lp"))
+    assert [found.formula for found in analysis.sets()] == ["x>0 -> [y:=1;]x>0"]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text(), flags=re.S)
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", prose)
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_readme_lists_every_page():
+    readme = (ROOT / "README.md").read_text()
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []

@@ -1,0 +1,5 @@
+"""`python -m uapc`."""
+
+from uapc.cli import main
+
+main()
