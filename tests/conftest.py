@@ -1,9 +1,10 @@
-import sys
 from pathlib import Path
 
 import pytest
 
-sys.setrecursionlimit(100_000)
+from uapc.syntax.limits import allow_deep_recursion
+
+allow_deep_recursion()
 
 
 @pytest.fixture(scope="session")
