@@ -6,12 +6,13 @@ from collections.abc import Sequence
 
 from uapc import kernel
 from uapc.arithmetic.polynomials import numeral
-from uapc.kernel import Goal, Refused
+from uapc.kernel import Goal
 from uapc.kernel.odes import moving_variables
 from uapc.kernel.sequent import expect
 from uapc.syntax.trees import Cmp, Term, conjuncts
+from uapc.tactics.basics import attempt
 from uapc.tactics.ode.cofactors import cofactors
-from uapc.tactics.ode.effort import Effort, Method, close_by, rounds, succeeds
+from uapc.tactics.ode.effort import SECONDS_PER_QUERY, Effort, Method, close_by, rounds, succeeds
 from uapc.tactics.ode.formulas import difference, negation_normal
 from uapc.tactics.ode.induction import restate
 from uapc.tactics.ode.shapes import assumptions, claimed_ode, former_names, left_open
@@ -49,19 +50,21 @@ def by_decay(goal: Goal, at: int, effort: Effort) -> None:
 
 
 def by_barrier(goal: Goal, at: int, effort: Effort) -> None:
-    """The barrier rule, or where Z3 has no answer to it, Darboux for the strict inequality.
+    """The barrier rule, or where Z3 has no quick answer to it, Darboux for the strict inequality.
 
     With a steep cofactor that says as much on a bounded set. But it has no equation, so Z3 needs
     no irrational numbers.
     """
     post = expect(claimed_ode(goal, at)[1], Cmp, "a comparison")
-    unanswered = effort.unanswered
-    try:
-        close_by(goal, effort, kernel.barrier(at, None, former_names(goal, at)))
-    except Refused:
-        if effort.unanswered == unanswered:
-            raise
+    rule, glance = kernel.barrier(at, None, former_names(goal, at)), Effort(SECONDS_PER_QUERY[0])
+
+    def strictly(_: Goal) -> None:
         by_cofactors(restate(goal, at, Cmp(post.op[0], *post.parts)), at, effort, _STEEP)
+
+    if attempt(goal, lambda _: close_by(goal, glance, rule)):
+        return
+    if not (glance.unanswered and attempt(goal, strictly)):
+        close_by(goal, effort, rule)
 
 
 def darboux(goal: Goal, at: int, cofactor: Term | None = None) -> list[Goal]:
