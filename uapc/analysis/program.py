@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 import clingo
 
@@ -93,6 +94,10 @@ class LogicProgram:
             raise InputError(
                 printable(f"the encoding {options.encoding} is for {', '.join(supported)} only")
             )
+
+    def threads(self) -> int:
+        solving: Any = self.control.configuration.solve
+        return int(solving.parallel_mode.split(",")[0])
 
     def atoms(self, name: str, arity: int) -> dict[Arguments, int]:
         """The atoms of a predicate that can be true, with their literals."""

@@ -48,6 +48,9 @@ class _Propagator(clingo.Propagator):
 
 class PropagatingSearch(Search):
     def __init__(self, labelled: LabelledProof, program: LogicProgram, budget: Budget) -> None:
+        # Each thread of clingo would call into the one Z3 context and its caches.
+        if program.threads() > 1:
+            raise InputError("the propagator works with one thread of clingo only")
         super().__init__(labelled, program, budget)
         program.control.register_propagator(_Propagator(self))
 
