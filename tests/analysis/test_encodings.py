@@ -6,12 +6,14 @@ import sys
 import pytest
 
 from tests.support import CASES, ROOT, all_sets, analysis_of, proof_of
+from uapc import kernel
 from uapc.analysis import levels, replay
 from uapc.analysis.export import fact_base
 from uapc.analysis.options import CALCULI, Options
 from uapc.analysis.program import encoding_names
 from uapc.analysis.session import Analysis
 from uapc.errors import InputError, InternalError
+from uapc.syntax.parser import parse_formula
 
 TWO_WAYS = "x>1 & x>2 & y=x -> y>0"
 
@@ -138,3 +140,60 @@ def test_replay_refuses_a_set_whose_top_alone_is_valid(problem, admitted):
     replay.replay_instance(analysis.labelled, replay.top_instance(claimed))
     with pytest.raises(InternalError, match="failed its replay"):
         replay.certify(analysis.labelled, claimed, dict(zip(labels, labels, strict=True)))
+
+
+def stating(tmp_path, text):
+    """Options under which the only answer is a given one, however ill-formed."""
+    (tmp_path / "rules").mkdir()
+    (tmp_path / "rules/reported.lp").write_text("reported(L) :- atom(L,_).")
+    (tmp_path / "stated.lp").write_text(text)
+    return {"rules": str(tmp_path / "rules"), "encoding": str(tmp_path / "stated.lp")}
+
+
+@pytest.mark.parametrize(
+    ("problem", "answer", "message"),
+    [
+        # R promises G, which is x>=5 here.
+        ("x>1 -> x>0", "admit(a2,r).", "a2 admits R, but not every level below it"),
+        # Removing a3 alone is invalid.
+        (
+            "x>1 -> [x:=-1;x:=1;]x>0",
+            "exact(a2;a3). pick((a2;a3),r).",
+            "a2 does not admit id",
+        ),
+        (
+            "x>1 & x>2 -> x>0",
+            "exact(a2). pick(a2,r). linked(a1,a2).",
+            "a2 does not admit the same levels as a1",
+        ),
+    ],
+)
+def test_replay_refuses_a_set_that_promises_more_than_it_admits(tmp_path, problem, answer, message):
+    analysis = analysis_of(problem, generalize=(("goal", "5"),), **stating(tmp_path, answer))
+    with pytest.raises(InternalError, match=message):
+        all_sets(analysis)
+
+
+def test_replay_keeps_an_equation_whose_differential_symbol_is_read(tmp_path):
+    # Every multiple of x'=0 makes the goal true, but [?true;]x'=0 is invalid.
+    root = goal = kernel.Goal(kernel.Sequent((), (parse_formula("[{x'=0}]x'=0"),)))
+    steps = kernel.differential_effect(1, (), "x"), kernel.dw(1), kernel.assign(1, ())
+    for step in steps:
+        (goal,) = goal.apply(step)
+    goal.apply(kernel.qe())
+    options = Options(**stating(tmp_path, "admit(a1,r). admit(a2,(ge;le;r))."))
+    with pytest.raises(InternalError, match="a1 is removed, but x' is used"):
+        all_sets(Analysis(root.proof(), options))
+
+
+def test_the_mutations_are_those_of_the_replayed_formula(tmp_path):
+    options = stating(tmp_path, "admit(a1,(ge;le)). linked(a1,a2).")
+    (found,) = analysis_of("x>0 & y<0 -> x>y", **options).sets()
+    assert found.formula == "x>=0 & y<0 -> x>y"
+    assert [mutation.text for mutation in found.mutations] == ["x>=0"]
+
+
+def test_the_propagator_takes_one_thread():
+    assert len(all_sets(analysis_of(TWO_WAYS, encoding="propagator", clingo=("-t1",)))) == 2
+    with pytest.raises(InputError, match="one thread"):
+        all_sets(analysis_of(TWO_WAYS, encoding="propagator", clingo=("-t2,split",)))

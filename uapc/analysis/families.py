@@ -9,22 +9,44 @@ from typing import Any
 
 from uapc.analysis.labelling import LabelledProof
 from uapc.analysis.levels import ID, REMOVE, at_level, follows, highest, label_of
+from uapc.kernel.programs import used_variables
 from uapc.kernel.sequent import ASSUMPTION, GOAL
 from uapc.syntax.trees import (
     Assign,
     AssignAny,
     BinOp,
+    Equation,
     Formula,
     Func,
     Node,
     Statement,
     Switch,
     Term,
+    mask,
 )
 
 Admitted = Mapping[str, frozenset[str]]
 Family = Callable[[Node, bool], Node]
 """A mutation of each labelled atom. With the flag, it can be differentiated."""
+
+
+def uncovered(
+    labelled: LabelledProof, admitted: Admitted, group_of: Mapping[str, str]
+) -> Iterator[str]:
+    """Reasons why a set would promise an instance that its families do not stand for."""
+    problem = labelled.problem
+    used = used_variables(problem.formula)
+    for atom in problem.atoms:
+        label, node, levels = atom.label, problem.nodes[atom.label], admitted[atom.label]
+        if levels != admitted[group_of[label]]:
+            yield f"{label} does not admit the same levels as {group_of[label]}"
+        if ID not in levels:
+            yield f"{label} does not admit id"
+        if REMOVE in levels and not levels.issuperset(atom.options):
+            yield f"{label} admits R, but not every level below it"
+        # A family has x'=0 for a removed equation, and unlike no equation that writes x'.
+        if REMOVE in levels and isinstance(node, Equation) and used & mask(node.var + "'"):
+            yield f"{label} is removed, but {node.var}' is used"
 
 
 def _worst_level(atom: Node, polarity: int, admitted: frozenset[str]) -> str | None:

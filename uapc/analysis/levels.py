@@ -48,8 +48,9 @@ def highest(levels: Iterable[str]) -> str:
 
 
 def mutation_of(atom: Atom, admitted: Set[str]) -> Mutation:
-    """An atom at the highest of some levels that changes it."""
-    top = highest(admitted & atom.options.keys())
+    """An atom at the highest of some levels, as replay takes it; id if that changes nothing."""
+    top = highest(admitted)
+    top = top if top in atom.options else ID
     return Mutation(atom.label, name_of(top), atom.options.get(top, atom.text), top)
 
 

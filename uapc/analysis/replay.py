@@ -7,7 +7,7 @@ from functools import partial
 
 from uapc import kernel
 from uapc.analysis import levels
-from uapc.analysis.families import Admitted, Family, families
+from uapc.analysis.families import Admitted, Family, families, uncovered
 from uapc.analysis.labelling import LabelledProof
 from uapc.analysis.levels import ID, at_level, highest, label_of
 from uapc.arithmetic import deadline
@@ -115,6 +115,8 @@ def certify(
 
     `group_of` names the first label that each one is fused with. `forms` fixes some atoms.
     """
+    if reason := next(uncovered(labelled, admitted, group_of), None):
+        raise ReplayFailed(f"a set failed its replay: {reason}")
     proofs = [replay_instance(labelled, top_instance(admitted), forms)]
     for family in families(labelled, admitted, group_of):
         try:
