@@ -89,6 +89,11 @@ def test_a_constant_is_bare_unless_a_variable_has_its_name():
     assert show(parse_formula("g()>0 & \\forall c c>c()")) == "g>0 & \\forall c (c>c())"
 
 
+@pytest.mark.parametrize("text", ["(c()*x)'=c()*x'", "(x>c())' <-> x'>=0"])
+def test_a_differentiated_constant_is_never_bare(text):
+    assert show(parse_formula(f"g()>0 & ({text})")).count("()") == text.count("()")
+
+
 def test_each_atom_is_decorated_once():
     sealed = t.Sealed(parse_formula("a>0 | b>0"))
     formula = t.And(sealed, parse_formula("[x:=1;{x'=1}]true"))

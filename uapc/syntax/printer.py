@@ -36,7 +36,9 @@ def show(
     without a finite decimal form, which no input has, is written as a quotient.
     """
     allow_deep_recursion()
-    printer = _Printer(node.names, annotations, atom, bare_constants)
+    printer = _Printer(
+        node.names | _differentiated_constants(node), annotations, atom, bare_constants
+    )
     if isinstance(node, Term):
         printer.term(node, _SUM)
     elif isinstance(node, Formula):
@@ -46,15 +48,25 @@ def show(
     return "".join(printer.pieces)
 
 
+def _differentiated_constants(root: Node) -> int:
+    """The constants that would mean something else if they were read as variables."""
+    found = 0
+    for node in trees.walk(root):
+        if isinstance(node, trees.Differential | trees.DifferentialFormula):
+            inside = (part for part in trees.walk(node) if isinstance(part, trees.Func))
+            found |= trees.mask(*(part.name for part in inside if not part.args))
+    return found
+
+
 class _Printer:
     def __init__(
         self,
-        variables: int,
+        never_bare: int,
         annotations: bool,
         decorate: Callable[[Node, str], str] | None,
         bare_constants: bool,
     ) -> None:
-        self.variables = variables
+        self.never_bare = never_bare
         self.annotations = annotations
         self.decorate = decorate
         self.bare_constants = bare_constants
@@ -82,7 +94,7 @@ class _Printer:
             self.write("-")
             self.term(term.term, _PRODUCT)
         elif isinstance(term, trees.Func):
-            if term.args or not self.bare_constants or self.variables & trees.mask(term.name):
+            if term.args or not self.bare_constants or self.never_bare & trees.mask(term.name):
                 self._application(term.name, term.args)
             else:
                 self.write(term.name)
