@@ -4,6 +4,7 @@ from tests.support import all_sets, analysis_of
 from uapc.analysis.labelling import label_problem
 from uapc.analysis.reasons import unmet_requirements
 from uapc.errors import InputError
+from uapc.syntax.archive import loads
 from uapc.syntax.parser import parse_formula
 
 SPARE = "x>0 & y=0 -> [?z>1;x:=x+1;]x>0"
@@ -79,6 +80,12 @@ def test_the_users_term(problem, atom, term, text):
 def test_bad_options(options, message):
     with pytest.raises(InputError, match=message):
         analysis_of(SPARE, **options)
+
+
+def test_a_term_does_not_take_a_declared_function_for_a_builtin():
+    (entry,) = loads("Definitions Real sqrt(Real u); End. Problem x>9 -> x>0 End.").entries
+    with pytest.raises(InputError, match="uninterpreted symbol called 'sqrt'"):
+        analysis_of(entry, generalize=(("a1", "sqrt(4)"),))
 
 
 def test_a_disequation_takes_no_term():
