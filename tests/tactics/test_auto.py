@@ -1,3 +1,5 @@
+from itertools import takewhile
+
 import pytest
 
 from uapc.kernel import Sequent
@@ -85,3 +87,10 @@ def positive(count):
 )
 def test_large_models(text):
     assert len(attempt(text).proof.nodes) < 2500
+
+
+def test_a_long_run_of_tests_does_not_widen_the_goals():
+    tests = "".join(f"?x{i}>0;" for i in range(300))
+    proof = attempt(f"[{tests}{{x0:=x0+x299;}}*@invariant(x0>0)]x0>=0").proof
+    before_loop = takewhile(lambda node: node.step.rule != "and_left", proof.nodes)
+    assert max(len(node.sequent.left) for node in before_loop) < 110

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from uapc import kernel
 from uapc.kernel import Goal
-from uapc.syntax.trees import And, Assign, Formula, Modality, Seq, conjuncts
+from uapc.syntax.trees import And, Assign, Formula, Imply, Modality, Seq, conjuncts
 from uapc.tactics import steps
 from uapc.tactics.shapes import invented, is_modal
 
@@ -18,6 +18,8 @@ def prepare(goal: Goal, at: int) -> Goal:
     formula = goal.sequent[at]
     if steps.is_eigenvariable(formula, at) and len(goal.sequent.left) > _LONG:
         return _join_assumptions(goal)
+    if isinstance(formula, Imply) and len(goal.sequent.left) > _LONG:
+        return _assume_in_last(goal, at)
     if not isinstance(formula, Modality):
         return goal
     body = formula.body
@@ -44,6 +46,15 @@ def _join_assumptions(goal: Goal) -> Goal:
     while len(goal.sequent.left) > _LONG and not any(map(is_modal, goal.sequent.left[:2])):
         (goal,) = goal.apply(kernel.and_intro(-1, -2))
     return goal
+
+
+def _assume_in_last(goal: Goal, at: int) -> Goal:
+    """Each new assumption copies the left side, so a long run of tests must not lengthen it."""
+    (goal,) = goal.apply(kernel.imply_right(at))
+    left = goal.sequent.left
+    if any(map(is_modal, left[-2:])):
+        return goal
+    return goal.apply(kernel.and_intro(1 - len(left), -len(left)))[0]
 
 
 def _balance_postcondition(goal: Goal, at: int, post: Formula) -> Goal:

@@ -56,6 +56,8 @@ def _shape(node: Node) -> _Shape:
 
 def is_modal(formula: Formula) -> bool:
     """Whether a formula has a modality or a differential formula, which arithmetic cannot read."""
+    if isinstance(formula, ATOMS):
+        return False
     return isinstance(formula, Modality) or _shape(formula).modal
 
 
