@@ -7,6 +7,7 @@ import threading
 
 import pytest
 
+from uapc.analysis.instances import InstanceSpace
 from uapc.analysis.session import Analysis
 from uapc.api import runs, tasks
 from uapc.arithmetic import deadline
@@ -87,6 +88,23 @@ def test_a_killed_worker_keeps_its_sets(uapc, model, monkeypatch):
     monkeypatch.setattr(runs.Run, "_supervise", late_once_there_is_a_set)
     (entry,) = uapc("analyze", model(TWO_WAYS), "--format=json").entries
     assert (entry["status"], len(entry["sets"]), entry["stopped"]) == ("proved", 1, "time")
+
+
+@pytest.mark.parametrize("options", [("--count",), ("--sample", 2)])
+def test_the_time_limit_covers_counting_and_sampling(uapc, model, monkeypatch, options):
+    monkeypatch.setattr(InstanceSpace, "sample", hang)
+    supervise = runs.Run._supervise
+
+    def late_once_it_draws(run, live, worker):
+        if live.activity == "drawing instances":
+            live.started = live.last_heard = live.started - 1000
+        supervise(run, live, worker)
+
+    monkeypatch.setattr(runs.Run, "_supervise", late_once_it_draws)
+    done = uapc("instances", model(TWO_WAYS), *options, "--format=json")
+    (entry,) = done.entries
+    assert (entry["count"], entry["complete"], entry["stopped"]) == (None, False, "time")
+    assert done.status == 1 and "time limit while drawing instances" in done.err
 
 
 def test_an_analysis_that_runs_out_of_time_stays_proved(uapc, model, monkeypatch):

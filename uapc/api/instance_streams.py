@@ -1,17 +1,23 @@
-"""The instances of an entry, made in the parent from the sets that its worker sends."""
+"""The instances of an entry, made from the sets that its worker sends."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 from uapc.analysis.instances import Instance, InstanceSpace, list_instances
 from uapc.analysis.labelling import LabelledProblem, label_problem
 from uapc.analysis.options import Options
-from uapc.api.runs import LiveResult, Run
+from uapc.analysis.results import MutationSet
+from uapc.api.runs import LiveResult, NoAnswer, Run
+from uapc.api.tasks import Task
+from uapc.api.updates import Channel, add_message
 from uapc.report.result import EntryResult
 from uapc.syntax.archive import Entry
 
 _INSTANCES_PER_POLL = 64
+_LEAST_SECONDS = 1.0
+"""For counting the sets found so far, when the search has used up the time."""
 
 
 def _labelled(entry: Entry, options: Options) -> LabelledProblem:
@@ -32,3 +38,44 @@ def stream_instances(run: Run, live: LiveResult, options: Options) -> Iterator[I
 
 def space_of(result: EntryResult, options: Options) -> InstanceSpace:
     return InstanceSpace(_labelled(result.entry, options), result.sets)
+
+
+@dataclass(frozen=True)
+class _Draw(Task):
+    sets: tuple[MutationSet, ...] = ()
+    size: int = 0
+    seed: int = 0
+
+    def work(self, entry: Entry, channel: Channel) -> None:
+        channel.doing("counting instances")
+        space = InstanceSpace(_labelled(entry, self.options), self.sets)
+        channel.doing("drawing instances")
+        channel.answer((space.count, space.sample(self.size, self.seed)))
+
+
+def count_and_draw(
+    run: Run, live: LiveResult, size: int, seed: int
+) -> tuple[int, list[Instance]] | None:
+    """The number of instances of a proved entry, and a sample. Without them, its result says why.
+
+    Counting can take exponential time, so it gets a worker and what is left of the time limit.
+    """
+    result, late = live.wait(), run.interrupted
+    left = run.task.timeout - result.stats.prove_seconds - result.stats.analyze_seconds
+    seconds = _LEAST_SECONDS if late else max(left, _LEAST_SECONDS)
+    draw = _Draw(None, run.task.options, None, seconds, tuple(result.sets), size, seed)
+
+    def keep_up(drawing: Run) -> None:
+        run.poll()
+        drawing.interrupted = run.interrupted and not late
+
+    with Run([result.entry], draw) as drawing:
+        drawing.on_tick = keep_up
+        (drawn,) = drawing.entries
+        try:
+            answer: tuple[int, list[Instance]] = drawn.answer()
+        except NoAnswer:
+            result.complete, result.stopped = False, drawn.result.stopped or "crash"
+            add_message(result, drawn.result.message or "stopped at the time limit")
+            return None
+    return answer

@@ -103,7 +103,7 @@ class Run:
         if jobs < 0:
             raise InputError("the number of jobs cannot be negative")
         task.prepare(entries)
-        self._task, self._jobs = task, jobs or _processors()
+        self.task, self._jobs = task, jobs or _processors()
         calculus = task.options.calculus
         self.entries = [
             LiveResult(EntryResult(entry, calculus=calculus), self._advance) for entry in entries
@@ -145,7 +145,7 @@ class Run:
             live = self._waiting.popleft()
             live.started = time.monotonic()
             with uninterrupted():
-                self.running[live] = Worker(partial(self._task.perform, live.result.entry))
+                self.running[live] = Worker(partial(self.task.perform, live.result.entry))
         wait_for_any(self.running.values(), patience)
         for live, worker in list(self.running.items()):
             live.take(worker.receive())
@@ -155,7 +155,7 @@ class Run:
 
     def _supervise(self, live: LiveResult, worker: Worker) -> None:
         # A worker that was only waiting for its output to be read gets the grace as well.
-        due = max(live.started + self._task.timeout, live.last_heard) + _GRACE_SECONDS
+        due = max(live.started + self.task.timeout, live.last_heard) + _GRACE_SECONDS
         if live.finished or worker.ended or worker.has_exited():
             how = self._reap(live)
             if not live.finished:

@@ -11,9 +11,8 @@ from typing import Any
 import click
 
 from uapc.analysis.instances import Instance
-from uapc.analysis.options import Options
 from uapc.api.analysing import EVERY_SET
-from uapc.api.instance_streams import space_of, stream_instances
+from uapc.api.instance_streams import count_and_draw, stream_instances
 from uapc.api.runs import LiveResult, Run
 from uapc.cli import arguments as shared
 from uapc.cli.output import Output
@@ -44,7 +43,7 @@ def instances(files: tuple[str, ...], **arguments: Any) -> int:
     if arguments["seed"] is not None and not arguments["sample"]:
         raise click.UsageError("--seed needs --sample.")
     task = shared.task_of(arguments, EVERY_SET)
-    request = _Request(task.options, *(arguments[n] for n in ("limit", "count", "sample", "seed")))
+    request = _Request(*(arguments[n] for n in ("limit", "count", "sample", "seed")))
     entries = shared.selected_entries(files, arguments["entry"])
     output = Output(arguments["output"], files)
     with Session(entries, task, arguments["jobs"], output) as session:
@@ -55,25 +54,31 @@ def instances(files: tuple[str, ...], **arguments: Any) -> int:
 
 @dataclass(frozen=True)
 class _Request:
-    options: Options
     limit: int | None
     count: bool
     sample: int | None
     seed: int | None
 
-    def answer(self, run: Run, live: LiveResult) -> tuple[int | None, Iterable[Instance]]:
+    @property
+    def draws(self) -> bool:
+        """Whether it needs all the sets first."""
+        return bool(self.count or self.sample)
+
+    def answer(self, session: Session, live: LiveResult) -> tuple[int | None, Iterable[Instance]]:
         """The number of all instances, where it was computed, and those to print."""
-        if not self.count and not self.sample:
-            return None, self._listing(run, live)
-        result = live.wait()
-        if not result.proved:
+        if not self.draws:
+            return None, self._listing(session.run, live)
+        if not live.wait().proved:
             return None, ()
-        space = space_of(result, self.options)
+        drawn = count_and_draw(session.run, live, self.sample or 0, self.seed or 0)
+        if drawn is None:
+            session.give_up(live.result)
+            return None, ()
         sys.set_int_max_str_digits(0)  # thousands of atoms make a count of thousands of digits
-        return space.count, space.sample(self.sample or 0, self.seed or 0)
+        return drawn
 
     def _listing(self, run: Run, live: LiveResult) -> Iterator[Instance]:
-        for given, instance in enumerate(stream_instances(run, live, self.options)):
+        for given, instance in enumerate(stream_instances(run, live, run.task.options)):
             if given == self.limit or run.interrupted:
                 run.abandon(live)
                 live.result.complete = False
@@ -87,7 +92,7 @@ def _write_text(session: Session, request: _Request, output: Output) -> None:
     several = len(session.run.entries) > 1
     for live in session:
         result, name = live.result, printable(live.result.name)
-        count, found = request.answer(session.run, live)
+        count, found = request.answer(session, live)
         if request.count and count is not None:
             output.write(f"{count}\t{name}\n" if several else f"{count}\n")
         elif several and not request.count:
@@ -96,6 +101,8 @@ def _write_text(session: Session, request: _Request, output: Output) -> None:
             output.write(instance.formula + "\n")
         if result.status in ("unproved", "unsupported", "timeout"):
             session.complain(failure_words(result))
+        elif request.draws and count is None:
+            continue
         elif result.proved and not result.complete and result.stopped != "limit":
             effect = "the count is a lower bound" if request.count else "instances may be missing"
             session.complain(f'"{name}": {effect}. {incompleteness(result)}', "warning")
@@ -107,7 +114,7 @@ def _write_json(session: Session, request: _Request, output: Output) -> None:
     """Written piece by piece, since the instances need not fit in memory."""
     output.write_document(f'{{"schema": {SCHEMA_VERSION}, "entries": [')
     for index, live in enumerate(session):
-        count, found = request.answer(session.run, live)
+        count, found = request.answer(session, live)
         output.write_document("," * bool(index) + '\n  {"instances": [')
         given = 0
         for given, instance in enumerate(found, 1):

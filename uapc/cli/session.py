@@ -76,12 +76,16 @@ class Session:
                 self.complain(str(error))
             return None
 
+    def give_up(self, result: EntryResult) -> None:
+        """Say that a proved entry has no answer, for the reason at the end of its message."""
+        self._unanswered = True
+        self.complain(_last_words(result))
+
     def _report_fault(self, result: EntryResult) -> None:
         if result.input_error:
             self.complain(str(result.input_error))
         elif _is_fault(result):
-            last = (result.message or "").rpartition("\n")[2]
-            self.complain(f'"{result.name}": {last}', "warning" if result.proved else "error")
+            self.complain(_last_words(result), "warning" if result.proved else "error")
 
     @property
     def status(self) -> int:
@@ -95,3 +99,8 @@ class Session:
 
 def _is_fault(result: EntryResult) -> bool:
     return result.status == "error" or result.stopped == "crash"
+
+
+def _last_words(result: EntryResult) -> str:
+    last = (result.message or "").rpartition("\n")[2]
+    return f'"{result.name}": {last}'
