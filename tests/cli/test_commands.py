@@ -73,7 +73,7 @@ def test_why_names_the_leaf_the_path_and_a_countermodel(uapc, model):
     assert (assumed["cause"], assumed["weaker"], claimed["cause"]) == ("leaf", ["x>=0"], "input")
     assert assumed["path"][-1]["rule"] == "qe" and "x" in assumed["countermodel"]
     out = uapc("why", path, "a1", "--entry", "mine").out
-    assert all(part in out for part in ("Path: ", "Countermodel: ", "It can be weaker: x>=0."))
+    assert all(part in out for part in ("Path: ", "Countermodel: ", "a1 (x>0) can be x>=0 in "))
 
 
 def test_why_within_a_set(uapc, model):

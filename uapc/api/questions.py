@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from uapc.analysis.labelling import label_problem
+from uapc.analysis.levels import REMOVE
 from uapc.analysis.options import Options, is_hint_label, no_such_atom, select
 from uapc.analysis.results import Atom
 from uapc.api.analysing import open_analysis
@@ -75,11 +76,11 @@ class Why:
         reasons = Reasons(analysis)
         for atom in atoms:
             reason = reasons.why(atom.label, within)
-            weaker = (
-                text
+            weaker = {
+                text: answer
                 for level, text in atom.options.items()
                 if reason.cause != "none"
-                and level != "r"
-                and reasons.why(atom.label, within, level).cause == "none"
-            )
-            channel.add("explanations", Explanation(reason, tuple(weaker)))
+                and level != REMOVE
+                and (answer := reasons.why(atom.label, within, level)).cause == "none"
+            }
+            channel.add("explanations", Explanation(reason, tuple(weaker), tuple(weaker.values())))

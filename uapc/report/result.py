@@ -34,6 +34,8 @@ class Explanation:
     reason: Reason
     weaker: tuple[str, ...]
     """The weaker forms that it can take, although it cannot go."""
+    weakenings: tuple[Reason, ...] = ()
+    """For each of these forms, in which sets it can."""
 
 
 @dataclass

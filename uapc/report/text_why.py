@@ -18,8 +18,8 @@ def explanations_text(result: EntryResult, set_number: int | None, style: Style)
         title = style.paint(printable(f"{atom.label} {atom.text}"), "bold")
         lines += ["", f"{title}  ({kind_word(atom)}, {place(result, atom)}{within})"]
         lines += reason_lines(explanation.reason, style)
-        if explanation.weaker:
-            lines += style.wrap(f"It can be weaker: {' or '.join(explanation.weaker)}.", "  ")
+        for weakening in explanation.weakenings:
+            lines += reason_lines(weakening, style)
     if result.proved and result.stopped:
         lines += ["", "Incomplete: the work stopped before every answer was found."]
     return block(lines)
