@@ -89,6 +89,14 @@ def test_why_within_a_set(uapc, model):
     assert done.status == 2 and "the nearest are a4" in done.err
 
 
+def test_why_passes_over_the_entries_that_lack_a_hint(uapc, model):
+    path = model(plain="x>0 -> x>=0", looping="x>0 -> [{x:=x+1;}*@invariant(x>0)]x>0")
+    done = uapc("why", path, "h1", "--format=json")
+    assert (done.status, [entry["name"] for entry in done.entries]) == (0, ["looping"])
+    done = uapc("why", path, "h2")
+    assert (done.status, done.out) == (2, "") and "the nearest are" in done.err
+
+
 def test_facts_are_a_program_for_clingo(uapc, model):
     control = clingo.Control()
     control.add("base", [], uapc("facts", model(TWO_WAYS), "--keep", "a3").out)

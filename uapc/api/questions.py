@@ -37,6 +37,8 @@ class Why:
 
     selector: str
     set_number: int | None = None
+    lenient: bool = False
+    """Whether an entry that lacks the ATOM is passed over, since it may be another's."""
 
     def __post_init__(self) -> None:
         if self.set_number is not None and self.set_number < 1:
@@ -64,6 +66,8 @@ class Why:
         everything = [*analysis.atoms, *analysis.hints]
         atoms = select(self.selector, everything, entry.scope)
         if not atoms:
+            if self.lenient:
+                return
             raise no_such_atom(self.selector, everything)
         within = None
         if self.set_number is not None:

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 import click
 
+from uapc.analysis.options import no_such_atom
+from uapc.analysis.results import Atom
 from uapc.api.questions import Why
 from uapc.cli import arguments as shared
 from uapc.cli.output import FAILED, Output
 from uapc.cli.session import Session
 from uapc.report import json_report
+from uapc.report.result import EntryResult
 from uapc.report.text import heading_text
 from uapc.report.text_why import explanations_text
 
@@ -30,18 +34,32 @@ def why(file: str, atom: str, number: int | None, **arguments: Any) -> int:
 
     ATOM is a label such as a3, the text of an atom, or a kind.
     """
-    question = Why(atom, number)
+    question = Why(atom, number, lenient=True)
     task = shared.task_of(arguments, question)
     entries = question.entries_with_atom(shared.selected_entries([file], arguments["entry"]))
     output = Output(arguments["output"], [file])
     with Session(entries, task, arguments["jobs"], output) as session:
+        results = _concerned(session, atom)
         if arguments["format"] == "json":
-            output.write_document(json_report.render(session.results()))
+            output.write_document(json_report.render(list(results)))
         else:
-            for index, live in enumerate(session):
-                result, style = live.wait(), output.style
+            for index, result in enumerate(results):
+                style = output.style
                 text = heading_text(result, style) + explanations_text(result, number, style)
                 output.write("\n" * bool(index) + text)
         output.commit()
         unanswered = any(result.stopped for result in session.results())
         return session.status or (FAILED if unanswered else 0)
+
+
+def _concerned(session: Session, atom: str) -> Iterator[EntryResult]:
+    """The results, but for entries whose proof turns out to have no such hint."""
+    shown, known = False, list[Atom]()
+    for live in session:
+        result = live.wait()
+        known += (*result.atoms, *result.hints)
+        if result.explanations or result.stopped or not result.proved:
+            shown = True
+            yield result
+    if not shown:
+        raise no_such_atom(atom, known)
