@@ -68,3 +68,15 @@ def test_an_edit_made_meanwhile_is_not_overwritten(uapc, model, monkeypatch):
     done = uapc("apply", path, "--in-place")
     assert done.status == 1 and "has changed since it was read" in done.err
     assert path.read_text() == "1>0"
+
+
+def test_an_unmet_requirement_leaves_only_its_entry_as_it_is(uapc, model):
+    done = uapc("apply", model(a="x>0 -> x>=0", b="y>0 & x>=0 -> x>=0"), "--require", "a1")
+    assert done.status == 1 and '"a": no set meets the requirements' in done.err
+    assert "x>0 -> x>=0" in done.out and "y>0" not in done.out
+
+
+def test_a_changed_claim_is_pointed_out(uapc, model):
+    path = model("x>1 -> x>0")
+    assert "the claim was changed (a2)" in uapc("apply", path, "--open-goals").err
+    assert uapc("apply", path).err == ""

@@ -69,8 +69,9 @@ def _top_of_set(analysis: Analysis, number: int) -> Wishes:
     there_are = f"{count or 'no'} optimal set{'s' * (count != 1)}"
     if not analysis.complete:
         raise OutOfTime(f"set {number} was not found: the search stopped early, with {there_are}")
-    reasons = "".join(f". {reason.message}" for reason in unmet_requirements(analysis))
-    raise InputError(f"there is no set {number}: the proof has {there_are}{reasons}")
+    if unmet := unmet_requirements(analysis):
+        raise UapcError(" ".join(["no set meets the requirements.", *(r.message for r in unmet)]))
+    raise InputError(f"there is no set {number}: the proof has {there_are}")
 
 
 def _named(analysis: Analysis, mutate: Sequence[tuple[str, str]], lenient: bool) -> Wishes:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
+from uapc.analysis.levels import ID
 from uapc.analysis.session import Analysis
 from uapc.errors import InputError, UapcError
 from uapc.report.apply.edits import Edit, splice
-from uapc.report.apply.instance import choose
+from uapc.report.apply.instance import Instance, choose
 from uapc.report.apply.proving import Reprover
 from uapc.syntax.archive import Entry, loads
 from uapc.syntax.limits import allow_deep_recursion
@@ -26,7 +27,7 @@ class Revision:
     edits: tuple[Edit, ...] = ()
     """In the characters of the original file. There are none if no atom changes."""
     notes: tuple[str, ...] = ()
-    """For the user: the tactics that were replaced, added or left unchecked."""
+    """For the user: a changed claim, and the tactics that were replaced, added or unchecked."""
 
 
 def revise(
@@ -49,7 +50,13 @@ def revise(
         return Revision(entry.name)
     reprover = Reprover(entry, analysis, instance)
     edits = tuple(reprover.draft().edits())
-    return Revision(entry.name, edits, tuple(reprover.notes))
+    return Revision(entry.name, edits, (*_changes_of_claim(analysis, instance), *reprover.notes))
+
+
+def _changes_of_claim(analysis: Analysis, instance: Instance) -> Iterator[str]:
+    goals = (atom.label for atom in analysis.atoms if atom.kind == "goal")
+    if changed := [label for label in goals if instance.level_of[label] != ID]:
+        yield f"the claim was changed ({', '.join(changed)}), so the new model may say less"
 
 
 def apply_all(source: Source, revisions: Iterable[Revision]) -> str:
