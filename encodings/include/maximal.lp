@@ -11,5 +11,10 @@ tier(r,2).
 tier(M,1) :- generalisation(M), M != le.
 tier(le,0).
 
-#heuristic admit(L,M) : reported(L), rank(L,I), labels(T), tier(M,P). [(P+4)*T - I + 2, true]
-#heuristic pick(H,M) : rank(H,I), labels(T), tier(M,P). [(P+1)*T - I + 2, true]
+% clingo tells only 32767 priorities apart, so beyond 5000 labels neighbours share one.
+slots(T) :- labels(T), T <= 5000.
+slots(5000) :- labels(T), T > 5000.
+slot(L,I*S/T) :- rank(L,I), labels(T), slots(S).
+
+#heuristic admit(L,M) : reported(L), slot(L,I), slots(S), tier(M,P). [(P+4)*S - I + 2, true]
+#heuristic pick(H,M) : slot(H,I), slots(S), tier(M,P). [(P+1)*S - I + 2, true]

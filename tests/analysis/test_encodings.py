@@ -10,7 +10,7 @@ from uapc import kernel
 from uapc.analysis import levels, replay
 from uapc.analysis.export import fact_base
 from uapc.analysis.options import CALCULI, Options
-from uapc.analysis.program import encoding_names
+from uapc.analysis.program import LogicProgram, encoding_names
 from uapc.analysis.session import Analysis
 from uapc.errors import InputError, InternalError
 from uapc.syntax.parser import parse_formula
@@ -197,3 +197,14 @@ def test_the_propagator_takes_one_thread():
     assert len(all_sets(analysis_of(TWO_WAYS, encoding="propagator", clingo=("-t1",)))) == 2
     with pytest.raises(InputError, match="one thread"):
         all_sets(analysis_of(TWO_WAYS, encoding="propagator", clingo=("-t2,split",)))
+
+
+def test_atoms_come_before_hints_however_many_labels_there_are():
+    count = 12_000
+    facts = [("labels", count), ("calculus", "tight"), ("atom", "a1", "test"), ("hint", "h1")]
+    facts += [("rank", "h1", 0), ("rank", "a1", count - 1)]
+    facts += [("option", "a1", "ge"), ("option", "h1", "r")]
+    program = LogicProgram(facts, Options())
+    (admit,), (pick,) = (program.atoms(name, 2).values() for name in ("admit", "pick"))
+    program.forbid([[admit, pick]])
+    assert program.solve([], [admit, pick]) == {admit}
