@@ -82,8 +82,9 @@ def positive(count):
         "x>0 -> [" + "x:=x+1;" * 1000 + "]x>0",
         "y>0 -> [" + "".join(f"x{i}:=y;" for i in range(1000)) + f"]({positive(1000)})",
         "[" + "x:=*;?x>0;" * 300 + "]x>0",
+        "x>0 -> [" + "?y>0;x:=x+1;" * 150 + "]x>150",
     ],
-    ids=["conjunction", "one variable", "many variables", "many tests"],
+    ids=["conjunction", "one variable", "many variables", "many tests", "tests and writes"],
 )
 def test_large_models(text):
     assert len(attempt(text).proof.nodes) < 2500

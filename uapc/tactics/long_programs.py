@@ -11,6 +11,7 @@ from uapc.tactics import steps
 from uapc.tactics.shapes import invented, is_modal
 
 _LONG = 100
+_LOOKAHEAD = 8
 
 
 def prepare(goal: Goal, at: int) -> Goal:
@@ -24,10 +25,8 @@ def prepare(goal: Goal, at: int) -> Goal:
         return goal
     body = formula.body
     if isinstance(formula.program, Assign) and isinstance(body, Modality):
-        if isinstance(body.program, Seq) and _is_long(body.program):
-            # A substitution that meets a sequence looks at all of it.
-            return steps.program_step(goal, at, (1,)) or goal
-    elif (formula.program.writes & body.names).bit_count() > _LONG and _is_long(body):
+        return _expose_next_write(goal, at, formula)
+    if (formula.program.writes & body.names).bit_count() > _LONG and _is_long(body):
         return _balance_postcondition(goal, at, body)
     return goal
 
@@ -39,6 +38,20 @@ def _is_long(chain: Formula | Seq) -> bool:
             return False
         chain = chain.parts[1]
     return True
+
+
+def _expose_next_write(goal: Goal, at: int, assignment: Modality) -> Goal:
+    """A substitution that meets a sequence looks at all of it, but it stops at a single write."""
+    written, rest = assignment.program.writes, assignment.body
+    for depth in range(1, _LOOKAHEAD + 1):
+        if not isinstance(rest, Modality) or not rest.names & written:
+            break
+        if isinstance(rest.program, Seq) and _is_long(rest.program):
+            return steps.program_step(goal, at, (1,) * depth) or goal
+        if rest.program.writes & written:
+            break
+        rest = rest.body
+    return goal
 
 
 def _join_assumptions(goal: Goal) -> Goal:
