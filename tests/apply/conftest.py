@@ -1,8 +1,8 @@
 import pytest
 
+from tests.apply.helpers import apply
 from uapc.analysis.options import Options
 from uapc.analysis.session import Analysis
-from uapc.report.apply import apply
 from uapc.syntax.archive import loads
 from uapc.tactics.prover import prove
 

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
+from tests.apply.helpers import apply
 from uapc.analysis.session import Analysis
 from uapc.arithmetic import deadline
-from uapc.report.apply import apply
 from uapc.report.apply.tidying import same_up_to_tidying
 from uapc.syntax.archive import load, loads
 from uapc.syntax.parser import parse_formula

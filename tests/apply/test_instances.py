@@ -5,8 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from tests.apply.helpers import apply
 from uapc.errors import InputError, InternalError, UapcError
-from uapc.report.apply import apply, apply_all, diff, revise, rewriting
+from uapc.report.apply import apply_all, diff, revise, rewriting
 from uapc.report.apply.edits import Edit
 from uapc.syntax.archive import loads
 

@@ -40,6 +40,8 @@ def revise(
 ) -> Revision:
     """All the work of `apply` on one entry, under the enclosing `deadline.within`.
 
+    The instance is the top of an optimal set, by default the first. Or it is given by `mutate`:
+    pairs of an ATOM and `id`, `G`, `R`, `>=` or `<=`, of which a later one overrides an earlier.
     With `lenient`, an ATOM that this entry lacks is passed over, since it may be another's.
     """
     allow_deep_recursion()
