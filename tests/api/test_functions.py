@@ -101,3 +101,19 @@ def test_a_worker_has_stack_for_the_deepest_tree_and_can_send_much():
         messages += worker.receive()
     worker.kill()
     assert [len(message) for message in messages] == [1_000_000]
+
+
+@pytest.mark.parametrize("form", ["text", "sarif", "html"])
+def test_render_takes_the_generator_of_analyze_all(form):
+    results = list(uapc.analyze_all(uapc.loads("x>0 & y>0 -> x>=0").entries))
+    assert uapc.render(iter(results), form) == uapc.render(results, form)
+
+
+def test_a_report_of_proving_alone_says_so():
+    (entry,) = uapc.loads("1>0").entries
+    assert "The proof was not analysed." in uapc.render([uapc.prove(entry)])
+
+
+def test_an_archive_is_no_entry():
+    with pytest.raises(TypeError, match="but got Archive"):
+        uapc.analyze(uapc.loads("1>0"))

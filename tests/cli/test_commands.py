@@ -59,6 +59,11 @@ def test_instances_as_json(uapc, model):
     assert uapc("instances", path, "--count").out == "16\ta\n1\tc\n"
 
 
+def test_instances_give_the_reason_for_an_unmet_requirement(uapc, model):
+    (entry,) = uapc("instances", model(TWO_WAYS), "--require", "a3", "--format=json").entries
+    assert (entry["count"], [reason["label"] for reason in entry["unmet"]]) == (0, ["a3"])
+
+
 def test_the_first_instances_do_not_wait_for_a_million_sets(uapc, model):
     assumed = " & ".join(f"x{i}>=1 & x{i}>=2" for i in range(20))
     path = model(assumed + " -> " + " & ".join(f"x{i}>0" for i in range(20)))

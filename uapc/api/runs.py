@@ -14,6 +14,7 @@ from uapc.api.tasks import Task
 from uapc.api.updates import Update, add_message, apply_update
 from uapc.api.workers import Worker, uninterrupted, wait_for_any
 from uapc.errors import InputError, UapcError
+from uapc.report.outcomes import failure_words
 from uapc.report.result import EntryResult
 from uapc.syntax.archive import Entry
 from uapc.syntax.source import printable
@@ -31,8 +32,6 @@ class NoAnswer(UapcError):
         self.result = result
 
     def __str__(self) -> str:
-        from uapc.report.text import failure_words
-
         return failure_words(self.result)
 
 
@@ -102,6 +101,10 @@ class Run:
     def __init__(self, entries: Sequence[Entry], task: Task, jobs: int = 1) -> None:
         if jobs < 0:
             raise InputError("the number of jobs cannot be negative")
+        for entry in entries:
+            if not isinstance(entry, Entry):
+                kind = type(entry).__name__
+                raise TypeError(f"expected an Entry, one of `load(path).entries`, but got {kind}")
         task.prepare(entries)
         self.task, self._jobs = task, jobs or _processors()
         calculus = task.options.calculus

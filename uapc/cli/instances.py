@@ -17,8 +17,8 @@ from uapc.api.runs import LiveResult, Run
 from uapc.cli import arguments as shared
 from uapc.cli.output import Output
 from uapc.cli.session import Session
-from uapc.report.json_report import SCHEMA_VERSION, identity_json, mutations_json
-from uapc.report.text import failure_words, incompleteness
+from uapc.report.json_report import SCHEMA_VERSION, identity_json, mutations_json, reason_json
+from uapc.report.outcomes import failure_words, incompleteness
 from uapc.syntax.source import printable
 
 
@@ -125,6 +125,7 @@ def _write_json(session: Session, request: _Request, output: Output) -> None:
             "count": given if count is None and result.complete else count,
             "complete": result.complete,
             "stopped": result.stopped,
+            "unmet": [reason_json(reason) for reason in result.unmet],
         }
         output.write_document("],\n   " + json.dumps(rest).removeprefix("{"))
     output.write_document("\n]}\n")

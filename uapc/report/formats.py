@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from importlib import import_module
 
 from uapc.errors import InputError
@@ -13,9 +13,9 @@ _MODULES = {"text": "text", "json": "json_report", "html": "html", "sarif": "sar
 FORMATS = tuple(_MODULES)
 
 
-def render(results: Sequence[EntryResult], format: str = "text") -> str:
+def render(results: Iterable[EntryResult], format: str = "text") -> str:
     """The report of `uapc analyze`. For `html`, analyse with `explain=True`."""
     if format not in _MODULES:
         raise InputError(printable(f'the format "{format}" is not one of {", ".join(FORMATS)}'))
-    report: str = import_module(f"uapc.report.{_MODULES[format]}").render(results)
+    report: str = import_module(f"uapc.report.{_MODULES[format]}").render(list(results))
     return report

@@ -10,8 +10,8 @@ from typing import Any
 from urllib.parse import quote
 
 from uapc.analysis.results import Atom, Mutation
+from uapc.report.outcomes import incompleteness, status_words
 from uapc.report.result import EntryResult
-from uapc.report.text import incompleteness, status_words
 from uapc.report.text_sets import STATEMENT_KINDS
 from uapc.syntax.source import Source, printable
 from uapc.syntax.trees import Origin

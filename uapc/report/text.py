@@ -6,26 +6,12 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from uapc.analysis.results import MutationSet
+from uapc.report.outcomes import STATUS_WORDS, incompleteness, status_words
 from uapc.report.result import EntryResult
 from uapc.report.text_proofs import countermodel_lines, reason_lines, sequent_lines
 from uapc.report.text_sets import STATEMENT_KINDS, set_lines
 from uapc.report.text_style import Style, block, counted, table, with_commas
 from uapc.syntax.source import printable
-
-_STATUS_WORDS = {
-    "proved": "proved",
-    "unproved": "not proved",
-    "unsupported": "not supported",
-    "timeout": "out of time",
-    "error": "error",
-}
-_WHY_INCOMPLETE = {
-    "limit": "There are more sets; --all lists every one.",
-    "time": "Incomplete: the time ran out, so there may be more or better sets; see --timeout.",
-    "undecided": "Incomplete: Z3 left some questions open, so more may be able to go.",
-    "interrupted": "Incomplete: there may be more sets.",
-    "crash": "Incomplete: there may be more sets.",
-}
 
 
 def render(results: Sequence[EntryResult], style: Style | None = None) -> str:
@@ -50,23 +36,6 @@ def analysis_text(result: EntryResult, sets: Iterable[MutationSet], style: Style
         for section in (_warnings, _bounds, _unmet, _coverage, _summary, _findings, _cross_check):
             if lines := list(section(result, style)):
                 yield "\n" + block(lines)
-
-
-def status_words(result: EntryResult) -> str:
-    if result.status == "timeout" and result.stopped == "interrupted":
-        return "interrupted"
-    return _STATUS_WORDS[result.status]
-
-
-def failure_words(result: EntryResult) -> str:
-    """Why a question about an entry has no answer."""
-    name = printable(result.name)
-    if result.proved and result.stopped == "time":
-        return f'"{name}": proved, but the time ran out after that; see --timeout'
-    if result.proved and result.stopped == "undecided":
-        return f'"{name}": proved, but Z3 left some questions of the analysis open'
-    detail = "\n".join(_message_lines(result.message or "", ""))
-    return f'"{name}": {status_words(result)}' + f": {detail}" * bool(detail)
 
 
 def heading_text(result: EntryResult, style: Style) -> str:
@@ -193,10 +162,6 @@ def _summary(result: EntryResult, style: Style) -> Iterator[str]:
         yield from style.fill(with_commas(items) or ["nothing"], f"{title + ':':<21}")
 
 
-def incompleteness(result: EntryResult) -> str:
-    return _WHY_INCOMPLETE[result.stopped or "crash"]
-
-
 def _findings(result: EntryResult, style: Style) -> Iterator[str]:
     if result.findings:
         yield style.paint("Findings", "bold")
@@ -218,7 +183,7 @@ def tally_text(results: Sequence[EntryResult]) -> str:
     if len(results) < 2:
         return ""
     counts = Counter(map(status_words, results))
-    order = (*_STATUS_WORDS.values(), "interrupted")
+    order = (*STATUS_WORDS.values(), "interrupted")
     text = ", ".join(f"{counts[words]:,} {words}" for words in order if counts[words])
     if any(result.sets for result in results):
         changing = sum(not _changes_nothing(result) for result in results)

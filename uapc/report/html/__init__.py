@@ -11,8 +11,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from uapc.report.html.page import EntryPage
 from uapc.report.html.states import STATES
+from uapc.report.outcomes import incompleteness
 from uapc.report.result import EntryResult
-from uapc.report.text import incompleteness
 from uapc.syntax.source import printable
 
 __all__ = ["render"]
