@@ -131,6 +131,13 @@ def test_an_invariant_of_one_case_does_not_count_for_the_others():
     assert of_kind(dead_branches.KIND, problem, script) == []
 
 
+@pytest.mark.parametrize("problem", ["[?false;]x<0", "false -> x<0", "[{x'=1 & false}]x<0"])
+def test_a_truth_value_is_named_by_its_label(problem):
+    analysis = analysis_of(entry_of(problem))
+    (finding,) = find(analysis, [])
+    assert finding.labels == tuple(atom.label for atom in analysis.atoms if atom.text == "false")
+
+
 def test_a_message_names_the_use_of_a_definition():
     entry = entry_of("x>0 -> [go; x:=-1; go;]x<0", definitions="HP go ::= {?x<0; ++ y:=1;};")
     (finding,) = find(analysis_of(entry), [])

@@ -24,8 +24,10 @@ class Model:
         self.problem = analysis.proof.conclusion.right[0]
         self._labels: dict[int, list[str]] = {}
         pairs = zip(atoms(self.problem), atoms(analysis.labelled.problem.formula), strict=True)
+        # A truth value has no variants, and so carries no label in the tree.
+        by_origin = {atom.origin: atom.label for atom in analysis.atoms if atom.origin}
         for written, labelled in pairs:
-            if label := label_of(labelled):
+            if label := label_of(labelled) or (written.origin and by_origin.get(written.origin)):
                 self._labels.setdefault(id(written), []).append(label)
 
     def labels(self, parts: Iterable[Node]) -> tuple[str, ...]:
