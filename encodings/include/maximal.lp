@@ -17,4 +17,7 @@ slots(5000) :- labels(T), T > 5000.
 slot(L,I*S/T) :- rank(L,I), labels(T), slots(S).
 
 #heuristic admit(L,M) : reported(L), slot(L,I), slots(S), tier(M,P). [(P+4)*S - I + 2, true]
-#heuristic pick(H,M) : slot(H,I), slots(S), tier(M,P). [(P+1)*S - I + 2, true]
+
+% Stock clingo's domRec would count each choice of hint levels as an answer of its own.
+#defined exported/0.
+#heuristic pick(H,M) : slot(H,I), slots(S), tier(M,P), not exported. [(P+1)*S - I + 2, true]

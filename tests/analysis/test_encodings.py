@@ -13,6 +13,7 @@ from uapc.analysis.options import CALCULI, Options
 from uapc.analysis.program import LogicProgram, encoding_names
 from uapc.analysis.session import Analysis
 from uapc.errors import InputError, InternalError
+from uapc.syntax.archive import load, loads
 from uapc.syntax.parser import parse_formula
 
 TWO_WAYS = "x>1 & x>2 & y=x -> y>0"
@@ -32,8 +33,15 @@ def test_encodings_and_engines_agree(entry, calculus):
     assert all(answer == answers[0] for answer in answers)
 
 
-@pytest.mark.parametrize("entry", CASES, ids=lambda entry: entry.name)
-@pytest.mark.parametrize("calculus", ["tight", "uapc"])
+WITH_HINTS = [
+    *loads("x>0 & y>0 -> [{x:=x+1;}*@invariant(x>0 & y>0)]x>=0").entries,
+    *load(ROOT / "examples/parachute.kyx").entries,
+    *load(ROOT / "examples/infusion_pump.kyx").entries,
+]
+
+
+@pytest.mark.parametrize("entry", [*CASES, *WITH_HINTS], ids=lambda entry: entry.name)
+@pytest.mark.parametrize("calculus", ["tight", "uapc", "diag"])
 def test_stock_clingo_finds_the_same_sets(entry, calculus, tmp_path):
     analysis = analysis_of(entry, calculus=calculus)
     (tmp_path / "facts.lp").write_text(fact_base(analysis))
@@ -42,9 +50,11 @@ def test_stock_clingo_finds_the_same_sets(entry, calculus, tmp_path):
     done = subprocess.run([*command, *files], capture_output=True, text=True, cwd=tmp_path)
     assert done.stderr == ""
     answers = re.findall(r"^Answer: .*\n(.*)$", done.stdout, re.MULTILINE)
-    theirs = [sorted(re.findall(r"admit\((a\d+),(\w+)\)", answer)) for answer in answers]
+    reported = analysis.search.reported
+    shown = (re.findall(r"admit\((\w+),(\w+)\)", answer) for answer in answers)
+    theirs = [sorted(pair for pair in pairs if pair[0] in reported) for pairs in shown]
     ours = [
-        sorted((a.label, m) for a in analysis.atoms for m in found.admitted[a.label] - {"id"})
+        sorted((label, m) for label in reported for m in found.admitted[label] - {"id"})
         for found in analysis.sets()
     ]
     assert sorted(theirs) == sorted(ours)

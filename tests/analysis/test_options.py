@@ -33,6 +33,7 @@ def test_kinds_follow_polarity():
     ("options", "expected"),
     [
         ({}, [{"a1": "ge", "a2": "r", "a3": "r"}]),
+        ({"keep": "a2", "cap": {"a3": "id"}}, [{"a1": "ge"}]),
         ({"keep": ("a1", "test")}, [{"a2": "r"}]),
         ({"keep": ("y = 0", "x := x+1")}, [{"a1": "ge", "a3": "r"}]),
         (

@@ -174,5 +174,5 @@ def test_cvc5_agrees_or_conflicts():
 
 def test_a_missing_cvc5_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "cvc5", None)
-    with pytest.raises(InputError, match=r"uapc\[cvc5\]"):
+    with pytest.raises(InputError, match="pip install cvc5"):
         cross_check(parse("x>1, x<0"), 1)

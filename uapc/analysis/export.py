@@ -28,7 +28,7 @@ def fact_base(analysis: Analysis) -> str:
     return "\n".join(
         [
             "% The proof and the options.",
-            as_text(analysis.facts),
+            as_text([("exported",), *analysis.facts]),
             "% What each label reads at each level.",
             as_text(texts),
             "% The levels at which each leaf holds.",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
@@ -44,6 +44,13 @@ class Options:
     engine: str = "clingo"
 
     def __post_init__(self) -> None:
+        # One string for a list of them, or a dictionary for pairs, can mean only one thing.
+        for name in ("keep", "clingo", "cap", "generalize", "require", "weights"):
+            given = getattr(self, name)
+            if isinstance(given, str) and name not in ("keep", "clingo"):
+                raise TypeError(f"{name} takes pairs of an ATOM and a value")
+            items = given.items() if isinstance(given, Mapping) else given
+            object.__setattr__(self, name, (given,) if isinstance(given, str) else tuple(items))
         checks: list[tuple[str, Iterable[str], Sequence[str]]] = [
             ("calculus", [self.calculus], CALCULI),
             ("engine", [self.engine], ENGINES),

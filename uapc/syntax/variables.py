@@ -35,20 +35,21 @@ def with_parts(node: N, parts: list[Any]) -> N:
     return node if unchanged else node.rebuild(parts)
 
 
-def must_write(program: Program) -> int:
-    """The variables that every run of a program writes."""
+def must_write(program: Program, among: int) -> int:
+    """Those of some variables that every run of a program writes."""
     written = 0
-    while isinstance(program, Seq):
-        written |= must_write(program.left)
+    # Stopping once nothing is left to find keeps a substitution from reading a long sequence.
+    while isinstance(program, Seq) and program.writes & among & ~written:
+        written |= must_write(program.left, among)
         program = program.right
     if isinstance(program, Statement):
-        return written | program.writes
-    if isinstance(program, Choice):
-        return written | must_write(program.left) & must_write(program.right)
-    if isinstance(program, ODE):
+        written |= program.writes
+    elif isinstance(program, Choice) and program.writes & among:
+        written |= must_write(program.left, among) & must_write(program.right, among)
+    elif isinstance(program, ODE):
         # An ODE starts from the old x, so only x' is overwritten.
-        return written | mask(*(equation.var + "'" for equation in program.equations))
-    return written
+        written |= mask(*(equation.var + "'" for equation in program.equations))
+    return written & among
 
 
 def reads(atom: Node) -> int:
@@ -84,7 +85,7 @@ def map_free(
         if isinstance(node, Modality | Seq):
             first, rest = node.parts
             mapped = go(first, live, bound)
-            after = go(rest, live & ~must_write(first), bound | first.writes)
+            after = go(rest, live & ~must_write(first, live), bound | first.writes)
             return with_parts(node, [mapped, after])
         if not isinstance(node, Loop | ODE):
             return with_parts(node, [go(part, live, bound) for part in node.parts])
