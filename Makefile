@@ -18,4 +18,5 @@ lint: .venv/installed
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable ".[dev,cvc5,bench]"
+	$(BIN)/python -m compileall -q uapc
 	touch $@

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import statistics
 import subprocess
 import sys
@@ -20,9 +21,9 @@ class Startup:
     import_seconds: float
 
 
-def _wall_time(arguments: list[str]) -> float:
+def _wall_time(arguments: list[str], environment: dict[str, str]) -> float:
     start = perf_counter()
-    subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
+    subprocess.run([sys.executable, *arguments], check=True, capture_output=True, env=environment)
     return perf_counter() - start
 
 
@@ -32,5 +33,9 @@ def measure_startup(runs: int) -> Startup:
         path = Path(folder, "line.kyx")
         path.write_text(MODEL + "\n")
         commands = (["-m", "uapc", "analyze", str(path)], ["-c", IMPORTS])
-        rounds = [[_wall_time(command) for command in commands] for _ in range(runs + 1)]
+        # Both get cached bytecode, as installed packages have, even where writing it is turned off.
+        environment = {**os.environ, "PYTHONPYCACHEPREFIX": folder, "PYTHONDONTWRITEBYTECODE": ""}
+        rounds = [
+            [_wall_time(command, environment) for command in commands] for _ in range(runs + 1)
+        ]
     return Startup(*map(statistics.median, zip(*rounds[1:], strict=True)))

@@ -149,8 +149,11 @@ class _Search:
     def __init__(self, pieces: Sequence[Expr]) -> None:
         self.pieces = pieces
         self.spent = 0.0
-        self.queue = [(strategy, _FIRST_SECONDS) for strategy in _strategies(pieces)]
-        if _largest(pieces) in _winners:
+        strategies = _strategies(pieces)
+        # A lone strategy has no rival to make way for, so starting it again would only waste time.
+        first = _FIRST_SECONDS if len(strategies) > 1 else deadline.remaining()
+        self.queue = [(strategy, first) for strategy in strategies]
+        if len(strategies) > 1 and _largest(pieces) in _winners:
             strategy, seconds = _winners[_largest(pieces)]
             self.queue.insert(0, (strategy, 2 * seconds + _FIRST_SECONDS))
         self._leaders = [strategy for strategy, _ in self.queue[:3]]
