@@ -17,9 +17,14 @@ from uapc.syntax.archive import load, loads
 from uapc.syntax.parser import parse_formula
 
 TWO_WAYS = "x>1 & x>2 & y=x -> y>0"
+WITH_HINTS = [
+    *loads("x>0 & y>0 -> [{x:=x+1;}*@invariant(x>0 & y>0)]x>=0").entries,
+    *load(ROOT / "examples/parachute.kyx").entries,
+    *load(ROOT / "examples/infusion_pump.kyx").entries,
+]
 
 
-@pytest.mark.parametrize("entry", CASES, ids=lambda entry: entry.name)
+@pytest.mark.parametrize("entry", [*CASES, *WITH_HINTS], ids=lambda entry: entry.name)
 @pytest.mark.parametrize("calculus", CALCULI)
 def test_encodings_and_engines_agree(entry, calculus):
     proof = proof_of(entry)
@@ -31,13 +36,6 @@ def test_encodings_and_engines_agree(entry, calculus):
     answers = [all_sets(Analysis(proof, Options(calculus, **way))) for way in ways]
     assert len(answers) >= 4
     assert all(answer == answers[0] for answer in answers)
-
-
-WITH_HINTS = [
-    *loads("x>0 & y>0 -> [{x:=x+1;}*@invariant(x>0 & y>0)]x>=0").entries,
-    *load(ROOT / "examples/parachute.kyx").entries,
-    *load(ROOT / "examples/infusion_pump.kyx").entries,
-]
 
 
 @pytest.mark.parametrize("entry", [*CASES, *WITH_HINTS], ids=lambda entry: entry.name)

@@ -32,17 +32,19 @@ class _Propagator(clingo.Propagator):
             init.freeze_literal(literal)
 
     def check(self, control: clingo.PropagateControl) -> None:
-        deadline.check()
-        search, mapped, assignment = self._search, self._solver_literal, control.assignment
-        answer = frozenset(x for x, literal in mapped.items() if assignment.is_true(literal))
-        # A conflict ends the call, so the rest of a batch waits for the next candidate.
-        while True:
+        search, mapped = self._search, self._solver_literal
+        # A nogood can make clingo jump back without a conflict, so the candidate is read anew.
+        # Once it is gone, the rest of a batch waits for the next one.
+        while control.assignment.is_total:
+            deadline.check()
             if not self._waiting:
+                is_true = control.assignment.is_true
+                answer = frozenset(x for x, literal in mapped.items() if is_true(literal))
                 self._waiting = [search.literals(*found) for found in search.objections(answer)]
             if not self._waiting:
                 return
             nogood = [mapped[x] if x > 0 else -mapped[-x] for x in self._waiting.pop()]
-            if not control.add_nogood(nogood, lock=True):
+            if not (control.add_nogood(nogood, lock=True) and control.propagate()):
                 return
 
 
