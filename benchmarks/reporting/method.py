@@ -57,4 +57,5 @@ def describe_method(settings: Settings) -> str:
 - **marco** enumerates with Z3 alone, from the same labelled proof: a Boolean map gives a maximal
   seed, and each failing leaf is shrunk by deletion, with the last countermodel tried first. It
   uses the tool's leaf questions, solver and replay. Its Z3 time and calls leave out the map.
-- **Start-up** is the median of {settings.starts} runs of each command in turn, with cached bytecode, on `{MODEL}`."""
+- **Start-up** is the median of {settings.starts} runs of each command in turn, with cached
+  bytecode, on `{MODEL}`."""
