@@ -37,7 +37,7 @@ from uapc.syntax.trees import (
 Rates = Mapping[str, Term]
 """The derivative of each variable that moves. Every other variable is constant."""
 
-_DERIVED = {"=": "=", "!=": "=", ">": ">=", ">=": ">=", "<": "<=", "<=": "<="}
+DERIVED = {"=": "=", "!=": "=", ">": ">=", ">=": ">=", "<": "<=", "<=": "<="}
 _OPPOSITE = {"=": "=", ">=": "<=", "<=": ">="}
 
 
@@ -121,10 +121,14 @@ def regularity(root: Node, moving: int, smooth: bool = True) -> Formula:
     return conjunction(list(dict.fromkeys(conditions)))
 
 
+def difference(atom: Cmp) -> Term:
+    return atom.left if atom.right == ZERO else BinOp("-", atom.left, atom.right)
+
+
 def atom_derivative(atom: Formula, positive: bool, rates: Rates) -> Formula:
     """What keeps an atom true, or its negation if it is not `positive`."""
     if isinstance(atom, Cmp):
-        op = _DERIVED[atom.op] if positive else _OPPOSITE[_DERIVED[atom.op]]
+        op = DERIVED[atom.op] if positive else _OPPOSITE[DERIVED[atom.op]]
         return Cmp(op, derivative(atom.left, rates), derivative(atom.right, rates))
     if atom.names & mask(*rates):
         raise Refused(f"{show(atom)} cannot be differentiated")

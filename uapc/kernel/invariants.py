@@ -21,6 +21,7 @@ from uapc.kernel.substitution import Renaming
 from uapc.syntax.printer import show
 from uapc.syntax.trees import (
     FALSE,
+    NEGATED,
     TRUE,
     ZERO,
     And,
@@ -46,7 +47,6 @@ MAX_TERMS = 2000
 BASIS_LIMITS = (24, 300, 600)
 """The polynomials, their terms and the bits of a coefficient at which a Gröbner basis stops."""
 
-_NEGATED = {"=": "!=", "!=": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 _MIRRORED = {"<": ">", ">": "<", "!=": "!="}
 
 
@@ -130,7 +130,7 @@ def _nearby(case: Invariance, formula: Formula, depth: int, backward: bool, sure
         def compute(atom: Cmp, rates: Rates) -> Formula:
             if sure:
                 return _surely(atom.op, atom, rates, depth, backward)
-            return Not(_surely(_NEGATED[atom.op], atom, rates, depth, backward))
+            return Not(_surely(NEGATED[atom.op], atom, rates, depth, backward))
 
         return case.along(compute, node, transitive=True)
 

@@ -10,7 +10,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from uapc.kernel.derivatives import Rates, atom_derivative, derivative, over_atoms, regularity
+from uapc.kernel.derivatives import (
+    DERIVED,
+    Rates,
+    atom_derivative,
+    derivative,
+    difference,
+    over_atoms,
+    regularity,
+)
 from uapc.kernel.occurrences import (
     REMOVE,
     Notes,
@@ -216,10 +224,6 @@ def di(goal: Sequent, notes: Notes, at: int, keep: Keep = (), old: Renaming = ()
     return [case.initially, case.throughout(step), case.defined()]
 
 
-def _difference(atom: Cmp) -> Term:
-    return atom.left if atom.right == ZERO else BinOp("-", atom.left, atom.right)
-
-
 @rule()
 def darboux(
     goal: Sequent, notes: Notes, at: int, cofactor: Term, keep: Keep = (), old: Renaming = ()
@@ -236,8 +240,8 @@ def darboux(
         raise Refused("the cofactor reads a differential symbol")
 
     def step(atom: Cmp, rates: Rates) -> Formula:
-        p = _difference(atom)
-        op = {">": ">=", "<": "<=", "!=": "="}.get(atom.op, atom.op)
+        p = difference(atom)
+        op = DERIVED[atom.op]
         bound = Cmp(op, derivative(p, rates), BinOp("*", cofactor, p))
         return bound if op == atom.op else Imply(atom, bound)
 
@@ -257,7 +261,7 @@ def barrier(
     def step(atom: Cmp, rates: Rates) -> Formula:
         if atom.op in ("=", "!="):
             raise Refused(f"{show(atom)} is no inequality")
-        p = _difference(atom)
+        p = difference(atom)
         return Imply(Cmp("=", p, ZERO), Cmp(atom.op[0], derivative(p, rates), ZERO))
 
     return [case.initially, case.throughout(case.along(step, case.post)), case.defined()]

@@ -278,6 +278,10 @@ class Cmp(_Infix, Formula):
     __slots__ = ()
 
 
+NEGATED = {"=": "!=", "!=": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
+"""The relation that holds exactly where each one fails."""
+
+
 class Pred(_Application, Formula):
     """An uninterpreted predicate."""
 

@@ -7,13 +7,14 @@ from collections.abc import Sequence
 from uapc import kernel
 from uapc.arithmetic.polynomials import numeral
 from uapc.kernel import Goal
+from uapc.kernel.derivatives import difference
 from uapc.kernel.odes import moving_variables
 from uapc.kernel.sequent import expect
 from uapc.syntax.trees import Cmp, Term, conjuncts
 from uapc.tactics.basics import attempt
 from uapc.tactics.ode.cofactors import cofactors
 from uapc.tactics.ode.effort import SECONDS_PER_QUERY, Effort, Method, close_by, rounds, succeeds
-from uapc.tactics.ode.formulas import difference, negation_normal
+from uapc.tactics.ode.formulas import negation_normal
 from uapc.tactics.ode.induction import restate
 from uapc.tactics.ode.shapes import assumptions, claimed_ode, former_names, left_open
 

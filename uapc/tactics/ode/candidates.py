@@ -7,11 +7,12 @@ from functools import cached_property
 from itertools import combinations, product
 
 from uapc.arithmetic.polynomials import Polynomial, number
+from uapc.kernel.derivatives import difference
 from uapc.syntax.trees import ODE, ZERO, Cmp, Equation, Formula, Func, Term, Var, mask, walk
 from uapc.syntax.variables import replace
 from uapc.tactics.ode import bounds, integrals
 from uapc.tactics.ode.field import Field, subsystem
-from uapc.tactics.ode.formulas import comparisons, difference, negation_normal
+from uapc.tactics.ode.formulas import comparisons, negation_normal
 from uapc.tactics.ode.old_values import old
 from uapc.tactics.ode.sampling import definitions
 from uapc.tactics.ode.simulation import Simulation

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from uapc.arithmetic.polynomials import Ring
+from uapc.kernel.derivatives import difference
 from uapc.syntax.trees import (
-    ZERO,
+    NEGATED,
     And,
-    BinOp,
     Bool,
     Cmp,
     Equiv,
@@ -20,12 +20,6 @@ from uapc.syntax.trees import (
     walk,
 )
 from uapc.syntax.variables import replace
-
-NEGATED = {"=": "!=", "!=": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
-
-
-def difference(atom: Cmp) -> Term:
-    return atom.left if atom.right == ZERO else BinOp("-", atom.left, atom.right)
 
 
 def negation_normal(formula: Formula, positive: bool = True) -> Formula:
