@@ -145,10 +145,10 @@ class Leaf:
         """Find the other removals that fail for a countermodel close to this one."""
         query = self.query
         broken = [p for p in query.pieces_of[removed] if not model.holds(p.render(self.as_written))]
+        if len(broken) != 1:
+            return
         rotation, index = self._rotation
-        for number, moved in (
-            rotation.starting_at(index[broken[0]], model) if len(broken) == 1 else ()
-        ):
+        for number, moved in rotation.starting_at(index[broken[0]], model):
             for group in query.pieces[number].groups:
                 if group in self._probed or REMOVE not in self.possible[group]:
                     continue
@@ -178,10 +178,9 @@ class Leaf:
     def _explain(self, box: dict[str, Levels], failure: Sat | Unknown) -> None:
         """Shrink a failing box to a nogood."""
         for group, alike in self._alike.items():
-            removed = [g for g in alike if REMOVE in box[g]] if group == alike[0] else []
-            box.update(
-                dict.fromkeys(alike if removed else (), ONLY_ID) | {g: box[g] for g in removed[:1]}
-            )
+            # One removal stands for all that are alike.
+            if group == alike[0] and (first := next((g for g in alike if REMOVE in box[g]), None)):
+                box.update({other: ONLY_ID for other in alike if other != first})
         shown = self._lower_for_free(box, failure)
         batches = [[group for group in self.groups if any(self._lower(group, box[group]))]]
         while batches:

@@ -45,7 +45,7 @@ def proof_with_sets(analysis: Analysis) -> list[ProofNode]:
     if analysis.options.calculus == "tight":
         return nodes
     options = replace(analysis.options, encoding="nodes", engine="clingo")
-    analysis = Analysis(analysis.proof, options, analysis.scope, lenient=True)
+    analysis = analysis.under(options)
     analysis.facts.append(("show_proof",))
     search = analysis.search
     levels, fusings = (search.program.atoms(name, 3) for name in ("level", "fuses"))

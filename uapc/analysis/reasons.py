@@ -35,7 +35,7 @@ class Reasons:
     def __init__(self, analysis: Analysis) -> None:
         if analysis.options.require:
             options = replace(analysis.options, require=())
-            analysis = Analysis(analysis.proof, options, analysis.scope, lenient=True)
+            analysis = analysis.under(options)
         self._search, self._nodes = analysis.search, analysis.labelled.proof.nodes
         self._proof = analysis.labelled.proof
         self._atoms = {atom.label: atom for atom in (*analysis.atoms, *analysis.hints)}
@@ -50,16 +50,14 @@ class Reasons:
         if level not in atom.options:
             return Reason(label, "input", f"No mutation of this kind changes {_named(atom)}.")
         literal = {**search.admit.get(label, {}), **search.pick.get(label, {})}.get(level)
-        if within is not None:
-            possible = level in within.admitted[label]
-        else:
-            possible = literal is not None and search.find([literal]) is not None
-        if possible:
+        here = within is not None and level in within.admitted[label]
+        somewhere = here or (literal is not None and search.find([literal]) is not None)
+        if here or (somewhere and within is None):
             where = "this set" if within else "at least one optimal set"
             what = "go" if level == REMOVE else f"be {atom.options[level]}"
             return Reason(label, "none", f"{_named(atom)} can {what} in {where}.")
         base = within.admitted if within else {}
-        demanded = self._demand(atom) if literal is None or search.find([literal]) is None else None
+        demanded = None if somewhere else self._demand(atom)
         return demanded or self._failing_leaf({label: level}, base)
 
     def _at(self, label: str, cause: str, message: str, number: int) -> Reason:

@@ -9,7 +9,7 @@ from functools import cached_property
 from uapc.analysis import datalog, levels, replay
 from uapc.analysis.facts import Fact, option_facts, proof_facts
 from uapc.analysis.groups import members
-from uapc.analysis.labelling import check_options, label_problem, label_proof
+from uapc.analysis.labelling import LabelledProof, check_options, label_problem, label_proof
 from uapc.analysis.options import Options
 from uapc.analysis.results import Atom, Mutation, MutationSet, Summary
 from uapc.analysis.search import Answer, Search
@@ -34,6 +34,7 @@ class Analysis:
         options: Options | None = None,
         scope: Scope | None = None,
         lenient: bool = False,
+        _labelled: LabelledProof | None = None,
     ) -> None:
         if proof.conclusion.left or len(proof.conclusion.right) != 1:
             raise InputError("only the proof of a single formula can be analysed")
@@ -41,7 +42,7 @@ class Analysis:
         (problem,) = proof.conclusion.right
         if not lenient:
             check_options(self.options, [(problem, scope)])
-        self.labelled = label_proof(proof, label_problem(problem, self.options, scope))
+        self.labelled = _labelled or label_proof(proof, label_problem(problem, self.options, scope))
         self.atoms: tuple[Atom, ...] = self.labelled.problem.atoms
         self.hints: tuple[Atom, ...] = tuple(self.labelled.hints)
         self.facts: list[Fact] = [
@@ -53,6 +54,11 @@ class Analysis:
         self.certificates: list[Proof] = []
         """The proofs that the replay of the latest set made."""
         self._tally = Tally(self.atoms)
+
+    def under(self, options: Options) -> Analysis:
+        """The same proof under other options. Only other terms for G make it be labelled again."""
+        labelled = self.labelled if options.generalize == self.options.generalize else None
+        return Analysis(self.proof, options, self.scope, lenient=True, _labelled=labelled)
 
     @cached_property
     def search(self) -> Search:

@@ -35,7 +35,7 @@ def unused_hints(analysis: Analysis) -> Iterator[Finding]:
     if analysis.options.calculus != "tight":
         # Only there does a hint have a level of its own.
         options = replace(analysis.options, calculus="tight", encoding=None, engine="clingo")
-        analysis = Analysis(analysis.proof, options, analysis.scope, lenient=True)
+        analysis = analysis.under(options)
     by_step: dict[int, list[Copies]] = {}
     for copies in _unneeded(analysis, written):
         by_step.setdefault(analysis.labelled.introduced[copies[0].label], []).append(copies)
