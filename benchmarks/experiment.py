@@ -11,7 +11,7 @@ from benchmarks.measurement import DATALOG, DEFAULT, MARCO, MUTATE, Measurement,
 from benchmarks.models import ARCHIVES, EXAMPLES, EXAMPLES_FOLDER, Model, evenly_spaced, models_in
 from benchmarks.settings import Settings
 from benchmarks.timing import Job
-from uapc.analysis.program import encoding_names
+from uapc.analysis.search.program import encoding_names
 
 _PAPER_ONLY = "nodes"
 

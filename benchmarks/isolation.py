@@ -10,9 +10,9 @@ from importlib import import_module
 
 from benchmarks.measurement import Measurement
 from benchmarks.timing import Job, measure
-from uapc.api.workers import Worker, uninterrupted, wait_for_any
 from uapc.syntax.parser import parse_formula
 from uapc.tactics.prover import prove_formula
+from uapc.workers.process import Worker, uninterrupted, wait_for_any
 
 _TICK_SECONDS = 0.05
 _UNTIMED_SECONDS = 60.0

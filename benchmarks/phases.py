@@ -6,10 +6,10 @@ from collections.abc import Callable
 from time import perf_counter
 from typing import Any
 
-from uapc.analysis.leaves import Leaf
-from uapc.analysis.program import LogicProgram
-from uapc.analysis.search import Search
-from uapc.analysis.session import Analysis
+from uapc.analysis.leaves.leaf import Leaf
+from uapc.analysis.proof_analysis import Analysis
+from uapc.analysis.search.program import LogicProgram
+from uapc.analysis.search.proposals import Search
 
 _WRAPPED = {
     "labelling": {Analysis: [Analysis.__init__]},

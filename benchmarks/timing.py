@@ -14,16 +14,16 @@ from benchmarks.baselines.mutate import GreedyMutation
 from benchmarks.measurement import DATALOG, MARCO, MUTATE, Method, Report, checksum
 from benchmarks.models import Model
 from benchmarks.phases import PhaseClock
-from uapc.analysis.labelling import label_problem
+from uapc.analysis.labels.labelling import label_problem
 from uapc.analysis.options import Options
+from uapc.analysis.proof_analysis import Analysis
 from uapc.analysis.results import Atom, Mutation
-from uapc.analysis.session import Analysis
-from uapc.api.tasks import DEFAULT_TIMEOUT, internal_error, prepare_worker
 from uapc.arithmetic import deadline, solver
 from uapc.arithmetic.translation import translator
 from uapc.kernel import Proof
 from uapc.syntax.parser import parse_formula
 from uapc.tactics.prover import Attempt, prove, prove_formula
+from uapc.workers.tasks import DEFAULT_TIMEOUT, internal_error, prepare_worker
 
 _WARM_UP = "w>0 & u>=0 -> [{w'=u*w}]w^3>0"
 

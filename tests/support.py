@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from uapc.analysis.options import Options
-from uapc.analysis.session import Analysis
+from uapc.analysis.proof_analysis import Analysis
 from uapc.syntax.archive import load
 from uapc.syntax.parser import parse_formula
 from uapc.tactics.prover import prove, prove_formula

@@ -15,11 +15,13 @@ else:
         "api",
         "arithmetic",
         "cli",
+        "editing",
         "errors",
         "kernel",
         "report",
         "syntax",
         "tactics",
+        "workers",
     )
 
     def __getattr__(name: str) -> object:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from uapc.analysis.groups import leaders
+from uapc.analysis.connected_labels import leaders
 from uapc.analysis.levels import ID, REMOVE
-from uapc.analysis.session import Analysis
+from uapc.analysis.proof_analysis import Analysis
 
 
 class Demands:

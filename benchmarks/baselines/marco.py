@@ -13,12 +13,12 @@ from collections.abc import Iterator
 import z3
 
 from benchmarks.baselines.demands import Demands
-from uapc.analysis import replay
+from uapc.analysis.leaves.conjuncts import ONLY_ID, LevelRange, Levels
+from uapc.analysis.leaves.failure_query import Query, queries
 from uapc.analysis.levels import ID, REMOVE, highest, mutation_of
-from uapc.analysis.pieces import ONLY_ID, Box, Levels
-from uapc.analysis.queries import Query, queries
+from uapc.analysis.proof_analysis import Analysis
+from uapc.analysis.replay import certification as replay
 from uapc.analysis.results import Mutation
-from uapc.analysis.session import Analysis
 from uapc.arithmetic.solver import DEFAULT_SECONDS, Model, Sat, Unknown, refute
 
 
@@ -44,7 +44,7 @@ class _Map:
                         both = z3.And(variable, row[other])
                         self._solver.add(z3.Not(both) if top is None else z3.Implies(both, top))
 
-    def maximal_seed(self) -> Box | None:
+    def maximal_seed(self) -> LevelRange | None:
         seed = self._model()
         while seed is not None:
             admitted, beyond = self._split(seed)
@@ -57,10 +57,10 @@ class _Map:
             seed = larger
         return seed
 
-    def block_below(self, seed: Box) -> None:
+    def block_below(self, seed: LevelRange) -> None:
         self._solver.add(_any(self._split(seed)[1]))
 
-    def block_above(self, failing: Box) -> None:
+    def block_above(self, failing: LevelRange) -> None:
         """For a hint, `failing` has every level that it is known to fail at."""
         escapes = []
         for group, levels in failing.items():
@@ -72,7 +72,7 @@ class _Map:
                 escapes.append(z3.Not(row[highest(levels)]))
         self._solver.add(_any(escapes))
 
-    def _split(self, seed: Box) -> tuple[list[z3.BoolRef], list[z3.BoolRef]]:
+    def _split(self, seed: LevelRange) -> tuple[list[z3.BoolRef], list[z3.BoolRef]]:
         """The variables of the problem's atoms that a seed has, and those that it lacks."""
         has, lacks = [], []
         for group, row in self._variables.items():
@@ -80,7 +80,7 @@ class _Map:
                 (has if level in seed[group] else lacks).append(row[level])
         return has, lacks
 
-    def _model(self, *assumptions: z3.BoolRef) -> Box | None:
+    def _model(self, *assumptions: z3.BoolRef) -> LevelRange | None:
         if self._solver.check(*assumptions) != z3.sat:
             return None
         model, seed = self._solver.model(), {}
@@ -115,7 +115,7 @@ class Marco:
                 self._map.block_below(seed)
                 yield from self._certified(seed)
 
-    def _certified(self, seed: Box) -> Iterator[tuple[Mutation, ...]]:
+    def _certified(self, seed: LevelRange) -> Iterator[tuple[Mutation, ...]]:
         group_of = self._demands.group_of
         admitted = {label: seed[group] for label, group in group_of.items()}
         try:
@@ -126,7 +126,7 @@ class Marco:
         mutations = (mutation_of(atom, admitted[atom.label]) for atom in self._analysis.atoms)
         yield tuple(mutation for mutation in mutations if mutation.choice != ID)
 
-    def _shrunk(self, leaf: Query, seed: Box) -> Box | None:
+    def _shrunk(self, leaf: Query, seed: LevelRange) -> LevelRange | None:
         """A minimal part of the seed at which a leaf fails, if it does."""
         box = {group: seed[group] for group in sorted(leaf.effects)}
         if all(levels == ONLY_ID for levels in box.values()) or not self._fails(leaf, box):
@@ -141,7 +141,7 @@ class Marco:
                     box[group] |= {level}
         return box
 
-    def _fails(self, leaf: Query, box: Box) -> bool:
+    def _fails(self, leaf: Query, box: LevelRange) -> bool:
         """Whether some instance of the box fails, at all the levels that it gives to the hints."""
         exact = self._demands.exact
         worst = {g: levels if g in exact else leaf.worst(g, levels) for g, levels in box.items()}

@@ -7,7 +7,7 @@ from contextlib import suppress
 from time import perf_counter
 
 from uapc.analysis import levels
-from uapc.analysis.labelling import label_problem
+from uapc.analysis.labels.labelling import label_problem
 from uapc.analysis.results import Atom, Mutation
 from uapc.arithmetic import deadline
 from uapc.errors import InputError

@@ -6,11 +6,11 @@ from itertools import islice
 import pytest
 
 from tests.support import analysis_of, choices
-from uapc.analysis import leaves
-from uapc.analysis.instances import InstanceSpace, list_instances
-from uapc.analysis.loosening import loosen
-from uapc.analysis.proof_view import proof_with_sets
-from uapc.analysis.reasons import Reasons
+from uapc.analysis.leaves import leaf as leaves
+from uapc.analysis.questions.instances import InstanceSpace, list_instances
+from uapc.analysis.questions.loosening import loosen
+from uapc.analysis.questions.proof_view import proof_with_sets
+from uapc.analysis.questions.reasons import Reasons
 from uapc.arithmetic import deadline, solver
 
 TWO_WAYS = "x>1 & x>2 & y=x -> y>0"

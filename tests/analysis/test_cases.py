@@ -1,9 +1,9 @@
 import pytest
 
 from tests.support import CASES, EXPECTED, ROOT, analysis_of, choices, proof_of
-from uapc.analysis.instances import list_instances
 from uapc.analysis.options import CALCULI, Options
-from uapc.analysis.session import Analysis
+from uapc.analysis.proof_analysis import Analysis
+from uapc.analysis.questions.instances import list_instances
 from uapc.syntax.archive import load
 from uapc.syntax.printer import show
 

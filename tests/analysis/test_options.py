@@ -1,8 +1,8 @@
 import pytest
 
 from tests.support import all_sets, analysis_of
-from uapc.analysis.labelling import label_problem
-from uapc.analysis.reasons import unmet_requirements
+from uapc.analysis.labels.labelling import label_problem
+from uapc.analysis.questions.reasons import unmet_requirements
 from uapc.errors import InputError
 from uapc.syntax.archive import loads
 from uapc.syntax.parser import parse_formula

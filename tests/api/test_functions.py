@@ -3,7 +3,7 @@ import os
 import pytest
 
 import uapc
-from uapc.api.workers import Worker, wait_for_any
+from uapc.workers.process import Worker, wait_for_any
 
 TWO_WAYS = "x>1 & x>2 & y=x -> y>0"
 MILLION_SETS = " -> ".join(

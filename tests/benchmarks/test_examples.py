@@ -4,7 +4,7 @@ from benchmarks.baselines.marco import Marco
 from benchmarks.models import EXAMPLES_FOLDER
 from benchmarks.settings import MANY_ATOMS
 from tests.support import analysis_of
-from uapc.analysis.labelling import label_problem
+from uapc.analysis.labels.labelling import label_problem
 from uapc.syntax.archive import load
 
 # For each example, an atom that safety does not depend on, and one that it does.

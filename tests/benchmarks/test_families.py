@@ -2,7 +2,7 @@ import pytest
 
 from benchmarks.families import ATOMS, FAMILIES, SETS, STEPS, expected_verdicts
 from tests.support import analysis_of
-from uapc.analysis.labelling import label_problem
+from uapc.analysis.labels.labelling import label_problem
 
 BY_NAME = {family.name: family for family in FAMILIES}
 

@@ -8,9 +8,10 @@ from functools import cache
 from itertools import product
 
 from uapc import kernel
-from uapc.analysis import levels, replay
+from uapc.analysis import levels
 from uapc.analysis.options import Options
-from uapc.analysis.session import Analysis
+from uapc.analysis.proof_analysis import Analysis
+from uapc.analysis.replay import certification as replay
 from uapc.syntax.archive import loads
 from uapc.syntax.parser import parse_equations
 

@@ -20,10 +20,10 @@ from tests.support import ROOT
 from uapc import kernel as k
 from uapc.analysis import levels
 from uapc.analysis.options import CALCULI, Options
-from uapc.analysis.program import RULES
-from uapc.analysis.proof_view import proof_with_sets
-from uapc.analysis.replay import ReplayFailed, replay_instance
-from uapc.analysis.session import Analysis
+from uapc.analysis.proof_analysis import Analysis
+from uapc.analysis.questions.proof_view import proof_with_sets
+from uapc.analysis.replay.certification import ReplayFailed, replay_instance
+from uapc.analysis.search.program import RULES
 from uapc.syntax.archive import load
 from uapc.syntax.parser import parse_formula as formula
 from uapc.syntax.printer import show

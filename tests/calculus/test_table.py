@@ -12,7 +12,7 @@ from tests.calculus.harness import analysis_by
 from tests.calculus.rule_cases import RULE_CASES
 from tests.support import ROOT
 from uapc import kernel
-from uapc.analysis.program import RULES
+from uapc.analysis.search.program import RULES
 from uapc.tactics.script.library import TACTICS
 
 CASES = RULE_CASES + AXIOM_CASES

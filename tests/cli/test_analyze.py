@@ -114,7 +114,7 @@ def test_cvc5_agrees(uapc, model):
 )
 def test_only_a_conflict_is_an_error(uapc, model, monkeypatch, opinion, status, words):
     monkeypatch.setattr(second_solver, "require_cvc5", lambda: None)
-    monkeypatch.setattr("uapc.api.cross_checking.cross_check", lambda *_: opinion)
+    monkeypatch.setattr("uapc.workers.follow_ups.cross_checking.cross_check", lambda *_: opinion)
     done = uapc("analyze", model(TWO_WAYS), "--cross-check")
     assert done.status == status and words in done.out
     assert ("cvc5 contradicts Z3" in done.err) == bool(status)

@@ -15,7 +15,7 @@ UAPC = [sys.executable, "-m", "uapc"]
 # After one set the worker starts a child of its own, says so, and then both wait for ever.
 STALLING = """
 import os, sys, threading
-from uapc.analysis.session import Analysis
+from uapc.analysis.proof_analysis import Analysis
 from uapc.cli import main
 
 witness, sets = int(sys.argv.pop(1)), Analysis.sets

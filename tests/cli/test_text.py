@@ -4,10 +4,10 @@ from itertools import pairwise
 import pytest
 
 import uapc as api
-from uapc.analysis.labelling import label_problem
-from uapc.report import text
-from uapc.report.text_source import MarkedSource
-from uapc.report.text_style import Style
+from uapc.analysis.labels.labelling import label_problem
+from uapc.report.text import entries as text
+from uapc.report.text.source import MarkedSource
+from uapc.report.text.style import Style
 
 DEFINITIONS = """\
 ArchiveEntry "twice"

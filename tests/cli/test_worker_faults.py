@@ -7,11 +7,12 @@ import threading
 
 import pytest
 
-from uapc.analysis.instances import InstanceSpace
-from uapc.analysis.session import Analysis
-from uapc.api import runs, tasks
+from uapc.analysis.proof_analysis import Analysis
+from uapc.analysis.questions.instances import InstanceSpace
 from uapc.arithmetic import deadline
 from uapc.errors import InternalError, OutOfTime
+from uapc.workers import batch as runs
+from uapc.workers import tasks
 
 TWO_WAYS = "x>1 & x>2 & y=x -> y>0"
 

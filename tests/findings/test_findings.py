@@ -5,7 +5,7 @@ import pytest
 
 from uapc.analysis.findings import FINDING_KINDS, assumptions, dead_branches, domains, find, model
 from uapc.analysis.options import CALCULI, Options
-from uapc.analysis.session import Analysis
+from uapc.analysis.proof_analysis import Analysis
 from uapc.arithmetic import deadline
 from uapc.arithmetic.solver import Unknown
 from uapc.syntax.archive import load, loads

@@ -3,11 +3,11 @@ from pathlib import Path
 import pytest
 
 from uapc.analysis.findings import find
-from uapc.analysis.loosening import loosen
 from uapc.analysis.options import Options
-from uapc.analysis.proof_view import proof_with_sets
-from uapc.analysis.reasons import Reasons
-from uapc.analysis.session import Analysis
+from uapc.analysis.proof_analysis import Analysis
+from uapc.analysis.questions.loosening import loosen
+from uapc.analysis.questions.proof_view import proof_with_sets
+from uapc.analysis.questions.reasons import Reasons
 from uapc.report.result import EntryResult
 from uapc.syntax.archive import load, loads
 from uapc.tactics.prover import prove

@@ -5,11 +5,12 @@ from hypothesis import strategies as st
 from tests.properties import brute_force, interpreter
 from tests.properties.models import proved_models, seeded, terms
 from tests.support import all_sets, choices
-from uapc.analysis import levels, replay
-from uapc.analysis.instances import InstanceSpace, list_instances
+from uapc.analysis import levels
 from uapc.analysis.options import CALCULI, Options
-from uapc.analysis.proof_view import proof_with_sets
-from uapc.analysis.session import Analysis
+from uapc.analysis.proof_analysis import Analysis
+from uapc.analysis.questions.instances import InstanceSpace, list_instances
+from uapc.analysis.questions.proof_view import proof_with_sets
+from uapc.analysis.replay import certification as replay
 from uapc.syntax.printer import show
 
 calculi = st.sampled_from(CALCULI)

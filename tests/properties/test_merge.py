@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.properties.models import seeded
-from uapc.analysis.groups import leaders
-from uapc.analysis.program import RULES
+from uapc.analysis.connected_labels import leaders
+from uapc.analysis.search.program import RULES
 
 LABELS = ["a1", "a2", "a3", "a4"]
 

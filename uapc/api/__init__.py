@@ -1,7 +1,7 @@
 """The Python API. `uapc` itself offers the same names."""
 
-from uapc.analysis.instances import Instance, InstanceSpace
 from uapc.analysis.options import Options
+from uapc.analysis.questions.instances import Instance, InstanceSpace
 from uapc.analysis.results import Atom, Bound, Finding, Mutation, MutationSet, Reason, Summary
 from uapc.api.files import write_atomically
 from uapc.api.functions import (
@@ -15,12 +15,12 @@ from uapc.api.functions import (
     sets,
     why,
 )
-from uapc.api.runs import NoAnswer
 from uapc.api.streams import Stream
 from uapc.errors import InputError, UapcError
 from uapc.report.formats import render
 from uapc.report.result import EntryResult, Explanation
 from uapc.syntax.archive import Archive, Entry, load, loads
+from uapc.workers.batch import NoAnswer
 
 __all__ = [
     "Archive",

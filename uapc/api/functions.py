@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Generator, Iterable, Mapping
 
-from uapc.analysis.instances import Instance, InstanceSpace
 from uapc.analysis.options import Options
+from uapc.analysis.questions.instances import Instance, InstanceSpace
 from uapc.analysis.results import MutationSet
-from uapc.api.analysing import DEFAULT_LIMIT, EVERY_SET, Analyse
 from uapc.api.instance_streams import space_of, stream_instances
-from uapc.api.runs import LiveResult, NoAnswer, Run
 from uapc.api.streams import Stream, require_proved
-from uapc.api.tasks import DEFAULT_TIMEOUT, FollowUp, Task
 from uapc.report.result import EntryResult, Explanation
 from uapc.syntax.archive import Entry
+from uapc.workers.batch import LiveResult, NoAnswer, Run
+from uapc.workers.follow_ups.analysing import DEFAULT_LIMIT, EVERY_SET, Analyse
+from uapc.workers.tasks import DEFAULT_TIMEOUT, FollowUp, Task
 
 _DEFAULTS = Options()
 
@@ -128,7 +128,7 @@ def why(
     timeout: float = DEFAULT_TIMEOUT,
 ) -> list[Explanation]:
     """Why each atom that a label, a text or a kind names cannot go."""
-    from uapc.api.questions import Why
+    from uapc.workers.follow_ups.questions import Why
 
     result = require_proved(_result(_run(entry, Why(atom, set_number), options, tactic, timeout)))
     if result.stopped:
@@ -144,7 +144,7 @@ def facts(
     timeout: float = DEFAULT_TIMEOUT,
 ) -> str:
     """The fact base of the proof, as a program for clingo."""
-    from uapc.api.questions import export_facts
+    from uapc.workers.follow_ups.questions import export_facts
 
     with _run(entry, export_facts, options, tactic, timeout) as run:
         fact_base: str = run.entries[0].answer()
@@ -164,7 +164,7 @@ def apply(
 
     The new text is checked to prove again. An instance that no set admits raises `UapcError`.
     """
-    from uapc.api.applying import Revise, joined_text
+    from uapc.workers.follow_ups.applying import Revise, joined_text
 
     revise = Revise(set_number, tuple((mutate or {}).items()))
     revise.check([entry])

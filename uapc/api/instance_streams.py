@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from uapc.analysis.instances import Instance, InstanceSpace, list_instances
-from uapc.analysis.labelling import LabelledProblem, label_problem
+from uapc.analysis.labels.labelling import LabelledProblem, label_problem
 from uapc.analysis.options import Options
+from uapc.analysis.questions.instances import Instance, InstanceSpace, list_instances
 from uapc.analysis.results import MutationSet
-from uapc.api.runs import LiveResult, NoAnswer, Run
-from uapc.api.tasks import Task
-from uapc.api.updates import Channel, add_message
 from uapc.report.result import EntryResult
 from uapc.syntax.archive import Entry
+from uapc.workers.batch import LiveResult, NoAnswer, Run
+from uapc.workers.tasks import Task
+from uapc.workers.updates import Channel, add_message
 
 _INSTANCES_PER_POLL = 64
 _LEAST_SECONDS = 1.0

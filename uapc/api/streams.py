@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Generator, Iterator
 from typing import Generic, Self, TypeVar
 
-from uapc.api.runs import LiveResult, NoAnswer, Run
 from uapc.report.result import EntryResult
+from uapc.workers.batch import LiveResult, NoAnswer, Run
 
 Item = TypeVar("Item")
 

@@ -6,12 +6,12 @@ from typing import Any
 
 import click
 
-from uapc.api.analysing import DEFAULT_LIMIT, Analyse
 from uapc.cli import arguments as shared
 from uapc.cli.fail_on import failing_kinds, report_failures
 from uapc.cli.output import FAILED, Output
 from uapc.cli.session import Session
 from uapc.report.formats import FORMATS, render
+from uapc.workers.follow_ups.analysing import DEFAULT_LIMIT, Analyse
 
 
 @click.command(short_help="Find what can go from a model, or be weaker.")
@@ -58,7 +58,7 @@ def analyze(files: tuple[str, ...], every: bool, limit: int | None, **arguments:
 
 
 def _stream_text(session: Session, output: Output) -> None:
-    from uapc.report.text import analysis_text, tally_text
+    from uapc.report.text.entries import analysis_text, tally_text
 
     for index, live in enumerate(session):
         gap = "\n" * bool(index)

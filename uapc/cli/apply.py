@@ -8,13 +8,13 @@ from typing import Any
 
 import click
 
-from uapc.api.applying import Revise, joined_text
 from uapc.cli import arguments as shared
 from uapc.cli.output import FAILED, Output, complain
 from uapc.cli.session import Session
+from uapc.editing import Revision, diff
 from uapc.errors import UapcError
-from uapc.report.apply import Revision, diff
 from uapc.syntax.source import Source, printable, read_source
+from uapc.workers.follow_ups.applying import Revise, joined_text
 
 
 class _Mutation(shared.Pair):

@@ -10,10 +10,10 @@ from typing import Any, TypeVar
 import click
 
 from uapc.analysis.options import CALCULI, ENGINES, Options
-from uapc.api.tasks import DEFAULT_TIMEOUT, FollowUp, Task
 from uapc.errors import InputError
 from uapc.syntax.archive import Archive, Entry, load
 from uapc.syntax.source import printable
+from uapc.workers.tasks import DEFAULT_TIMEOUT, FollowUp, Task
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 Decorator = Callable[[Command], Command]

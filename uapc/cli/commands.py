@@ -61,7 +61,7 @@ def dispatch(arguments: Sequence[str]) -> int:
     except BrokenPipeError:
         raise
     except Exception as error:
-        from uapc.api.tasks import internal_error
+        from uapc.workers.tasks import internal_error
 
         complain(internal_error(error))
         return FAILED

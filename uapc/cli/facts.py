@@ -6,12 +6,12 @@ from typing import Any
 
 import click
 
-from uapc.api.questions import export_facts
 from uapc.cli import arguments as shared
 from uapc.cli.output import Output
 from uapc.cli.session import Session
 from uapc.errors import InputError
 from uapc.syntax.source import printable
+from uapc.workers.follow_ups.questions import export_facts
 
 _NAMES_LISTED = 5
 

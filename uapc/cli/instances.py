@@ -10,16 +10,16 @@ from typing import Any
 
 import click
 
-from uapc.analysis.instances import Instance
-from uapc.api.analysing import EVERY_SET
+from uapc.analysis.questions.instances import Instance
 from uapc.api.instance_streams import count_and_draw, stream_instances
-from uapc.api.runs import LiveResult, Run
 from uapc.cli import arguments as shared
 from uapc.cli.output import Output
 from uapc.cli.session import Session
 from uapc.report.json_report import SCHEMA_VERSION, identity_json, mutations_json, reason_json
 from uapc.report.outcomes import failure_words, incompleteness
 from uapc.syntax.source import printable
+from uapc.workers.batch import LiveResult, Run
+from uapc.workers.follow_ups.analysing import EVERY_SET
 
 
 @click.command(short_help="List the mutated models that the sets allow.")

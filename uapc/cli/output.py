@@ -9,7 +9,7 @@ from contextlib import suppress
 
 from uapc.api.files import check_writable, write_atomically
 from uapc.errors import InputError
-from uapc.report.text_style import Style
+from uapc.report.text.style import Style
 from uapc.syntax.source import printable
 
 FAILED, BAD_INPUT = 1, 2

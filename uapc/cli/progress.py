@@ -7,9 +7,9 @@ import time
 from contextlib import suppress
 from typing import TextIO
 
-from uapc.api.runs import Run
-from uapc.report.text_style import columns_of, counted
+from uapc.report.text.style import columns_of, counted
 from uapc.syntax.source import printable
+from uapc.workers.batch import Run
 
 _QUIET_SECONDS = 0.5
 _REDRAW_SECONDS = 0.1

@@ -6,14 +6,14 @@ from typing import Any
 
 import click
 
-from uapc.api.tasks import FollowUp
 from uapc.cli import arguments as shared
 from uapc.cli.output import Output
 from uapc.cli.session import Session
 from uapc.report import json_report
-from uapc.report.text import heading_text, tally_text
-from uapc.report.text_proofs import proof_lines
-from uapc.report.text_style import block
+from uapc.report.text.entries import heading_text, tally_text
+from uapc.report.text.proofs import proof_lines
+from uapc.report.text.style import block
+from uapc.workers.tasks import FollowUp
 
 
 @click.command(short_help="Prove a model, without analysing it.")
@@ -32,7 +32,7 @@ def prove(files: tuple[str, ...], **arguments: Any) -> int:
     """
     follow_up: FollowUp | None = None
     if arguments["show_proof"]:
-        from uapc.api.questions import show_proof as follow_up
+        from uapc.workers.follow_ups.questions import show_proof as follow_up
     task = shared.task_of(arguments, follow_up)
     entries = shared.selected_entries(files, arguments["entry"])
     output = Output(arguments["output"], files)

@@ -10,13 +10,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from typing import Any, Self
 
-from uapc.api.runs import LiveResult, Run
-from uapc.api.tasks import Task
 from uapc.cli.output import BAD_INPUT, FAILED, Output, complain
 from uapc.cli.progress import ProgressBar
 from uapc.errors import UapcError
 from uapc.report.result import EntryResult
 from uapc.syntax.archive import Entry
+from uapc.workers.batch import LiveResult, Run
+from uapc.workers.tasks import Task
 
 _ECHO_SECONDS = 1.0
 """A second signal ends the command at once, unless it is the first again, sent to the group."""

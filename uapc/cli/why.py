@@ -9,14 +9,14 @@ import click
 
 from uapc.analysis.options import no_such_atom
 from uapc.analysis.results import Atom
-from uapc.api.questions import Why
 from uapc.cli import arguments as shared
 from uapc.cli.output import FAILED, Output
 from uapc.cli.session import Session
 from uapc.report import json_report
 from uapc.report.result import EntryResult
-from uapc.report.text import heading_text
-from uapc.report.text_why import explanations_text
+from uapc.report.text.entries import heading_text
+from uapc.report.text.why import explanations_text
+from uapc.workers.follow_ups.questions import Why
 
 
 @click.command(short_help="Say why an atom cannot go.")

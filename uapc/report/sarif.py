@@ -12,7 +12,7 @@ from urllib.parse import quote
 from uapc.analysis.results import Atom, Mutation
 from uapc.report.outcomes import incompleteness, status_words
 from uapc.report.result import EntryResult
-from uapc.report.text_sets import STATEMENT_KINDS
+from uapc.report.text.sets import STATEMENT_KINDS
 from uapc.syntax.source import Source, printable
 from uapc.syntax.trees import Origin
 

@@ -7,8 +7,8 @@ from contextlib import suppress
 
 from uapc.analysis.findings import assumptions, dead_branches, domains, hints
 from uapc.analysis.findings.model import Model
+from uapc.analysis.proof_analysis import Analysis
 from uapc.analysis.results import Finding, MutationSet
-from uapc.analysis.session import Analysis
 from uapc.arithmetic import deadline
 from uapc.errors import OutOfTime
 from uapc.syntax.limits import allow_deep_recursion

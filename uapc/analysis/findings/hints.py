@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 
-from uapc.analysis import replay
 from uapc.analysis.findings.model import listed, place
 from uapc.analysis.levels import REMOVE
+from uapc.analysis.proof_analysis import Analysis
+from uapc.analysis.replay import certification as replay
 from uapc.analysis.results import Atom, Finding
-from uapc.analysis.search import Answer, Search
-from uapc.analysis.session import Analysis
+from uapc.analysis.search.proposals import Answer, Search
 
 KIND = "unused-hint"
 _NOUNS = {

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
 from uapc.analysis.levels import label_of
-from uapc.analysis.session import Analysis
+from uapc.analysis.proof_analysis import Analysis
 from uapc.arithmetic import deadline
 from uapc.arithmetic.solver import Sat, Unknown, Unsat, refute
 from uapc.syntax.printer import show

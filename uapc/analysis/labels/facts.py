@@ -1,0 +1,107 @@
+"""A labelled proof and the user's options as ground facts. docs/facts.md lists them.
+
+Facts only state what is in the proof. They hold no text of the user's.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from uapc.analysis.labels.labelling import LabelledProof
+from uapc.analysis.levels import REMOVE
+from uapc.analysis.options import Options, is_hint_label, no_such_atom, select
+from uapc.kernel import Inference
+from uapc.kernel.occurrences import tag_of
+from uapc.kernel.programs import used_variables
+from uapc.syntax.scope import Scope
+from uapc.syntax.trees import ATOMS, DifferentialFormula, Equation, Formula, Modality, Node, mask
+from uapc.syntax.variables import is_first_order
+
+Fact = tuple[str | int, ...]
+"""A predicate and its arguments."""
+
+_MATCHING_LEAVES = ("close_id", "close_true", "close_false")
+
+
+def as_text(facts: Sequence[Fact]) -> str:
+    return "".join(
+        f"{name}({','.join(map(str, args))}).\n" if args else f"{name}.\n" for name, *args in facts
+    )
+
+
+def is_modality_free_match(node: Inference) -> bool:
+    closes = node.step.rule in _MATCHING_LEAVES
+    return closes and is_first_order(node.sequent[node.step.arguments["at"]])
+
+
+def _leaf_labels(formula: Formula) -> tuple[frozenset[str], frozenset[str]]:
+    """The labels outside the modalities of a formula, and the statements that flowed into them."""
+    occurring: set[str] = set()
+    flowing: set[str] = set()
+    pending: list[Node] = [formula]
+    while pending:
+        node = pending.pop()
+        if isinstance(node, ATOMS):
+            tag = tag_of(node)
+            occurring.update([tag.label] if tag.label else [])
+            flowing |= tag.flows
+        elif not isinstance(node, Modality | DifferentialFormula):
+            pending.extend(node.parts)
+    return frozenset(occurring), frozenset(flowing)
+
+
+def proof_facts(labelled: LabelledProof) -> Iterator[Fact]:
+    """The facts that all four calculi share."""
+    problem = labelled.problem
+    everything = [*problem.atoms, *labelled.hints]
+    yield "labels", len(everything)
+    for rank, atom in enumerate(everything):
+        label = atom.label
+        yield ("atom", label, atom.kind) if label in problem.nodes else ("hint", label)
+        yield "rank", label, rank
+        yield from (("option", label, level) for level in atom.options)
+    for label, number in labelled.introduced.items():
+        yield "introduces", number, label
+        yield from (("repeats", number, label, other) for other in labelled.repeated[label])
+    # The kernel takes a removed equation for x'=0, which is the same only while x' is not used.
+    used = used_variables(problem.formula)
+    for label, written in problem.nodes.items():
+        if isinstance(written, Equation) and used & mask(written.var + "'"):
+            yield "clash", 0, label, REMOVE
+    known: dict[int, tuple[frozenset[str], frozenset[str]]] = {}
+    for number, node in enumerate(labelled.proof.nodes):
+        yield "step", number, node.step.rule
+        yield from (("premise", number, i, child) for i, child in enumerate(node.premises, 1))
+        for note in sorted(node.notes):
+            yield note[0], number, *note[1:]
+        if is_modality_free_match(node):
+            yield "modality_free", number
+        elif node.step.rule != "qe":
+            continue
+        formulas = node.sequent.left + node.sequent.right
+        known |= {id(f): _leaf_labels(f) for f in formulas if id(f) not in known}
+        for side, name in enumerate(("occurs", "flows")):
+            labels = frozenset().union(*(known[id(f)][side] for f in formulas))
+            yield from ((name, number, label) for label in sorted(labels))
+
+
+def option_facts(labelled: LabelledProof, options: Options, scope: Scope | None) -> Iterator[Fact]:
+    """The calculus, the input set and the preferences."""
+    everything = [*labelled.problem.atoms, *labelled.hints]
+
+    def labels(selector: str) -> list[str]:
+        found = select(selector, everything, scope)
+        if not found and is_hint_label(selector):
+            raise no_such_atom(selector, everything)
+        return [atom.label for atom in found]
+
+    yield "calculus", options.calculus
+    if options.open_goals:
+        yield ("open_goals",)
+    for selector, level in (*((kept, "id") for kept in options.keep), *options.cap):
+        yield from (("cap", label, level.lower()) for label in labels(selector))
+    for selector, level in options.require:
+        yield from (("require", label, level.lower()) for label in labels(selector))
+    # Where two weights name one atom, the later one holds.
+    weights = {label: weight for selector, weight in options.weights for label in labels(selector)}
+    yield from (("weight", label, weight) for label, weight in weights.items())

@@ -1,0 +1,121 @@
+"""One proof under one set of options, and everything that can be asked of it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import cached_property
+
+from uapc.analysis import levels
+from uapc.analysis.connected_labels import members
+from uapc.analysis.labels.facts import Fact, option_facts, proof_facts
+from uapc.analysis.labels.labelling import LabelledProof, check_options, label_problem, label_proof
+from uapc.analysis.options import Options
+from uapc.analysis.replay import certification as replay
+from uapc.analysis.results import Atom, Mutation, MutationSet, Summary
+from uapc.analysis.search import datalog
+from uapc.analysis.search.proposals import Answer, Search
+from uapc.analysis.search.strategies import make_search
+from uapc.analysis.search.summary import Settling, Tally
+from uapc.errors import InputError, OutOfTime
+from uapc.kernel import Proof
+from uapc.syntax.printer import show
+from uapc.syntax.scope import Scope
+
+
+class Analysis:
+    """The analysis of a proof of one formula, under the enclosing `deadline.within`.
+
+    An ATOM in the options that this problem lacks is an error, unless `lenient`: options that are
+    meant for several entries are checked against all of them by `check_options`.
+    """
+
+    def __init__(
+        self,
+        proof: Proof,
+        options: Options | None = None,
+        scope: Scope | None = None,
+        lenient: bool = False,
+        _labelled: LabelledProof | None = None,
+    ) -> None:
+        if proof.conclusion.left or len(proof.conclusion.right) != 1:
+            raise InputError("only the proof of a single formula can be analysed")
+        self.proof, self.options, self.scope = proof, options or Options(), scope
+        (problem,) = proof.conclusion.right
+        if not lenient:
+            check_options(self.options, [(problem, scope)])
+        self.labelled = _labelled or label_proof(proof, label_problem(problem, self.options, scope))
+        self.atoms: tuple[Atom, ...] = self.labelled.problem.atoms
+        self.hints: tuple[Atom, ...] = tuple(self.labelled.hints)
+        self.facts: list[Fact] = [
+            *proof_facts(self.labelled),
+            *option_facts(self.labelled, self.options, scope),
+        ]
+        self.complete = False
+        """Whether the last run of `sets` gave every optimal set."""
+        self.certificates: list[Proof] = []
+        """The proofs that the replay of the latest set made."""
+        self._tally = Tally(self.atoms)
+
+    def under(self, options: Options) -> Analysis:
+        """The same proof under other options. Only other terms for G make it be labelled again."""
+        labelled = self.labelled if options.generalize == self.options.generalize else None
+        return Analysis(self.proof, options, self.scope, lenient=True, _labelled=labelled)
+
+    @cached_property
+    def search(self) -> Search:
+        return make_search(self.labelled, self.facts, self.options)
+
+    @cached_property
+    def preferred(self) -> list[int]:
+        return self.search.preferred()
+
+    def sets(self, limit: int | None = None) -> Iterator[MutationSet]:
+        """The optimal sets, each certified by replay. Running out of time just ends them."""
+        self.complete, count, whole = False, 0, True
+        try:
+            for answer in self.search.answers(self.preferred):
+                if count == limit or (count and not self.search.budget.left()):
+                    return
+                try:
+                    found = self.certify(answer)
+                except replay.Undecided:
+                    whole = False
+                    continue
+                self._tally.add(m.label for m in found.mutations if m.choice == levels.REMOVE)
+                count += 1
+                yield found
+        except OutOfTime:
+            return
+        self.complete = whole and not self.search.budget.undecided
+
+    def certify(self, answer: Answer) -> MutationSet:
+        """The set of an answer, once its replay has succeeded."""
+        admitted, group_of = self.search.admitted(answer), self.search.fused_with
+        if self.options.engine == "datalog":
+            admitted = datalog.output_set(self.facts, self.options, self.search, answer)
+        self.certificates = replay.certify(self.labelled, admitted, group_of)
+
+        def mutations(atoms: Sequence[Atom]) -> Iterator[Mutation]:
+            return (levels.mutation_of(atom, admitted[atom.label]) for atom in atoms)
+
+        groups = members([atom.label for atom in self.atoms], group_of)
+        return MutationSet(
+            mutations=tuple(m for m in mutations(self.atoms) if m.choice != levels.ID),
+            fused=tuple(group for group in groups if len(group) > 1),
+            hints=tuple(mutations(self.hints))
+            if self.options.calculus in ("tight", "diag")
+            else (),
+            formula=show(self.certificates[0].conclusion.right[0]),
+            certified=True,
+            admitted=admitted,
+        )
+
+    def summary(self) -> Summary:
+        """Which atoms can go, over all optimal sets, also those that `sets` has not given."""
+        if self.complete:
+            self._tally.settled.update(self._tally.labels)
+        else:
+            with suppress(OutOfTime):
+                Settling(self.search, self._tally, self.preferred, self.certify).run()
+        return self._tally.summary()

@@ -1,0 +1,1 @@
+"""What can be asked beside the sets: reasons, looser bounds, instances and the proof itself."""

@@ -1,0 +1,1 @@
+"""The search for optimal sets, by clingo and by Datalog."""

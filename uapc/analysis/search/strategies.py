@@ -1,0 +1,104 @@
+"""When DA is learned: between solves, inside a solve, or before the search.
+
+An encoding chooses with a fact `strategy(propagator)` or `strategy(eager)`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import clingo
+
+from uapc.analysis.labels.facts import Fact
+from uapc.analysis.labels.labelling import LabelledProof
+from uapc.analysis.leaves.leaf import Budget, Leaf, Nogood
+from uapc.analysis.options import Options
+from uapc.analysis.search.program import LogicProgram
+from uapc.analysis.search.proposals import Answer, Search
+from uapc.arithmetic import deadline
+from uapc.errors import InputError
+
+
+class _Propagator(clingo.Propagator):
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        self._solver_literal: dict[int, int] = {}
+        self._waiting: list[list[int]] = []
+
+    def init(self, init: clingo.PropagateInit) -> None:
+        init.check_mode = clingo.PropagatorCheckMode.Total
+        self._solver_literal = {x: init.solver_literal(x) for x in self._search.watched}
+        for literal in self._solver_literal.values():
+            init.freeze_literal(literal)
+
+    def check(self, control: clingo.PropagateControl) -> None:
+        search, mapped = self._search, self._solver_literal
+        # A nogood can make clingo jump back without a conflict, so the candidate is read anew.
+        # Once it is gone, the rest of a batch waits for the next one.
+        while control.assignment.is_total:
+            deadline.check()
+            if not self._waiting:
+                is_true = control.assignment.is_true
+                answer = frozenset(x for x, literal in mapped.items() if is_true(literal))
+                self._waiting = [search.literals(*found) for found in search.objections(answer)]
+            if not self._waiting:
+                return
+            nogood = [mapped[x] if x > 0 else -mapped[-x] for x in self._waiting.pop()]
+            if not (control.add_nogood(nogood, lock=True) and control.propagate()):
+                return
+
+
+class PropagatingSearch(Search):
+    def __init__(self, labelled: LabelledProof, program: LogicProgram, budget: Budget) -> None:
+        # Each thread of clingo would call into the one Z3 context and its caches.
+        if program.threads() > 1:
+            raise InputError("the propagator works with one thread of clingo only")
+        super().__init__(labelled, program, budget)
+        program.control.register_propagator(_Propagator(self))
+
+
+class EagerSearch(Search):
+    """Its program has the DA facts, so the leaves have nothing to add."""
+
+    def objections(self, answer: Answer) -> list[tuple[Leaf, Nogood]]:
+        return []
+
+
+def enumerate_da(search: Search) -> Iterator[Fact]:
+    """DA facts for each leaf on its own: boxes that together hold every set that it accepts."""
+    for part, leaf in enumerate(search.leaves):
+        this_leaf = search.program.new_switch()
+        seen_valid = seen_failing = 0
+        while True:
+            deadline.check()
+            settled = [search.inside(leaf, box) for box in leaf.valid[seen_valid:]]
+            settled += [search.literals(leaf, nogood) for nogood in leaf.nogoods[seen_failing:]]
+            search.program.forbid([this_leaf, *literals] for literals in settled)
+            seen_valid, seen_failing = len(leaf.valid), len(leaf.nogoods)
+            answer = search.program.solve([this_leaf], search.watched)
+            if answer is None:
+                break
+            leaf.review(search.box(leaf, answer), likely_valid=False)
+        yield "query", part, leaf.number
+        for index, valid in enumerate(leaf.valid):
+            yield "da", part, index
+            for group, levels in valid.items():
+                for level in sorted(leaf.possible[group] - levels):
+                    yield "da_excludes", part, index, group, level
+
+
+def make_search(labelled: LabelledProof, facts: Sequence[Fact], options: Options) -> Search:
+    program, budget = LogicProgram(facts, options), Budget()
+    match sorted(name for (name,) in program.atoms("strategy", 1)):
+        case [] | ["lazy"]:
+            return Search(labelled, program, budget)
+        case ["propagator"]:
+            return PropagatingSearch(labelled, program, budget)
+        case ["eager"]:
+            first = Search(labelled, program, budget)
+            search = EagerSearch(
+                labelled, LogicProgram([*facts, *enumerate_da(first)], options), budget
+            )
+            search.leaves = first.leaves
+            return search
+    raise InputError("an encoding has one strategy: lazy, propagator or eager", options.encoding)

@@ -1,0 +1,63 @@
+"""The text that stands for each parameter in the inlined body of a definition."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import count
+
+from uapc.editing.edits import Edit, on_one_line, splice
+from uapc.syntax.phrases import Phrase
+from uapc.syntax.scope import Symbol
+from uapc.syntax.source import Source
+
+_OPERATORS = ("plus", "minus", "times", "over", "power", "sign", "primed")
+
+
+@dataclass(frozen=True)
+class Arguments:
+    source: Source
+    parameters: tuple[str, ...] = ()
+    texts: Mapping[str, str] = field(default_factory=dict)
+    """For parameters, and for quantified variables that had to be renamed."""
+    compound: frozenset[str] = frozenset()
+    """The parameters whose text needs parentheses under an operator."""
+
+    def edits(self, phrase: Phrase) -> list[Edit]:
+        """The edits that put the arguments into a phrase without quantifiers."""
+        return list(self._edits(phrase, False)) if self.texts else []
+
+    def _edits(self, phrase: Phrase, under_operator: bool) -> Iterator[Edit]:
+        name = phrase.text
+        if phrase.kind in ("name", "call") and len(phrase.parts) == 1:
+            name = phrase.parts[0].text
+        elif phrase.kind == "dot":
+            name = self.parameters[int(phrase.parts[0].text[2:]) if phrase.parts else 0]
+        if (text := self.texts.get(name)) is not None:
+            # After `<`, a bare sign would spell an arrow.
+            enclosed = name in self.compound and (under_operator or text.startswith("-"))
+            yield Edit(phrase.start, phrase.end, f"({text})" if enclosed else text)
+            return
+        for part in phrase.parts[phrase.kind == "call" :]:
+            yield from self._edits(part, phrase.kind in _OPERATORS)
+
+    def for_use(self, symbol: Symbol, use: Phrase) -> Arguments:
+        """The arguments in the body of a definition that is used here."""
+        given = use.parts[1].parts if use.kind == "call" and use.parts[1:] else []
+        texts, compound = {}, set()
+        for name, term in zip(symbol.parameters, given, strict=True):
+            text = splice(self.source.text, self.edits(term), term.start, term.end)
+            texts[name] = on_one_line(text)
+            if not re.fullmatch(r"[\w.]+(\(\w*\))?", texts[name]):
+                compound.add(name)
+        return Arguments(self.source, symbol.parameters, texts, frozenset(compound))
+
+    def under_quantifier(self, variable: str) -> Arguments:
+        """The arguments where a variable is bound. It gets a new name if it would capture one."""
+        texts = {name: text for name, text in self.texts.items() if name != variable}
+        mentioned = set(re.findall(r"\w+", " ".join(texts.values())))
+        if variable in mentioned:
+            stem, taken = re.sub(r"_\d+$", "", variable), mentioned | self.source.words
+            texts[variable] = next(new for n in count() if (new := f"{stem}_{n}") not in taken)
+        return Arguments(self.source, self.parameters, texts, self.compound - {variable})

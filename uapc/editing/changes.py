@@ -1,0 +1,142 @@
+"""What an instance changes at each place of the source, and which definitions can take that."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+
+from uapc.analysis import levels
+from uapc.analysis.proof_analysis import Analysis
+from uapc.syntax.archive import Entry
+from uapc.syntax.printer import show
+from uapc.syntax.trees import Assign, Cmp, Node, Origin, atoms
+
+Span = tuple[int, int]
+Site = tuple[Span, ...]
+"""The uses of definitions that lead to a phrase, the outermost first, and then the phrase."""
+
+_WORD = re.compile(r"\w+")
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    removed: bool = False
+    relation: str | None = None
+    term: str | None = None
+    """The new right side of a comparison or an assignment."""
+    invariants: tuple[str, ...] = ()
+    """The new annotation of a loop or an ODE."""
+
+
+KEEP, REMOVAL = Change(), Change(removed=True)
+
+
+def site_of(origin: Origin) -> Site:
+    return tuple((place.start, place.end) for place in (*origin.via, origin))
+
+
+def _change(atom: Node, level: str) -> Change:
+    if level == levels.REMOVE:
+        return REMOVAL if atom.tag else KEEP
+    form = levels.at_level(atom, level)
+    if form == atom or not isinstance(form, Cmp | Assign):
+        return KEEP
+    term = None if form.parts[-1] == atom.parts[-1] else show(form.parts[-1])
+    return Change(relation=form.op if isinstance(form, Cmp) else None, term=term)
+
+
+def _meet(first: Change, second: Change) -> Change:
+    """The greatest change that goes beyond neither."""
+    if first.removed or second.removed:
+        return second if first.removed else first
+    return first if first == second else KEEP
+
+
+def _met(pairs: Iterable[tuple[object, Change]]) -> dict[object, Change]:
+    found: dict[object, Change] = {}
+    for key, change in pairs:
+        found[key] = _meet(found.get(key, change), change)
+    return found
+
+
+def _hint_atoms(analysis: Analysis) -> list[Node]:
+    hints: list[Node] = []
+    for node in analysis.labelled.proof.nodes:
+        node.step.map_hints(hints.append)
+    return [atom for hint in hints for atom in atoms(hint) if atom.tag]
+
+
+def wanted_changes(
+    analysis: Analysis, level_of: Mapping[str, str], written: Iterable[Node]
+) -> dict[Site, Change]:
+    """The change to each atom of the problem, and to those of some written hints.
+
+    A written atom that the proof did not use follows a hint, or else an atom, with its text.
+    """
+
+    def changes(nodes: Iterable[Node]) -> list[tuple[Node, Change]]:
+        return [(n, _change(n, level_of.get(levels.label_of(n), levels.ID))) for n in nodes]
+
+    problem = changes(analysis.labelled.problem.nodes.values())
+    hints = changes(_hint_atoms(analysis))
+    wanted = {site_of(atom.origin): change for atom, change in problem if atom.origin}
+    used = _met((site_of(atom.origin), change) for atom, change in hints if atom.origin)
+    by_text = _met(problem) | _met(hints)
+    known = {site[-1] for site in wanted}
+    for atom in (atom for hint in written for atom in atoms(hint)):
+        if atom.origin is None:
+            continue
+        site = site_of(atom.origin)
+        # An unused hint that reaches into a definition of the problem goes where that goes.
+        if site in used or (atom in by_text and site[-1] not in known):
+            wanted.setdefault(site, used.get(site) or by_text[atom])
+    return wanted
+
+
+class Changes:
+    """The wanted changes, each either made where its phrase stands, or in an inlined copy."""
+
+    def __init__(self, entry: Entry, wanted: Mapping[Site, Change], others: Iterable[str]) -> None:
+        """`others` are the texts of the other entries of the file."""
+        self.wanted = wanted
+        frozen = list(_shared_with(entry, others))
+        with_parameters = [
+            (symbol.body.start, symbol.body.end)
+            for symbol in entry.scope.symbols.values()
+            if symbol.body and symbol.parameters
+        ]
+        votes: dict[Span, set[Change]] = {}
+        for site, change in wanted.items():
+            if len(site) > 1:
+                votes.setdefault(site[-1], set()).add(change)
+        self.in_definitions: dict[Span, Change] = {}
+        for span, (change, *dissent) in votes.items():
+            # In a body, a parameter could capture a name of the new text.
+            barred = frozen + with_parameters if change.term or change.invariants else frozen
+            if not dissent and not any(start <= span[0] < end for start, end in barred):
+                self.in_definitions[span] = change
+        self.inlined: set[Site] = {
+            site[:depth]
+            for site, change in wanted.items()
+            if change != self.in_definitions.get(site[-1], KEEP)
+            for depth in range(1, len(site))
+        }
+
+    def at(self, site: Site) -> Change:
+        return self.wanted.get(site) or self.in_definitions.get(site[-1], KEEP)
+
+
+def _shared_with(entry: Entry, others: Iterable[str]) -> Iterator[Span]:
+    """The bodies of the shared definitions that another entry names, or reaches through one."""
+    text = entry.source.text
+    bodies = {
+        name: symbol.body
+        for name, symbol in entry.scope.symbols.items()
+        if symbol.body and symbol.offset < entry.outline.start
+    }
+    pending = [word for other in others for word in _WORD.findall(other)] if bodies else []
+    while pending:
+        if body := bodies.pop(pending.pop(), None):
+            yield body.start, body.end
+            pending += _WORD.findall(text[body.start : body.end])

@@ -1,6 +1,0 @@
-"""Edited models: a certified instance, written into the text of the user's file."""
-
-from uapc.report.apply.diffs import diff
-from uapc.report.apply.revision import Revision, apply_all, revise
-
-__all__ = ["Revision", "apply_all", "diff", "revise"]

@@ -1,0 +1,191 @@
+"""The text report of `analyze` and `prove`. It holds no times, so equal runs give equal text."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+
+from uapc.analysis.results import MutationSet
+from uapc.report.outcomes import STATUS_WORDS, incompleteness, status_words
+from uapc.report.result import EntryResult
+from uapc.report.text.proofs import countermodel_lines, reason_lines, sequent_lines
+from uapc.report.text.sets import STATEMENT_KINDS, set_lines
+from uapc.report.text.style import Style, block, counted, table, with_commas
+from uapc.syntax.source import printable
+
+
+def render(results: Sequence[EntryResult], style: Style | None = None) -> str:
+    style = style or Style()
+    entries = ("".join(analysis_text(result, result.sets, style)) for result in results)
+    return "\n".join(entries) + tally_text(results)
+
+
+def analysis_text(result: EntryResult, sets: Iterable[MutationSet], style: Style) -> Iterator[str]:
+    """The report of one entry in pieces. `sets` may wait for each; `result` is whole after it."""
+    said: str | None = None
+    for index, _ in enumerate(sets):
+        if not index:
+            said = result.message or ""
+            yield heading_text(result, style)
+        yield block(set_lines(result, index, style))
+    if said is None:
+        yield heading_text(result, style)
+    elif late := (result.message or "").removeprefix(said).strip():
+        yield "\n" + block(_message_lines(late[0].upper() + late[1:], ""))
+    if result.proved or result.sets:
+        for section in (_warnings, _bounds, _unmet, _coverage, _summary, _findings, _cross_check):
+            if lines := list(section(result, style)):
+                yield "\n" + block(lines)
+
+
+def heading_text(result: EntryResult, style: Style) -> str:
+    """The name, the verdict, and what stood in the way of a proof."""
+    verdict = style.paint(status_words(result), "good" if result.proved else "bad")
+    how = f" by {_proof_words(result)}" if result.proved else ""
+    where = printable(f"({result.entry.source.path}:{result.origin.line})")
+    name = style.paint(printable(result.name), "bold")
+    if len(f"{result.name}: proved{how}  {where}") <= style.width or not how:
+        lines = [f"{name}: {verdict}{how}  {style.paint(where, 'faint')}"]
+    else:
+        lines = [f"{name}: {verdict}  {style.paint(where, 'faint')}", f" {how}"]
+    # Bad input is reported once, on standard error.
+    if result.message and not result.input_error:
+        lines += _message_lines(result.message, "  ")
+    if result.open_goal:
+        lines += [f"  The goal that {_proof_words(result)} left open:"]
+        lines += sequent_lines(result.open_goal, style)
+        lines += countermodel_lines(result.countermodel, style)
+    return block(lines)
+
+
+def _proof_words(result: EntryResult) -> str:
+    scripted = any(script.name == result.proof for script in result.entry.tactics)
+    return printable(f'the tactic "{result.proof}"' if scripted else result.proof or "auto")
+
+
+def _message_lines(message: str, indent: str) -> list[str]:
+    return [indent + printable(line) for line in message.split("\n")]
+
+
+def _warnings(result: EntryResult, style: Style) -> Iterator[str]:
+    changed = {m.label for found in result.sets for m in found.mutations}
+    statements = [a.label for a in result.atoms if a.label in changed and a.kind in STATEMENT_KINDS]
+    goals = [a.label for a in result.atoms if a.label in changed and a.kind == "goal"]
+    if statements:
+        yield from style.wrap(
+            f"Removing or changing a statement ({', '.join(statements)}) makes a different model, "
+            "not a more general one: it says only that the proof never used that statement.",
+            "Note: ",
+        )
+    if goals:
+        yield from style.wrap(
+            f"Changing a part of the claim ({', '.join(goals)}) proves less than before.", "Note: "
+        )
+
+
+def _bounds(result: EntryResult, style: Style) -> Iterator[str]:
+    texts = {atom.label: atom.text for atom in result.atoms}
+    for index, bounds in sorted(result.bounds.items()):
+        title = style.paint(f"Bounds with set {index + 1}", "bold")
+        yield f"{title} (each holds on its own; two together may not):"
+        rows = [
+            (
+                bound.label,
+                texts[bound.label],
+                f"can be {bound.text}",
+                "exact for this proof" if bound.exact else "the best found",
+            )
+            for bound in bounds
+            if bound.moved
+        ]
+        yield from table(rows, "    ")
+        for exact, words in ((True, "At their limit: "), (False, "None looser found: ")):
+            fixed = [b for b in bounds if not b.moved and b.exact == exact]
+            if fixed:
+                items = with_commas([f"{bound.label} {bound.text}" for bound in fixed])
+                yield from style.fill(items, "    " + words)
+
+
+def _unmet(result: EntryResult, style: Style) -> Iterator[str]:
+    if result.unmet:
+        yield style.paint("No set meets the requirements.", "bold")
+    for reason in result.unmet:
+        yield from reason_lines(reason, style)
+
+
+def _changes_nothing(result: EntryResult) -> bool:
+    return not any(found.mutations for found in result.sets)
+
+
+def _coverage(result: EntryResult, style: Style) -> Iterator[str]:
+    """How far the sets can be relied on, and whether they are all."""
+    count, sentences = len(result.sets), []
+    if count > 1:
+        sentences += [
+            "The sets are alternatives: take one, or any part of one, but do not mix them.",
+            "The proof was checked again with each.",
+        ]
+    elif not _changes_nothing(result):
+        sentences += ["The proof was checked again with these changes; any part of them works too."]
+    if not result.complete:
+        sentences += [incompleteness(result)]
+    elif not _changes_nothing(result):
+        sentences += ["This proof allows no other set."]
+    elif not count and not result.unmet:
+        sentences += ["The rules and options in use leave no set."]
+    if result.complete and result.stopped == "time":
+        sentences += ["The time ran out after the sets, so what follows may be incomplete."]
+    if sentences:
+        yield from style.wrap(" ".join(sentences))
+
+
+def _summary(result: EntryResult, style: Style) -> Iterator[str]:
+    summary = result.summary
+    if summary is None or len(summary.undecided) == len(result.atoms):
+        return
+    if result.complete and _changes_nothing(result):
+        return
+    atoms = {atom.label: atom for atom in result.atoms}
+    claim = [label for label in summary.never if atoms[label].kind == "goal"]
+    rows: dict[str, Sequence[str]] = {
+        "Can go in every set": summary.always,
+        "Can go in some sets": summary.sometimes,
+        "Can go in no set": [label for label in summary.never if atoms[label].kind != "goal"],
+    }
+    if summary.undecided:
+        rows = {title: labels for title, labels in rows.items() if labels}
+        rows["Not decided"] = summary.undecided
+    if claim:
+        rows["Stays as the claim"] = claim
+    for title, labels in rows.items():
+        items = [f"{label} {atoms[label].text}" for label in labels]
+        yield from style.fill(with_commas(items) or ["nothing"], f"{title + ':':<21}")
+
+
+def _findings(result: EntryResult, style: Style) -> Iterator[str]:
+    if result.findings:
+        yield style.paint("Findings", "bold")
+    for finding in result.findings:
+        yield from style.wrap(f"{finding.kind}: {finding.message}", "  ", "    ")
+
+
+def _cross_check(result: EntryResult, style: Style) -> Iterator[str]:
+    if check := result.cross_check:
+        total = counted(check.agree + check.no_answer + len(check.conflicts), "arithmetic goal")
+        yield (
+            f"Cross-check of {total}: cvc5 agrees on {check.agree:,}, gives no answer on "
+            f"{check.no_answer:,}, and conflicts on {len(check.conflicts):,}."
+        )
+
+
+def tally_text(results: Sequence[EntryResult]) -> str:
+    """The last line of a report on several entries."""
+    if len(results) < 2:
+        return ""
+    counts = Counter(map(status_words, results))
+    order = (*STATUS_WORDS.values(), "interrupted")
+    text = ", ".join(f"{counts[words]:,} {words}" for words in order if counts[words])
+    if any(result.sets for result in results):
+        changing = sum(not _changes_nothing(result) for result in results)
+        text += f". In {changing:,}, something can go or be weaker"
+    return f"\n{len(results):,} entries: {text}.\n"

@@ -1,0 +1,1 @@
+"""What a worker does with a proof once it has one."""

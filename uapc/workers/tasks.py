@@ -1,0 +1,119 @@
+"""What a worker does with one entry: prove it, then hand the proof to a follow-up."""
+
+from __future__ import annotations
+
+import gc
+import math
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from importlib import import_module
+
+from uapc.analysis.labels.labelling import check_options, label_problem
+from uapc.analysis.options import Options
+from uapc.arithmetic import deadline, solver
+from uapc.errors import InputError, OutOfTime, UapcError
+from uapc.kernel import Proof
+from uapc.syntax.archive import Entry
+from uapc.syntax.limits import allow_deep_recursion
+from uapc.syntax.source import printable
+from uapc.syntax.tables import tables
+from uapc.tactics.prover import prove
+from uapc.workers.process import Send
+from uapc.workers.updates import Channel
+
+DEFAULT_TIMEOUT = 60.0
+_PROVING_SHARE = 0.8
+"""Of the time limit, where an analysis follows the proof."""
+_ALLOCATIONS_PER_COLLECTION = 50_000
+
+FollowUp = Callable[[Entry, Proof, Options, Channel], None]
+
+
+def prepare_worker() -> None:
+    """Set up a process that was forked to work on one entry."""
+    allow_deep_recursion()
+    gc.freeze()  # a collection would copy every page that is shared with the parent
+    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
+
+
+@dataclass(frozen=True)
+class Task:
+    follow_up: FollowUp | None = None
+    options: Options = field(default_factory=Options)
+    tactic: str | None = None
+    timeout: float = DEFAULT_TIMEOUT
+
+    def __post_init__(self) -> None:
+        if math.isnan(self.timeout) or self.timeout <= 0:
+            raise InputError("the time limit must be a positive number of seconds")
+
+    def prepare(self, entries: Sequence[Entry]) -> None:
+        """Refuse options that fit no entry, and load once what every worker would load."""
+        if self.options.selectors():
+            problems = [(e.problem, e.scope) for e in entries if e.problem is not None]
+            check_options(self.options, problems)
+        if self.options.rules is not None or self.options.encoding is not None:
+            from uapc.analysis.search.program import program_files
+
+            program_files(self.options)
+        if len(entries) > 1:
+            tables()
+            import_module("uapc.arithmetic.portfolio")
+            if self.follow_up:
+                import_module("uapc.analysis.findings")
+            if any(entry.tactics for entry in entries):
+                import_module("uapc.tactics.script.interpreter")
+
+    def perform(self, entry: Entry, send: Send) -> None:
+        """The whole life of a worker. No exception leaves it."""
+        channel = Channel(send)
+        try:
+            prepare_worker()
+            solver.reset()
+            with deadline.within(self.timeout):
+                self.work(entry, channel)
+        except OutOfTime:
+            channel.assign(stopped="time")
+        except InputError as error:
+            channel.assign(status="error", message=str(error), input_error=error)
+        except MemoryError:
+            return  # without `done`, this counts as a worker that died
+        except Exception as error:
+            channel.assign(status="error", complete=False)
+            channel.note(internal_error(error))
+        channel.done()
+
+    def work(self, entry: Entry, channel: Channel) -> None:
+        if entry.problem is None:
+            raise entry.error or InputError("the entry has no problem")
+        if entry.unsupported:
+            channel.assign(status="unsupported", message=f"uapc cannot handle {entry.unsupported}")
+            return
+        channel.assign(atoms=label_problem(entry.problem).atoms)
+        share = _PROVING_SHARE if self.follow_up else 1
+        with channel.timing("prove_seconds"), deadline.within(self.timeout * share):
+            attempt = prove(entry, self.tactic)
+        channel.assign(
+            status="proved" if attempt.proof else "timeout" if attempt.timed_out else "unproved",
+            stopped="time" if attempt.timed_out else None,
+            message=attempt.message,
+            proof=attempt.used,
+            open_goal=str(attempt.open_goal) if attempt.open_goal else None,
+            countermodel=attempt.countermodel,
+        )
+        if attempt.proof and self.follow_up:
+            channel.doing("analysing")
+            with channel.timing("analyze_seconds"):
+                self.follow_up(entry, attempt.proof, self.options, channel)
+
+
+def internal_error(error: Exception) -> str:
+    """One line for a bug report, in place of a traceback."""
+    if isinstance(error, UapcError):
+        return printable(f"internal error: {error}")
+    trace, place = error.__traceback__, ""
+    while trace is not None:
+        place = f"{os.path.basename(trace.tb_frame.f_code.co_filename)}:{trace.tb_lineno}"
+        trace = trace.tb_next
+    return printable(f"internal error: {type(error).__name__} at {place}: {error}")
