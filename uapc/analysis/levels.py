@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
+from uapc.analysis.labels.tags import ID, REMOVE, tag_of, variant
 from uapc.analysis.results import Atom, Mutation
-from uapc.kernel.occurrences import ID, REMOVE, tag_of, variant
 from uapc.syntax.printer import show
 from uapc.syntax.trees import (
     ODE,

@@ -8,10 +8,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from uapc.analysis.labels.labelling import LabelledProof
+from uapc.analysis.labels.tags import tag_of
 from uapc.analysis.levels import REMOVE
 from uapc.analysis.options import Options, is_hint_label, no_such_atom, select
 from uapc.kernel import Inference
-from uapc.kernel.occurrences import tag_of
 from uapc.kernel.programs import used_variables
 from uapc.syntax.scope import Scope
 from uapc.syntax.trees import ATOMS, DifferentialFormula, Equation, Formula, Modality, Node, mask

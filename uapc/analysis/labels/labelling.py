@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 
 from uapc import kernel
 from uapc.analysis import levels
+from uapc.analysis.labels.tags import tag_of, variant
 from uapc.analysis.options import Options, is_hint_label, nearest, no_such_atom, select
 from uapc.analysis.results import KINDS, Atom
 from uapc.errors import InputError, InternalError
 from uapc.kernel import Goal, Proof, Refused, Sequent, Step
-from uapc.kernel.occurrences import tag_of, variant
 from uapc.kernel.sequent import ASSUMPTION, GOAL, MIXED, polarity_of_part
 from uapc.syntax.parser import parse_term
 from uapc.syntax.scope import Scope

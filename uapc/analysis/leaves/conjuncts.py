@@ -9,11 +9,11 @@ from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
+from uapc.analysis.labels.tags import tag_of, variant
+from uapc.analysis.labels.tracking import Tracking
 from uapc.analysis.levels import ID, REMOVE, TERM, follows
 from uapc.arithmetic.polynomials import operands
 from uapc.kernel import Sequent
-from uapc.kernel.occurrences import Notes, tag_of, variant
-from uapc.kernel.substitution import swap
 from uapc.syntax.trees import (
     ATOMS,
     BUILTINS,
@@ -76,7 +76,7 @@ def split(sequent: Sequent) -> Iterator[tuple[Formula, bool]]:
                 free = _possibly_free(sequent)
             if free & mask(name) and not body.names & mask(name + "'"):
                 old, name = name, fresh(name, sequent.names | free)
-                body = swap(Notes(), body, ((old, name),))
+                body = Tracking().swap(body, ((old, name),))
             if free & mask(name):
                 yield formula, wanted
             else:
