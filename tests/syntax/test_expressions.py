@@ -74,7 +74,7 @@ def test_grouping_of_terms(text, explicit):
         ("[a;]x>0&Q", "([a;]x>0)&Q"),
         ("<a;>x<0|Q", "(<a;>(x<0))|Q"),
         ("\\forall x x>0->Q", "(\\forall x (x>0))->Q"),
-        ("\\exists x,y x>y", "\\exists x \\exists y x>y"),
+        ("\\exists x,y x>y", "\\exists y \\exists x x>y"),
         ("¬P∧Q∨S→P↔Q←S", "!P&Q|S->P<->Q <- S"),
         ("∀x ∃y (x≤y∧x≥−y∧x≠y)", "\\forall x \\exists y (x<=y&x>=-y&x!=y)"),
         ("x<−1", "x < -1"),

@@ -12,9 +12,10 @@ from typing import TypeVar, cast
 
 from uapc.errors import InputError
 from uapc.syntax import trees
+from uapc.syntax.expansion import Dependence, captured_variable
 from uapc.syntax.lexer import AMBIGUOUS_ARROW
 from uapc.syntax.limits import MAX_DEPTH, MAX_NODES, TOO_DEEP, TOO_LARGE, check_growth
-from uapc.syntax.names import Names, Place, captured_variable
+from uapc.syntax.names import Names, Place
 from uapc.syntax.phrases import Phrase
 from uapc.syntax.scope import Sort, Symbol
 from uapc.syntax.trees import Formula, Node, Program, Term
@@ -43,6 +44,7 @@ class Builder:
         self.unsupported: str | None = None
         """The first construct that the rest of uapc cannot handle."""
         self._growth = 0
+        self._dependences: list[Dependence] = []
 
     def checked(self, node: _N, phrase: Phrase, place: Place) -> _N:
         """The finished tree, if it keeps to the limits."""
@@ -87,13 +89,14 @@ class Builder:
             case "box" | "diamond":
                 modality = trees.Box if kind == "box" else trees.Diamond
                 program = self.program(parts[0], place)
-                return modality(program, self.formula(parts[1], place), origin=origin)
+                body = self.formula(parts[1], place.after(parts[0]))
+                return modality(program, body, origin=origin)
             case "forall" | "exists":
                 return self._quantified(phrase, place)
             case "primed" if parts[0].kind != "name":
                 body = self.formula(parts[0], place)
-                _check_prime(body, phrase, place)
-                return trees.DifferentialFormula(body, origin=origin)
+                primed = trees.DifferentialFormula(body, origin=origin)
+                return self._primed(primed, body, phrase, place)
             case "marked":
                 return self._mark(self.formula(parts[1], place), phrase, place)
             case "name" | "call" if not self._is_term(phrase, place):
@@ -118,7 +121,7 @@ class Builder:
                 variables.append(name)
         quantifier = trees.Forall if phrase.kind == "forall" else trees.Exists
         result = self.formula(phrase.parts[1], inner)
-        for name in reversed(variables):
+        for name in variables:  # the last name of a list is the outermost
             result = quantifier(name, result, origin=place.origin(phrase))
         return result
 
@@ -128,7 +131,7 @@ class Builder:
         kind, parts = phrase.kind, phrase.parts
         match kind:
             case "name" if parts[0].text in place.arguments:
-                return place.arguments[parts[0].text]
+                return place.argument(parts[0].text, phrase)
             case "name" if self.names.is_variable(parts[0].text, place):
                 return trees.Var(self.names.variable(parts[0], place), origin=place.origin(phrase))
             case "name" | "call":
@@ -148,11 +151,11 @@ class Builder:
             case "parentheses":
                 return self.term(parts[0], place)
             case "primed":
-                inner = self.term(parts[0], place)
-                _check_prime(inner, phrase, place)
+                inner, origin = self.term(parts[0], place), place.origin(phrase)
+                primed: Term = trees.Differential(inner, origin=origin)
                 if parts[0].kind == "name" and isinstance(inner, trees.Var) and _plain(inner):
-                    return trees.Var(inner.name + "'", origin=place.origin(phrase))
-                return trees.Differential(inner, origin=place.origin(phrase))
+                    primed = trees.Var(inner.name + "'", origin=origin)
+                return self._primed(primed, inner, phrase, place)
             case "dot":
                 return self._placeholder(phrase, place)
             case "marked":
@@ -163,6 +166,17 @@ class Builder:
                 arguments = tuple([self.term(argument, place) for argument in given])
                 return trees.Func(parts[0].text, arguments, origin=place.origin(phrase))
         raise place.error(phrase, "expected a term, but this is a formula")
+
+    def _primed(self, primed: _N, operand: Node, phrase: Phrase, place: Place) -> _N:
+        # A quantifier binds x but not x', so renaming the one would misread the other.
+        if clash := operand.names & place.displaced:
+            name = trees.unmask(clash)[0]
+            raise place.error(
+                phrase, f"a quantifier would capture an argument, and with it {name}'"
+            )
+        if place.definition is not None:
+            self._dependences.append(Dependence(primed, operand))
+        return primed
 
     def _product(self, phrase: Phrase, place: Place) -> Term:
         """A chain of `*` and `/`. A sign in it takes all the rest, except that of `a/-b*c`."""
@@ -208,7 +222,7 @@ class Builder:
             raise place.error(phrase, "with several parameters, write ._0, ._1 and so on")
         if index >= len(parameters) or parameters[index] not in place.arguments:
             raise place.error(phrase, "a dot stands for a parameter, and there is none here")
-        return place.arguments[parameters[index]]
+        return place.argument(parameters[index], phrase)
 
     # Programs
 
@@ -219,7 +233,8 @@ class Builder:
             case "sequence" | "choice":
                 compound = trees.Seq if kind == "sequence" else trees.Choice
                 left = self.program(parts[0], place)
-                return compound(left, self.program(parts[1], place), origin=origin)
+                following = place.after(parts[0]) if kind == "sequence" else place
+                return compound(left, self.program(parts[1], following), origin=origin)
             case "assignment":
                 name = self._written(parts[0], place)
                 return trees.Assign(name, self.term(parts[1], place), origin=origin)
@@ -230,7 +245,7 @@ class Builder:
             case "group":
                 return self.program(parts[0], place)
             case "loop":
-                return trees.Loop(self.program(parts[0], place), origin=origin)
+                return trees.Loop(self.program(parts[0], place.during(phrase)), origin=origin)
             case "ode":
                 equations = self.equations(parts[0], place)
                 domain = self.formula(parts[1], place) if len(parts) > 1 else trees.TRUE
@@ -251,7 +266,7 @@ class Builder:
         equations: dict[str, trees.Equation] = {}
         for equation in phrase.parts:
             variable, right_side = equation.parts
-            name = self.names.written(variable, place)
+            name = self.names.written(variable, place, with_prime=True)
             if name in equations:
                 raise place.error(equation, f"this ODE has two equations for {variable.text}'")
             term = self.term(right_side, place)
@@ -262,7 +277,7 @@ class Builder:
 
     def _written(self, variable: Phrase, place: Place) -> str:
         prime = "'" if variable.kind == "primed_variable" else ""
-        return self.names.written(variable.parts[0], place) + prime
+        return self.names.written(variable.parts[0], place, with_prime=bool(prime)) + prime
 
     def _annotated(self, phrase: Phrase, place: Place) -> Program:
         annotated, annotation, arguments = phrase.parts
@@ -288,6 +303,7 @@ class Builder:
     def _game(self, phrase: Phrase, place: Place) -> Program:
         self._note("hybrid games (the dual operator ^@)")
         origin = place.origin(phrase)
+        place = place.during(phrase) if phrase.kind == "demonic_loop" else place
         duals = [trees.Dual(self.program(part, place), origin=origin) for part in phrase.parts]
         if phrase.kind == "demonic_loop":
             return trees.Dual(trees.Loop(duals[0], origin=origin), origin=origin)
@@ -301,13 +317,13 @@ class Builder:
         """A function, a predicate or a program that is called by its name."""
         name = phrase.parts[0]
         given = phrase.parts[1].parts if len(phrase.parts) > 1 else []
-        if name.text in place.arguments and not given:
+        declared = self.names.scope.symbols.get(name.text)
+        # Beside a parameter c, `c()` is the declared c if there is one.
+        means_declared = phrase.kind == "call" and declared and declared.sort != "variable"
+        if name.text in place.arguments and not given and not means_declared:
             if sort != "function":
                 raise place.error(name, f"'{name.text}' is a parameter, but is used as a {sort}")
-            if name.text in self.names.scope.symbols:
-                message = f"'{name.text}()' could be the parameter or the declared name: rename one"
-                raise place.error(name, message)
-            return place.arguments[name.text]
+            return place.argument(name.text, phrase)
         symbol = self.names.symbol(name, sort, len(given), place)
         arguments = tuple([self.term(argument, place) for argument in given])
         if symbol.body is not None and self.expands:
@@ -329,17 +345,14 @@ class Builder:
                 raise place.error(use, TOO_LARGE)
             if scope.growth[symbol.name].depth > MAX_DEPTH:
                 raise place.error(use, TOO_DEEP)
-        inside = Place(
-            scope.source,
-            None if place.via is None else (*place.via, place.source.origin(use.start, use.end)),
-            symbol,
-            dict(zip(symbol.parameters, arguments, strict=True)),
-            renamed=place.renamed,
-            in_annotation=place.in_annotation,
-        )
+        inside = place.entering(symbol, arguments, scope.source, use)
+        earlier = len(self._dependences)
         result = self.of_sort(symbol.sort, body, inside)
-        for parameter, argument in inside.arguments.items():
-            if parameter not in inside.written and (name := captured_variable(result, argument)):
+        dependences = self._dependences[earlier:]
+        for parameter, argument in zip(symbol.parameters, arguments, strict=True):
+            if parameter not in inside.arguments:  # passed by name
+                self._dependences.append(Dependence(result, argument))
+            elif name := captured_variable(result, argument, dependences):
                 message = (
                     f"'{symbol.name}' changes {name} before it reads an argument that mentions "
                     f"{name}, so the argument would be captured"
@@ -357,18 +370,6 @@ class Builder:
 
     def _note(self, construct: str | None) -> None:
         self.unsupported = self.unsupported or construct
-
-
-def _check_prime(operand: Node, phrase: Phrase, place: Place) -> None:
-    """Refuse a prime in a definition where the expansion would change what it means."""
-    # A quantifier binds x but not x', so renaming the one would misread the other.
-    for old, new in place.renamed.items():
-        if operand.names & trees.mask(new):
-            raise place.error(phrase, f"the quantifier over '{old}' would capture an argument")
-    for parameter, argument in place.arguments.items():
-        if operand.names & argument.names and argument != trees.Var(parameter):
-            message = f"the parameter '{parameter}' stands for a value, which has no differential"
-            raise place.error(phrase, message)
 
 
 def _plain(variable: trees.Var) -> bool:

@@ -2,28 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
 
 from uapc.errors import InputError
+from uapc.syntax.expansion import may_write, must_write, written_or_differentiated
 from uapc.syntax.phrases import Phrase
 from uapc.syntax.scope import MATH_LIBRARY, Scope, Sort, Symbol, placeholders
 from uapc.syntax.source import Source
-from uapc.syntax.trees import (
-    BUILTINS,
-    ODE,
-    Loop,
-    Modality,
-    Node,
-    Origin,
-    Quantifier,
-    Seq,
-    Term,
-    Var,
-    mask,
-    unmask,
-)
+from uapc.syntax.trees import BUILTINS, Origin, Term, Var, mask
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,13 +23,65 @@ class Place:
     """None if nodes get no origin."""
     definition: Symbol | None = None
     arguments: Mapping[str, Term] = field(default_factory=dict)
-    written: set[str] = field(default_factory=set)
-    """The parameters that the body writes."""
+    """The parameters that stand for their arguments here."""
+    unsure: frozenset[str] = frozenset()
+    """Those of them that only some runs have written on the way here."""
     quantified: int = 0
-    """The mask of the variables that a quantifier of this text or body binds here."""
+    """The mask of the names that this text or body has made variables here."""
     renamed: Mapping[str, str] = field(default_factory=dict)
     """New names of quantified variables. Definitions that are used here see them too."""
+    displaced: int = 0
+    """The mask of every name that was renamed on the way here, and of its new names."""
     in_annotation: bool = False
+
+    def entering(
+        self, definition: Symbol, given: Sequence[Term], source: Source, use: Phrase | None
+    ) -> Place:
+        """The place of a definition's body, at a use that stands here."""
+        arguments = dict(zip(definition.parameters, given, strict=True))
+        by_name = [
+            name for name, term in arguments.items() if term == Var(self.renamed.get(name, name))
+        ]
+        if by_name and definition.body is not None:
+            by_name = list(written_or_differentiated(definition.body).intersection(by_name))
+        via = self.via
+        if via is not None and use is not None:
+            via = (*via, self.source.origin(use.start, use.end))
+        return replace(
+            self,
+            source=source,
+            via=via,
+            definition=definition,
+            arguments={name: term for name, term in arguments.items() if name not in by_name},
+            unsure=frozenset(),
+            quantified=mask(*by_name),
+        )
+
+    def during(self, program: Phrase) -> Place:
+        """The place inside a loop, where an earlier round may have written a parameter."""
+        written = may_write(program).intersection(self.arguments) if self.arguments else ()
+        return replace(self, unsure=self.unsure.union(written)) if written else self
+
+    def after(self, program: Phrase) -> Place:
+        """The place that follows a program."""
+        place = self.during(program)
+        if place is self:
+            return self
+        ended = must_write(program).intersection(self.arguments)
+        arguments = {name: term for name, term in self.arguments.items() if name not in ended}
+        return replace(place, arguments=arguments, quantified=self.quantified | mask(*ended))
+
+    def argument(self, parameter: str, phrase: Phrase) -> Term:
+        if parameter in self.unsure:
+            raise self.needs_own_name(parameter, phrase)
+        return self.arguments[parameter]
+
+    def needs_own_name(self, parameter: str, phrase: Phrase) -> InputError:
+        message = (
+            f"'{parameter}' is both the parameter and a variable that changes here, "
+            f"so it must be given {parameter}"
+        )
+        return self.error(phrase, message)
 
     def origin(self, phrase: Phrase) -> Origin | None:
         return None if self.via is None else self.source.origin(phrase.start, phrase.end, self.via)
@@ -85,14 +125,10 @@ class Names:
                 self.undeclared.setdefault(name.text, Symbol(name.text, "variable", name.start))
         return place.renamed.get(name.text, name.text)
 
-    def written(self, name: Phrase, place: Place) -> str:
-        """The name of a variable that a statement changes."""
-        if name.text in place.arguments:
-            if place.arguments[name.text] != Var(name.text):
-                message = f"the parameter '{name.text}' is changed, so it must be given {name.text}"
-                raise place.error(name, message)
-            place.written.add(name.text)
-            return name.text
+    def written(self, name: Phrase, place: Place, *, with_prime: bool = False) -> str:
+        """The name of a variable that a statement changes, perhaps with its differential symbol."""
+        if with_prime and name.text in place.arguments:
+            raise place.needs_own_name(name.text, name)
         if not self.is_variable(name.text, place):
             what = _described(self.scope.symbols[name.text])
             message = f"'{name.text}' is a {what}, so a program cannot change it"
@@ -117,6 +153,7 @@ class Names:
         renamed = {key: value for key, value in place.renamed.items() if key != old}
         if new != old:
             renamed[old] = new
+            place = replace(place, displaced=place.displaced | mask(old, new))
         quantified = place.quantified | mask(old)
         return new, replace(place, arguments=arguments, quantified=quantified, renamed=renamed)
 
@@ -150,26 +187,3 @@ class Names:
 
 def _described(symbol: Symbol) -> str:
     return "constant" if symbol.sort == "function" and not symbol.parameters else symbol.sort
-
-
-def captured_variable(body: Node, argument: Term) -> str | None:
-    """A variable of an argument that the expanded body may change before it reads the argument."""
-    pending = [(body, 0)] if body.writes & argument.names else []
-    seen = set()
-    while pending:
-        node, bound = pending.pop()
-        if node is argument and bound:
-            return unmask(bound)[0]
-        if (id(node), bound) in seen:
-            continue
-        seen.add((id(node), bound))
-        if isinstance(node, Seq | Modality):
-            first, second = node.parts
-            pending += (first, bound), (second, bound | first.writes & argument.names)
-            continue
-        if isinstance(node, Loop | ODE):
-            bound |= node.writes & argument.names
-        elif isinstance(node, Quantifier):
-            bound |= mask(node.var) & argument.names
-        pending += [(part, bound) for part in node.parts]
-    return None

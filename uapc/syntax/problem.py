@@ -56,9 +56,11 @@ def _symbols(source: Source, blocks: Sequence[Block]) -> list[Symbol]:
 def _check_definition(symbol: Symbol, scope: Scope, must_be_declared: bool) -> None:
     if symbol.body is not None:
         names = Names(scope, must_be_declared=must_be_declared, in_script=False)
-        arguments = {name: Var(name) for name in symbol.parameters}
+        arguments = [Var(name) for name in symbol.parameters]
         # It may be meant for an annotation, where old(…) is allowed.
-        place = Place(scope.source, (), symbol, arguments, in_annotation=True)
+        place = Place(scope.source, in_annotation=True).entering(
+            symbol, arguments, scope.source, None
+        )
         Builder(names, expands=False).of_sort(symbol.sort, symbol.body, place)
 
 
