@@ -14,7 +14,6 @@ from uapc.syntax import trees as t
 from uapc.syntax.archive import loads
 
 VARIABLES = ["x", "y"]
-PARAMETERS = ["x", "y", "u"]
 VALUES = range(3)
 FORMATS = {
     "prime": "{}'",
@@ -50,15 +49,17 @@ class Generator:
     def __init__(self, seed):
         self.random = random.Random(seed)
         self.definitions = {}
-        self.names = VARIABLES
         self.primes = seed % 3 == 0
-        for number, sort in enumerate("fapppp"):
-            parameters = self.random.sample(PARAMETERS, (sort != "a") * self.random.randint(0, 2))
-            self.names = VARIABLES + 2 * parameters
-            body = {"f": self.term, "a": self.program, "p": self.formula}[sort](2)
+        # Faults need one name in several roles, so every other model has a single variable.
+        self.variables = VARIABLES[: 1 + seed % 2]
+        for number, sort in enumerate("fappp"):
+            count = 0 if sort == "a" else self.pick(0, 1, 1, 1, 2)
+            parameters = self.random.sample([*self.variables, "u"], count)
+            self.names = self.variables + parameters
+            body = {"f": self.term, "a": self.program, "p": self.formula}[sort](self.pick(1, 1, 2))
             self.definitions[f"{sort}{number}"] = parameters, body
-        self.names = VARIABLES
-        self.problem = self.call("p5", 1)
+        self.names = self.variables
+        self.problem = self.call("p", 0)
 
     def pick(self, *options):
         return self.random.choice(options)
@@ -67,7 +68,7 @@ class Generator:
         names = [name for name in self.definitions if name.startswith(start)]
         if not names:
             return None
-        name = self.pick(*names[-2:])
+        name = names[-1]
         return ("call", name, *(self.term(depth) for _ in self.definitions[name][0]))
 
     def term(self, depth):
@@ -79,12 +80,12 @@ class Generator:
         return (kind == "call" and self.call("f", depth - 1)) or self.pick(*self.names)
 
     def formula(self, depth):
-        kinds = ["!", "&", "exists", "exists", "box", "box", "call"] if depth else ["=", "call"]
+        kinds = ["!", "&", *["exists", "box"] * 2] if depth else ["=", "call", "call", "call"]
         kind = self.pick(*kinds)
         if kind in "!&":
             return (kind, *(self.formula(depth - 1) for _ in range(1 + (kind == "&"))))
         if kind == "exists":
-            return (kind, self.pick(*VARIABLES), self.formula(depth - 1))
+            return (kind, self.pick(*self.variables), self.formula(depth - 1))
         if kind == "box":
             return (kind, self.program(depth - 1), self.formula(depth - 1))
         left = self.term(1)
@@ -94,7 +95,7 @@ class Generator:
 
     def program(self, depth):
         kind = self.pick(":=", ":=", ":=*", "ode", "program", *[";", "++", "loop", "?"] * depth)
-        variable = self.pick(*VARIABLES)
+        variable = self.pick(*self.variables)
         if kind in (";", "++", "loop"):
             return (kind, *(self.program(depth - 1) for _ in range(1 + (kind != "loop"))))
         if kind == "?":
