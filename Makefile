@@ -3,7 +3,7 @@ BIN := .venv/bin
 
 .PHONY: demo test lint
 
-demo: .venv/installed
+demo: .venv/runnable
 	$(BIN)/uapc analyze examples/parachute.kyx
 
 test: .venv/installed
@@ -15,8 +15,12 @@ lint: .venv/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-.venv/installed: pyproject.toml
+.venv/runnable: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable ".[dev,cvc5,bench]"
+	$(BIN)/pip install --quiet --editable .
 	$(BIN)/python -m compileall -q uapc
+	touch $@
+
+.venv/installed: .venv/runnable
+	$(BIN)/pip install --quiet --editable ".[dev,cvc5,bench]"
 	touch $@

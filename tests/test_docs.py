@@ -46,6 +46,11 @@ def test_the_readmes_two_commands_set_everything_up():
         assert re.search(f"-m venv.*pip install.*{last}", plan.stdout, re.S)
 
 
+def test_the_demo_installs_no_extras():
+    plan = subprocess.check_output(["make", "demo", "-n", "-B"], cwd=ROOT, text=True)
+    assert re.findall(r"pip install.* (\S+)$", plan, re.M) == ["."]
+
+
 def test_the_guides_encoding(tmp_path, monkeypatch):
     (program,) = blocks("docs/encodings.md", "prolog")
     (tmp_path / "mine.lp").write_text(program)
