@@ -53,11 +53,12 @@ class Repair(EntryInterpreter):
         self._survivors: dict[Goal, int] = {}
         """For a goal at which a branching step was dropped, the branch that goes on with it."""
 
-    def call(self, call: trees.Call, goal: Goal) -> Results:
+    def call(self, call: trees.Call, task: Task) -> Results:
+        goal = task.goal
         token = self.tokens.number(call.offset)
         old = _only(self._trace.calls.get(token))
         if old is None:
-            return super().call(call, goal)
+            return super().call(call, task)
         goal = self._past_idle_test(token, goal, old) if old.positions else goal
         least = REINDEXED if call.name in _HIDES else SIMILAR
         found = [self._fates.find(old.sequent, at, goal.sequent, least) for at in old.positions]
@@ -69,7 +70,7 @@ class Repair(EntryInterpreter):
         positions = tuple(position for position in found if position is not None)
         placed = call if None in found else pinned(call, positions, goal.sequent)
         try:
-            results = super().call(placed, goal)
+            results = super().call(placed, task._replace(goal=goal))
         except ScriptFailed:
             if self._finished_by_auto(token, goal):
                 return []
@@ -91,7 +92,8 @@ class Repair(EntryInterpreter):
             if _starts_idle(formula) and not any(map(_starts_idle, old.sequent.right)):
                 self.tokens.precede(token, f"testb({at}); implyR({at}); hideL('Llast)")
                 for name, start in ("testb", at), ("implyR", at):
-                    (result,) = super().call(trees.Call(name, (), (trees.Locator(start),), 0), goal)
+                    step = trees.Call(name, (), (trees.Locator(start),), 0)
+                    (result,) = super().call(step, Task(goal))
                     goal = result if isinstance(result, Goal) else result.goal
                 return goal.apply(kernel.hide(-len(goal.sequent.left)))[0]
         return goal

@@ -11,6 +11,7 @@ from uapc.syntax.archive import Entry, Script
 from uapc.syntax.trees import ODE, Formula, Node
 from uapc.tactics import prover
 from uapc.tactics.script import trees
+from uapc.tactics.script.folds import EXPANDED
 from uapc.tactics.script.interpreter import Interpreter, ScriptFailed
 from uapc.tactics.script.labels import Label, Task
 from uapc.tactics.script.library import TACTICS
@@ -71,7 +72,7 @@ class EntryInterpreter(Interpreter):
     def prove(self) -> None:
         tree = parse_script(self._entry.source, self._script.text, self._script.offset)
         problem = self._entry.problem
-        if problem is None or self.run(tree, Goal(Sequent((), (problem,)))):
+        if problem is None or self.run(tree, Goal(Sequent((), (problem,))), EXPANDED):
             raise Refused("a goal is left open")
 
     def using(self, script: trees.Using, task: Task) -> list[Task]:
@@ -90,7 +91,8 @@ class Tracer(EntryInterpreter):
         super().__init__(entry, script)
         self.trace = Trace()
 
-    def call(self, call: trees.Call, goal: Goal) -> Results:
+    def call(self, call: trees.Call, task: Task) -> Results:
+        goal = task.goal
         try:
             candidates = self.positions(call, TACTICS[call.name], goal.sequent)
         except IllFormed:
@@ -98,7 +100,7 @@ class Tracer(EntryInterpreter):
         failure = None
         for chosen in candidates:
             try:
-                results = super().call(pinned(call, chosen, goal.sequent), goal)
+                results = super().call(pinned(call, chosen, goal.sequent), task)
             except ScriptFailed as error:
                 failure = error
                 continue
@@ -107,7 +109,7 @@ class Tracer(EntryInterpreter):
             return results
         if failure is not None:
             raise failure
-        return super().call(call, goal)
+        return super().call(call, task)
 
     def cases(self, script: trees.Branches, tasks: list[Task]) -> list[trees.Script]:
         branched = Branched(self._case_indices(script, tasks), [task.labels for task in tasks])

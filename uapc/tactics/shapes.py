@@ -91,13 +91,18 @@ def unused_name(name: str, taken: int) -> str:
 
 
 def invented(root: N) -> N:
-    """A copy without origins, which marks a hint as ours and not the user's."""
+    """A copy whose atoms have no origins, which marks a hint as ours and not the user's.
+
+    Other nodes keep an origin in a definition, by which scripts see that definition folded.
+    """
     done: dict[int, Any] = {}
 
     def copy(node: Any) -> Any:
         if id(node) not in done:
             parts = [copy(part) for part in node.parts]
-            done[id(node)] = type(node)(*node._arguments(parts))
+            kept = node.origin and node.origin.via and not isinstance(node, ATOMS)
+            origin = node.origin if kept else None
+            done[id(node)] = type(node)(*node._arguments(parts), origin=origin)
         return done[id(node)]
 
     result: N = copy(root)

@@ -2,26 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
 from difflib import get_close_matches
 from itertools import product
 
 from uapc import kernel
 from uapc.arithmetic import deadline
-from uapc.errors import InputError
+from uapc.errors import InputError, OutOfTime
 from uapc.kernel import Goal, NotValid, Proof, Refused, Sequent
-from uapc.syntax.trees import Formula, conjuncts
-from uapc.tactics.basics import attempt
+from uapc.syntax.trees import Modality, Node
 from uapc.tactics.first_order import Stuck
-from uapc.tactics.script import trees
-from uapc.tactics.script.labels import Task, assign_cases, inherit, merge
+from uapc.tactics.script import masks, trees
+from uapc.tactics.script.folds import EXPANDED, View
+from uapc.tactics.script.labels import Task, assign_cases, exact_cases, inherit, merge
 from uapc.tactics.script.library import TACTICS
-from uapc.tactics.script.likeness import REINDEXED, SIMILAR, likeness, spelling
-from uapc.tactics.script.locators import IllFormed, Position, positions
+from uapc.tactics.script.likeness import REINDEXED, SIMILAR
+from uapc.tactics.script.locators import IllFormed, Position, exact_positions, positions, term_path
 from uapc.tactics.script.reader import Reader
-from uapc.tactics.script.registry import Results, Tactic, Use
+from uapc.tactics.script.registry import DECOMPOSING, Results, Tactic, Use
 from uapc.tactics.script.trees import Call, Locator, Script
+from uapc.tactics.shapes import Path, part_at
+
+_UNPLACED = ("closeT", "closeTrue", "closeF", "closeFalse", "implyRi")
+"""KeYmaera X finds their positions itself."""
 
 
 class ScriptFailed(Stuck):
@@ -31,15 +36,24 @@ class ScriptFailed(Stuck):
 
 
 class Interpreter:
-    def __init__(self, reader: Reader, lemma: Callable[[str], Proof]) -> None:
+    """Stops at the first failure. If it is `strict`, it accepts only what KeYmaera X would."""
+
+    def __init__(
+        self, reader: Reader, lemma: Callable[[str], Proof], *, strict: bool = False
+    ) -> None:
         """`lemma` proves the entry of a name."""
         self.reader = reader
+        self.strict = strict
         self._lemma = lemma
         self._bodies: dict[int, Script] = {}
+        self._may_fail = False
+        """Whether a combinator is waiting to catch a failure."""
 
-    def run(self, script: Script, goal: Goal) -> list[Goal]:
+    def run(self, script: Script, goal: Goal, view: View | None = None) -> list[Goal]:
+        """The goals that are left. Without a view, every definition starts folded."""
         self._resolve(script, {})
-        return [task.goal for task in self.evaluate(script, [Task(goal)])]
+        start = Task(goal, view=view or self.reader.view)
+        return [task.goal for task in self.evaluate(script, [start])]
 
     def _resolve(self, script: Script, defined: dict[str, Script]) -> None:
         """Check every call before any runs, and note the body that a defined name has there."""
@@ -69,14 +83,19 @@ class Interpreter:
             raise self._error(call.offset, f"{message}, but is given {len(call.strings)}")
         if tactic.sides and len(call.locators) > len(tactic.sides):
             raise self._error(call.offset, f"{call.name} is given too many positions")
+        if self.strict and len(call.locators) < len(tactic.sides) and call.name not in _UNPLACED:
+            raise self._error(call.offset, f"{call.name} needs a position in KeYmaera X")
 
     def _error(self, offset: int, message: str) -> InputError:
         return self.reader.source.error(offset, message)
 
+    def place(self, offset: int) -> str:
+        origin = self.reader.source.origin(offset, offset)
+        return f"line {origin.line}, column {origin.column}"
+
     def _failure(self, offset: int, name: str, cause: Refused, sequent: Sequent) -> ScriptFailed:
-        place = self.reader.source.origin(offset, offset)
         failure = ScriptFailed(
-            f"{name} failed at line {place.line}, column {place.column}: {cause}",
+            f"{name} failed at {self.place(offset)}: {cause}",
             cause.sequent if isinstance(cause, Stuck) else sequent,
             cause.countermodel if isinstance(cause, Stuck | NotValid) else None,
         )
@@ -86,7 +105,7 @@ class Interpreter:
     def evaluate(self, script: Script, tasks: list[Task]) -> list[Task]:
         deadline.check()
         # Our tactics close some goals sooner than those that a script was written for.
-        if not tasks:
+        if not tasks and not (self.strict and isinstance(script, trees.Then | trees.Branches)):
             return tasks
         match script:
             case trees.Then():
@@ -114,14 +133,15 @@ class Interpreter:
             case Call() if script.offset in self._bodies:
                 return self.evaluate(self._bodies[script.offset], tasks)
             case Call():
-                return merge([inherit(task, self.call(script, task.goal)) for task in tasks])
+                return merge([inherit(task, self.call(script, task)) for task in tasks])
         return tasks
 
     def _progress(self, script: Script, tasks: list[Task]) -> list[Task] | None:
         """The goals after a script; None, with nothing done, if it fails or changes nothing."""
         try:
-            after = self.evaluate(script, tasks)
-            if [task.goal.sequent for task in after] != [task.goal.sequent for task in tasks]:
+            with self._catching():
+                after = self.evaluate(script, tasks)
+            if _states(after) != _states(tasks):
                 return after
         except ScriptFailed as failure:
             if not failure.recoverable:
@@ -130,46 +150,100 @@ class Interpreter:
             task.goal.undo()
         return None
 
+    @contextmanager
+    def _catching(self) -> Iterator[None]:
+        before, self._may_fail = self._may_fail, True
+        try:
+            yield
+        finally:
+            self._may_fail = before
+
     def cases(self, script: trees.Branches, tasks: list[Task]) -> list[Script]:
+        """The branch of each goal."""
+        chosen = self._assigned(script, tasks)
+        unmatched = [task for index, task in enumerate(tasks) if index not in chosen]
+        if unmatched or (self.strict and len(tasks) != len(script.parts)):
+            raise self._mismatch(script, len(tasks), next(iter(unmatched + tasks), None))
+        return [script.parts[chosen[index]] for index in range(len(tasks))]
+
+    def _assigned(self, script: trees.Branches, tasks: list[Task]) -> dict[int, int]:
+        """For the index of a goal that of its branch, as far as that is clear."""
         labels = [label for label in script.labels if label is not None]
+        if self.strict and labels:
+            return exact_cases(tasks, labels)
         chosen = assign_cases(tasks, labels, self.reader)
         if len(tasks) == len(script.parts):
             unused = [case for case in range(len(tasks)) if case not in chosen.values()]
             unmatched = [index for index in range(len(tasks)) if index not in chosen]
             chosen.update(zip(unmatched, unused, strict=True))
-        for index, task in enumerate(tasks):
-            if index not in chosen:
-                counts = f"there are {len(tasks)} goals for {len(script.parts)} branches"
-                cause = IllFormed("no label fits this goal" if labels else counts)
-                raise self._failure(script.offset, "<(…)", cause, task.goal.sequent)
-        return [script.parts[chosen[index]] for index in range(len(tasks))]
+        return chosen
 
-    def call(self, call: Call, goal: Goal) -> Results:
-        tactic = TACTICS[call.name]
+    def _mismatch(self, script: trees.Branches, goals: int, task: Task | None) -> ScriptFailed:
+        reason = f"there {'is 1 goal' if goals == 1 else f'are {goals} goals'}"
+        reason += f" for {len(script.parts)} branches"
+        if (
+            any(script.labels)
+            and task is not None
+            and (not self.strict or goals == len(script.parts))
+        ):
+            reason = "no label fits this goal"
+            reason += f', which is labelled "{task.label_texts()[-1]}"' if task.labels else ""
+        sequent = Sequent() if task is None else task.goal.sequent
+        return self._failure(script.offset, "<(…)", IllFormed(reason), sequent)
+
+    def call(self, call: Call, task: Task) -> Results:
+        tactic, goal, view = TACTICS[call.name], task.goal, task.view or EXPANDED
         first: Refused | None = None
         try:
-            for chosen in self.positions(call, tactic, goal.sequent):
+            for chosen in self.positions(call, tactic, goal.sequent, view):
                 try:
-                    return tactic.run(Use(goal, chosen, call.strings, self.reader, self._lemma))
+                    return self._apply(call, tactic, goal, view, chosen)
                 except Refused as refusal:
                     goal.undo()
                     deadline.check()
                     first = first or refusal
         except IllFormed as refusal:
             first = refusal
-        if first is None and tactic.dispensable and any(at.formula for at in call.locators):
-            return [goal]
+        quotes = any(locator.formula for locator in call.locators)
+        if first is None and tactic.dispensable and quotes and not self.strict:
+            return self._dispense(call, goal)
         cause = first or Refused("no formula fits the position")
         raise self._failure(call.offset, call.name, cause, goal.sequent)
 
+    def _dispense(self, call: Call, goal: Goal) -> Results:
+        """Go past a step whose formula is not there."""
+        return [goal]
+
+    def _apply(
+        self, call: Call, tactic: Tactic, goal: Goal, view: View, chosen: tuple[Position, ...]
+    ) -> Results:
+        sequent = goal.sequent
+        inside: Path = ()
+        if chosen and call.locators:
+            inside = term_path(call.locators[0], chosen[0], sequent, self.reader)
+            quoted = call.locators[0].formula
+            # A script that spells a definition out was written for a goal where it is expanded.
+            if quoted is not None and not self.strict and not tactic.drops:
+                whole, ours = self.reader.marked(quoted)[0], sequent[chosen[0].at]
+                view = view.following(ours, whole) if ours == whole else view
+        if chosen and call.name in DECOMPOSING:
+            for node in _outermost(sequent, chosen[0]):
+                view = view.opening(node)
+        use = Use(goal, chosen, call.strings, self.reader, self._lemma, view, self.strict, inside)
+        return inherit(Task(goal, view=view), tactic.run(use))
+
     def positions(
-        self, call: Call, tactic: Tactic, sequent: Sequent
+        self, call: Call, tactic: Tactic, sequent: Sequent, view: View = EXPANDED
     ) -> Sequence[tuple[Position, ...]]:
         choices = []
         for index, side in enumerate(tactic.sides):
             locator = call.locators[index] if index < len(call.locators) else Locator(side)
-            least = REINDEXED if tactic.drops else SIMILAR
-            found = positions(locator, sequent, self.reader, least)
+            if self.strict:
+                found = exact_positions(locator, sequent, self.reader, view)
+            else:
+                found = positions(
+                    locator, sequent, self.reader, REINDEXED if tactic.drops else SIMILAR
+                )
             fitting = [
                 position
                 for position in found
@@ -179,48 +253,67 @@ class Interpreter:
             if found and not fitting:
                 where = {"L": " on the left", "R": " on the right", "_": ""}[side]
                 raise IllFormed(f"it needs a whole formula{where}")
+            if call.name in DECOMPOSING:
+                fitting = self._unfolded_first(fitting, sequent, view, locator)
             choices.append(fitting)
         return list(product(*choices))
 
+    def _unfolded_first(
+        self, found: list[Position], sequent: Sequent, view: View, locator: Locator
+    ) -> list[Position]:
+        """A fold is taken apart only where the script would otherwise fail."""
+        if locator.formula is not None and not self.strict:
+            return found
+        plain = [at for at in found if not any(map(view.is_folded, _outermost(sequent, at)))]
+        if self.strict or self._may_fail:
+            return plain
+        return plain + [position for position in found if position not in plain]
+
     def using(self, script: trees.Using, task: Task) -> list[Task]:
-        """The kernel cannot bring a formula back, so the mask holds only if the goal closes."""
-        body, sequent = script.body, task.goal.sequent
-        tactic = TACTICS.get(body.name) if isinstance(body, Call) else None
-        if tactic is None or tactic.closes:
-            keep = _listed(sequent, self.reader.formulas(script.formulas))
-            if isinstance(body, Call) and tactic is not None and tactic.sides:
-                body, keep = self._with_target(body, tactic, sequent, keep)
+        """The kernel cannot bring a formula back, so formulas are dropped only if the goal closes.
 
-            def masked(goal: Goal) -> None:
-                self.evaluate(body, [Task(goal.apply(kernel.cohide(keep))[0])])
-
-            if attempt(task.goal, masked):
-                return []
-        return self.evaluate(script.body, [task])
-
-    def _with_target(
-        self, call: Call, tactic: Tactic, sequent: Sequent, keep: tuple[int, ...]
-    ) -> tuple[Call, tuple[int, ...]]:
-        """The call with the positions that its targets have once the rest is masked."""
+        Otherwise they stay, and are masked in the view.
+        """
+        body, sequent, view = script.body, task.goal.sequent, task.view or EXPANDED
+        listed = self.reader.formulas(script.formulas)
         try:
-            targets = self.positions(call, tactic, sequent)[0]
-        except (IllFormed, IndexError):
-            return call, keep
-        keep = tuple(sorted({*keep, *(target.at for target in targets)}, key=abs))
-        moved = []
-        for at, path in targets:
-            rank = [other for other in keep if (other > 0) == (at > 0)].index(at) + 1
-            moved.append(Locator(rank if at > 0 else -rank, path))
-        return replace(call, locators=tuple(moved)), keep
+            keep = (
+                masks.exactly_listed(sequent, listed, view, self.reader.view)
+                if self.strict
+                else masks.listed(sequent, listed)
+            )
+        except Refused as refusal:
+            raise self._failure(script.formulas.offset, "using", refusal, sequent) from None
+        tactic = TACTICS.get(body.name) if isinstance(body, Call) else None
+        narrowed = body
+        if isinstance(body, Call) and tactic is not None and tactic.sides:
+            with suppress(IllFormed, IndexError):
+                targets = self.positions(body, tactic, sequent, view)[0]
+                narrowed, keep = masks.with_targets(body, targets, keep)
+        if tactic is None or tactic.closes:
+            if self._closes(narrowed, task._replace(goal=task.goal.apply(kernel.cohide(keep))[0])):
+                return []
+            task.goal.undo()
+        masked = tuple(sequent[at] for at in sequent.positions() if at not in keep)
+        after = self.evaluate(body, [task._replace(view=replace(view, masked=masked))])
+        return [one._replace(view=replace(one.view or view, masked=view.masked)) for one in after]
+
+    def _closes(self, script: Script, task: Task) -> bool:
+        try:
+            with self._catching() if not self.strict else nullcontext():
+                return not self.evaluate(script, [task])
+        except (ScriptFailed, OutOfTime):
+            deadline.check()
+            if self.strict:
+                raise
+            return False
 
 
-def _listed(sequent: Sequent, formulas: list[Formula]) -> tuple[int, ...]:
-    """The positions of some formulas. With definitions expanded, one may have been split."""
-    parts = {spelling(part) for formula in formulas for part in conjuncts(formula)}
-    spelled = {at: spelling(sequent[at]) for at in sequent.positions()}
-    keep = {at for at, symbols in spelled.items() if symbols in parts}
-    for formula in formulas:
-        symbols = spelling(formula)
-        same = [at for at in spelled if spelled[at] == symbols]
-        keep.update(same or (at for at in spelled if likeness(formula, sequent[at]) >= REINDEXED))
-    return tuple(sorted(keep, key=abs))
+def _states(tasks: list[Task]) -> list[tuple[Sequent, object]]:
+    return [(task.goal.sequent, task.view and task.view.expanded) for task in tasks]
+
+
+def _outermost(sequent: Sequent, position: Position) -> list[Node]:
+    """The formula at a position, and its program."""
+    formula = part_at(sequent, *position)
+    return [formula, formula.program] if isinstance(formula, Modality) else [formula]

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import chain, repeat
 from typing import NamedTuple
 
 from uapc.kernel import Goal
 from uapc.syntax.trees import Formula
+from uapc.tactics.script.folds import EXPANDED, View
 from uapc.tactics.script.likeness import EQUAL, REINDEXED, likeness
 from uapc.tactics.script.reader import Reader
 from uapc.tactics.script.trees import Quoted
@@ -17,6 +19,15 @@ Label = str | Formula
 class Task(NamedTuple):
     goal: Goal
     labels: tuple[Label, ...] = ()
+    view: View | None = None
+    """What is folded in the goal. A tactic that leaves it out means the view that it was given."""
+    label_views: tuple[View, ...] = ()
+    """For each label, the view in which it was given."""
+
+    def label_texts(self) -> list[str]:
+        """The labels as KeYmaera X prints them."""
+        pairs = zip(self.labels, chain(self.label_views, repeat(EXPANDED)), strict=False)
+        return [label if isinstance(label, str) else view.text(label) for label, view in pairs]
 
 
 def labelled(goals: Sequence[Goal], *labels: Label) -> list[Task]:
@@ -30,13 +41,33 @@ def labelled(goals: Sequence[Goal], *labels: Label) -> list[Task]:
 
 def inherit(parent: Task, results: Sequence[Goal | Task]) -> list[Task]:
     tasks = (Task(result) if isinstance(result, Goal) else result for result in results)
-    return [Task(task.goal, parent.labels + task.labels) for task in tasks]
+    children = []
+    for task in tasks:
+        view, views = task.view or parent.view, task.label_views
+        if view is not None:
+            missing = len(parent.labels) - len(parent.label_views)
+            views += (view,) * (len(task.labels) - len(views))
+            views = parent.label_views + (view,) * missing + views
+        children.append(Task(task.goal, parent.labels + task.labels, view, views))
+    return children
 
 
 def merge(branches: Sequence[Sequence[Task]]) -> list[Task]:
     """KeYmaera X's order: the first goal of each branch, then the rest, last branch first."""
     firsts = [branch[0] for branch in branches if branch]
     return firsts + [task for branch in reversed(branches) for task in branch[1:]]
+
+
+def exact_cases(tasks: Sequence[Task], cases: Sequence[Quoted]) -> dict[int, int]:
+    """For the index of a goal that of the only case whose text ends its labels."""
+    wanted = [case.text.split("//") for case in cases]
+    chosen = {}
+    for goal, task in enumerate(tasks):
+        texts = task.label_texts()
+        fitting = [case for case, parts in enumerate(wanted) if texts[-len(parts) :] == parts]
+        if len(fitting) == 1:
+            chosen[goal] = fitting[0]
+    return chosen
 
 
 def assign_cases(tasks: Sequence[Task], cases: Sequence[Quoted], reader: Reader) -> dict[int, int]:

@@ -5,11 +5,12 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from uapc.kernel import Refused, Sequent
-from uapc.syntax.trees import ATOMS, ODE, Formula, Node
-from uapc.tactics.script.likeness import RESPELLED, is_instance, likeness
+from uapc.syntax.trees import ATOMS, ODE, Formula, Func, Node, Pred
+from uapc.tactics.script.folds import View
+from uapc.tactics.script.likeness import REINDEXED, RESPELLED, is_instance, likeness
 from uapc.tactics.script.reader import Reader
 from uapc.tactics.script.trees import Locator
-from uapc.tactics.shapes import Path, subformulas
+from uapc.tactics.shapes import Path, part_at, subformulas
 
 
 class Position(NamedTuple):
@@ -38,6 +39,52 @@ def positions(locator: Locator, sequent: Sequent, reader: Reader, least: float) 
         spelled = ".".join(str(index) for index in (wanted, *locator.path))
         raise IllFormed(f"there is no formula at position {spelled}")
     return [Position(wanted, path)]
+
+
+def exact_positions(
+    locator: Locator, sequent: Sequent, reader: Reader, view: View
+) -> list[Position]:
+    """Those that KeYmaera X finds: no formula stands in for another, and no path enters a fold."""
+    found = positions(locator, sequent, reader, REINDEXED)
+    if locator.formula is not None and not locator.is_pattern:
+        whole = reader.marked(locator.formula)[0]
+        found = [position for position in found if sequent[position.at] == whole]
+        if isinstance(locator.start, int) or locator.start.endswith("last"):
+            fixed = positions(Locator(locator.start), sequent, reader, REINDEXED)
+            found = [
+                position
+                for position in found
+                if Position(position.at) in fixed
+                and view.shown(sequent[position.at]) == reader.view.shown(whole)
+            ]
+    return [
+        (position)
+        for position in found
+        if not any(
+            view.is_folded(part_at(sequent, position.at, position.path[:length]))
+            for length in range(len(position.path))
+        )
+    ]
+
+
+def term_path(locator: Locator, position: Position, sequent: Sequent, reader: Reader) -> Path:
+    """The rest of a locator's path inside the atom at its position."""
+    node = part_at(sequent, *position)
+    if not isinstance(node, ATOMS):
+        return ()
+    marked = reader.marked(locator.formula)[1] if locator.formula else ()
+    rest, path = list((marked or locator.path)[len(position.path) :]), []
+    while rest:
+        index = rest.pop(0)
+        if not marked and isinstance(node, Func | Pred):
+            # A script sees one argument, made of pairs that are nested to the right.
+            while index < len(node.parts) - 1 and rest and rest.pop(0):
+                index += 1
+        if index >= len(node.parts):
+            return ()
+        path.append(index)
+        node = node.parts[index]
+    return tuple(path)
 
 
 def _our_path(node: Node, path: Path) -> Path | None:

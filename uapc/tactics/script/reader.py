@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 from uapc.errors import InputError
 from uapc.syntax import parser
 from uapc.syntax.scope import Scope
 from uapc.syntax.source import Source
 from uapc.syntax.trees import Equation, Formula, Func, Program, Term, Var
+from uapc.tactics.script.folds import Definitions, View
 from uapc.tactics.script.trees import Quoted
 from uapc.tactics.shapes import Path
 
@@ -18,6 +20,14 @@ from uapc.tactics.shapes import Path
 class Reader:
     scope: Scope
     """Its source is the text that the offsets of the script count in."""
+    _read: dict[Quoted, tuple[Formula, Path]] = field(
+        default_factory=dict, init=False, compare=False, repr=False
+    )
+
+    @cached_property
+    def view(self) -> View:
+        """The view in which every definition is folded, as it is in the strings of a script."""
+        return View(Definitions(self.scope))
 
     @property
     def source(self) -> Source:
@@ -45,7 +55,9 @@ class Reader:
         raise self.source.error(quoted.offset, "expected a variable")
 
     def marked(self, quoted: Quoted) -> tuple[Formula, Path]:
-        return parser.parse_marked(quoted.text, self.scope, offset=quoted.offset)
+        if quoted not in self._read:
+            self._read[quoted] = parser.parse_marked(quoted.text, self.scope, offset=quoted.offset)
+        return self._read[quoted]
 
     def label(self, quoted: Quoted) -> Formula | None:
         """The formula that a label spells, unless it is only words."""

@@ -8,6 +8,7 @@ from typing import Any
 
 from uapc.kernel import Goal, Proof, Step
 from uapc.syntax.trees import Formula, Term
+from uapc.tactics.script.folds import EXPANDED, View
 from uapc.tactics.script.labels import Task
 from uapc.tactics.script.locators import Position
 from uapc.tactics.script.reader import Reader
@@ -24,6 +25,17 @@ class Use:
     strings: tuple[Quoted, ...]
     reader: Reader
     lemma: Callable[[str], Proof]
+    view: View = EXPANDED
+    strict: bool = False
+    """Whether to do only what KeYmaera X would."""
+    term_path: Path = ()
+    """Where the position goes on inside its atom, through `Node.parts`."""
+
+    @property
+    def visible(self) -> list[int]:
+        """The positions of the formulas that `using` has not masked."""
+        sequent = self.goal.sequent
+        return [at for at in sequent.positions() if not self.view.is_masked(sequent[at])]
 
     @property
     def at(self) -> int:
@@ -75,6 +87,22 @@ class Tactic:
 
 
 TACTICS: dict[str, Tactic] = {}
+
+DECOMPOSING = frozenset(
+    {
+        rule + side
+        for rule in ("imply", "equiv", "and", "or", "not", "all", "exists")
+        for side in "LR"
+    }
+    | {rule + kind for rule in ("compose", "choice", "test", "assign", "random") for kind in "bd"}
+    | {"assignEquality", "assignbeq", "Dassignb", "iterateb", "iterated", "step", "stepAt"}
+)
+"""The tactics that take the outermost symbol of a formula or of its program apart."""
+SILENT = frozenset(
+    {"nil", "skip", "todo", "done", "print", "debug", "label", "useSolver", "pending"}
+    | {"expand", "expandAllDefs"}
+)
+"""The tactics that add no step to a proof."""
 
 
 def tactic(

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from uapc import kernel
 from uapc.kernel import Refused
 from uapc.tactics.auto import Auto
@@ -10,12 +12,28 @@ from uapc.tactics.script.registry import Results, Use, tactic
 from uapc.tactics.shapes import invented
 
 
-# Definitions are expanded on loading, and Z3 is the only solver.
+# Z3 is the only solver.
 @tactic("nil skip todo")
-@tactic("print debug useSolver expand pending", strings=1)
-@tactic("expandAllDefs", strings=(0, 1))
+@tactic("print debug useSolver pending", strings=1)
 def skip(use: Use) -> Results:
     return [use.goal]
+
+
+@tactic("expand", strings=1)
+def expand(use: Use) -> Results:
+    """The name may be written as a use: `p(x)`, `c()` or `a;`."""
+    name = re.split(r"[({;\s]", use.text(0))[0]
+    symbol = use.reader.scope.symbols.get(name)
+    if use.strict and (symbol is None or symbol.body is None):
+        raise Refused(f"{name} has no definition")
+    formulas = [use.goal.sequent[at] for at in use.visible]
+    return [Task(use.goal, view=use.view.expanding(formulas, name))]
+
+
+@tactic("expandAllDefs", strings=(0, 1))
+def expand_all(use: Use) -> Results:
+    formulas = [use.goal.sequent[at] for at in use.visible]
+    return [Task(use.goal, view=use.view.expanding(formulas))]
 
 
 @tactic("done", strings=(0, 2))
