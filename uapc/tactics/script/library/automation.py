@@ -144,7 +144,7 @@ def prop(use: Use) -> Results:
 def prop_close(use: Use) -> Results:
     if close_by_arithmetic(use.goal, _TAUTOLOGY_SECONDS):
         return []
-    for goal, _ in _saturate(use.goal, _prop_once):
+    for goal, *_ in _saturate(use.goal, _prop_once):
         if not close_by_arithmetic(goal, _TAUTOLOGY_SECONDS):
             raise Stuck("the goal is no tautology", goal.sequent)
     return []

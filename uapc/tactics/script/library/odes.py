@@ -60,7 +60,7 @@ def cut(use: Use) -> Results:
 @tactic("diffInvariant", "_", 1, inner=True)
 def cut_by_induction(use: Use) -> Results:
     using, *shows = _cuts(use)
-    for show, _ in shows:
+    for show, *_ in shows:
         if use.path:
             Auto().close(show)
         elif rest := ode.diff_induction(show, len(show.sequent.right)):
