@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
 from uapc.analysis.results import Atom, Mutation, Reason
-from uapc.report.result import EntryResult
+from uapc.report.result import EntryResult, Explanation
+from uapc.runs.results import Run
+from uapc.syntax.trees import Origin
 
 SCHEMA_VERSION = 1
 Json = dict[str, Any]
@@ -36,6 +38,7 @@ def entry_json(result: EntryResult) -> Json:
         "proof": result.proof,
         "open_goal": result.open_goal,
         "countermodel": result.countermodel,
+        "counterexample": run_json(result.counterexample),
         "calculus": result.calculus,
         "atoms": [_atom(atom) for atom in result.atoms],
         "hints": [_atom(hint) for hint in result.hints],
@@ -52,10 +55,31 @@ def entry_json(result: EntryResult) -> Json:
     if result.nodes:
         entry["nodes"] = [asdict(node) for node in result.nodes]
     if result.explanations:
-        entry["reasons"] = [
-            reason_json(one.reason) | {"weaker": one.weaker} for one in result.explanations
-        ]
+        entry["reasons"] = [_explanation(one) for one in result.explanations]
     return entry
+
+
+def _explanation(one: Explanation) -> Json:
+    more = {"weaker": one.weaker, "needed_by": one.needed_by, "run": run_json(one.run)}
+    return reason_json(one.reason) | more
+
+
+def run_json(run: Run | None) -> Json | None:
+    def placed(text: str, origin: Origin | None, values: Mapping[str, str]) -> Json:
+        line, column = origin and origin.line, origin and origin.column
+        return {"text": text, "line": line, "column": column, "values": dict(values)}
+
+    if run is None:
+        return None
+    return {
+        "start": dict(run.start),
+        "steps": [
+            {"kind": s.kind, **placed(s.text, s.origin, s.values), "duration": s.duration}
+            for s in run.steps
+        ],
+        "broken": [placed(part.text, part.origin, part.values) for part in run.broken],
+        "checked": run.checked,
+    }
 
 
 def _atom(atom: Atom) -> Json:

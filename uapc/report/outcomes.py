@@ -12,6 +12,11 @@ STATUS_WORDS = {
     "timeout": "out of time",
     "error": "error",
 }
+CHECKED_WORDS = {
+    "kernel": "Checked: the kernel proved the negated claim from this start.",
+    "enclosure": "Checked in exact arithmetic; a value with ~ is enclosed by an interval.",
+}
+"""How a run is known to be one."""
 _WHY_INCOMPLETE = {
     "limit": "There are more sets; --all lists every one.",
     "time": "Incomplete: the time ran out, so there may be more or better sets; see --timeout.",

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from uapc.analysis.results import Atom, Bound, Finding, MutationSet, ProofNode, Reason, Summary
 from uapc.errors import InputError
+from uapc.runs.results import Run
 from uapc.syntax.archive import Entry
 from uapc.syntax.trees import Origin
 
@@ -36,6 +37,10 @@ class Explanation:
     """The weaker forms that it can take, although it cannot go."""
     weakenings: tuple[Reason, ...] = ()
     """For each of these forms, in which sets it can."""
+    needed_by: str | None = None
+    """`model` if there is a run, `proof` if none was found; None if the atom can go."""
+    run: Run | None = None
+    """It breaks the claim of the model without the atom."""
 
 
 @dataclass
@@ -71,6 +76,8 @@ class EntryResult:
     """Set if the status is `error` because of the file or the options."""
     cross_check: CrossCheck | None = None
     explanations: list[Explanation] = field(default_factory=list)
+    counterexample: Run | None = None
+    """A run that shows an unproved entry to be false."""
 
     @property
     def name(self) -> str:

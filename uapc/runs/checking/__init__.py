@@ -1,0 +1,1 @@
+"""Decides whether proposed values break a formula. This package is trusted."""

@@ -1,0 +1,71 @@
+"""What is certain about the variables at one point of a run, and the formulas that follow."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from flint import arb, fmpq
+
+from uapc.arithmetic import deadline
+from uapc.arithmetic.polynomials import numeral
+from uapc.errors import OutOfTime
+from uapc.kernel import Goal, Refused, Sequent
+from uapc.runs.checking.values import Signs, Values, difference, evaluate, fraction, signs, truth
+from uapc.syntax.trees import Cmp, Formula, Not, Term, walk
+
+_PROVING_SECONDS = 5.0
+
+
+@dataclass(frozen=True)
+class State:
+    values: Values
+    level: Cmp | None = None
+    """An atom whose sides are known to be equal, although their balls cannot show it."""
+
+    def after(self, written: Values) -> State:
+        kept = self.level and not any(self.level.names & symbol.names for symbol in written)
+        return State({**self.values, **written}, self.level if kept else None)
+
+    def signs(self, atom: Cmp) -> Signs:
+        if self.level is not None and same_sides(atom, self.level):
+            return frozenset({0})
+        return signs(evaluate(difference(atom), self.values))
+
+    def shows(self, formula: Formula, wanted: bool = True) -> bool:
+        """Whether a formula certainly has a truth value: by evaluation, or else by a proof."""
+        found = truth(formula, self.signs)
+        if found is not None:
+            return found == wanted
+        return self.proves(formula if wanted else Not(formula))
+
+    def proves(self, formula: Formula) -> bool:
+        from uapc.tactics.auto import Auto
+
+        try:
+            root = Goal(Sequent(tuple(self.facts(list(walk(formula)))), (formula,)))
+            with deadline.within(_PROVING_SECONDS):
+                Auto().close(root)
+            root.proof()
+        except (Refused, OutOfTime):
+            return False
+        return True
+
+    def facts(self, about: Sequence[object]) -> list[Formula]:
+        """The values of some variables and constants, as equations and bounds."""
+        facts: list[Formula] = []
+        for symbol, value in self.values.items():
+            if symbol in about and isinstance(value, fmpq):
+                facts.append(Cmp("=", symbol, _numeral(value)))
+            elif symbol in about and isinstance(value, arb):
+                facts.append(Cmp(">=", symbol, _numeral(value.lower().fmpq())))
+                facts.append(Cmp("<=", symbol, _numeral(value.upper().fmpq())))
+        return facts
+
+
+def same_sides(a: Cmp, b: Cmp) -> bool:
+    return a.parts in (b.parts, b.parts[::-1])
+
+
+def _numeral(value: fmpq) -> Term:
+    return numeral(fraction(value))

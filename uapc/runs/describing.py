@@ -1,0 +1,167 @@
+"""Turns the moves that the checker made into a `Run`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
+
+from flint import arb, fmpq
+
+from uapc.arithmetic import algebraic
+from uapc.errors import OutOfTime
+from uapc.runs.checking.flows import Duration, follow, polynomial_solutions
+from uapc.runs.checking.paths import Require
+from uapc.runs.checking.replay import Made, start_state
+from uapc.runs.checking.states import State
+from uapc.runs.checking.values import Value, Values, exact, fraction, precision, truth
+from uapc.runs.results import Broken, Run, RunStep, Sample
+from uapc.syntax.printer import show
+from uapc.syntax.trees import (
+    ODE,
+    TRUE,
+    And,
+    Assign,
+    AssignAny,
+    Formula,
+    Imply,
+    Loop,
+    Not,
+    Or,
+    Term,
+    Var,
+    walk,
+)
+
+_SAMPLES_PER_ODE = 32
+_SAMPLES_PER_RUN = 256
+_LONGEST_DECIMAL = 12
+
+
+def without_steps(start: Mapping[Term, Fraction]) -> Run:
+    return Run(_texts(start_state(start).values, start), (), "kernel")
+
+
+def describe(start: Mapping[Term, Fraction], made: Sequence[Made]) -> Run:
+    with precision():
+        first = start_state(start)
+        shown = list(_steps(made))
+        last = made[-1].move
+        assert isinstance(last, Require)
+        broken = _broken(last.formula, last.truth, made[-1].state)
+        return Run(
+            _texts(first.values, start),
+            tuple(step for step, _ in shown),
+            "enclosure",
+            tuple(broken),
+            tuple(_samples(first, [one for _, one in shown])),
+        )
+
+
+def text_of(value: Value) -> str:
+    if isinstance(value, arb):
+        middle = float(value.mid())
+        return f"~{0 if value.contains(0) else middle:.6g}"
+    if not isinstance(value, fmpq):
+        return "?"
+    number = fraction(value)
+    if number.denominator > 1 and 10**6 % number.denominator == 0:
+        decimal = f"{Decimal(number.numerator) / Decimal(number.denominator):f}"
+        if len(decimal) <= _LONGEST_DECIMAL:
+            return decimal
+    return algebraic.show(number)
+
+
+def _name(symbol: Term, values: Values) -> str:
+    name = str(symbol.head)
+    return name + "()" if not symbol.names and Var(name) in values else name
+
+
+def _texts(values: Values, symbols: Iterable[Term]) -> dict[str, str]:
+    return {_name(symbol, values): text_of(values.get(symbol)) for symbol in symbols}
+
+
+def _steps(made: Sequence[Made]) -> Iterator[tuple[RunStep, Made]]:
+    rounds: dict[int, int] = {}
+    for one in made:
+        move, values = one.move, one.state.values
+        if isinstance(move, Assign | AssignAny):
+            kind = "assignment" if isinstance(move, Assign) else "choice"
+            written = _texts(values, [Var(move.var)])
+            yield RunStep(kind, show(move).rstrip(";"), move.origin, written), one
+        elif isinstance(move, ODE):
+            written = _texts(values, [Var(equation.var) for equation in move.equations])
+            origin = move.origin or move.equations[0].origin
+            yield RunStep("ode", show(move), origin, written, text_of(one.time)), one
+        elif isinstance(move, Loop):
+            for inner in walk(move.body):
+                rounds.pop(id(inner), None)
+            rounds[id(move)] = rounds.get(id(move), 0) + 1
+            yield RunStep("round", f"round {rounds[id(move)]}", move.origin), one
+        elif move.test is not None:
+            origin = move.test.origin or move.formula.origin
+            yield RunStep("test", show(move.test).rstrip(";"), origin), one
+
+
+def _broken(formula: Formula, found: bool, state: State) -> list[Broken]:
+    """The smallest parts that give the end of the claim its truth value."""
+    if isinstance(formula, Not):
+        return _broken(formula.body, not found, state)
+    if isinstance(formula, Imply) and not found:
+        return _broken(formula.right, False, state)
+    if isinstance(formula, And | Or):
+        parts = [part for part in formula.parts if truth(part, state.signs) is found]
+        if parts:
+            return [one for part in parts for one in _broken(part, found, state)]
+    read = [part for part in walk(formula) if part in state.values]
+    text = show(Not(formula) if found else formula)
+    return [Broken(text, formula.origin, _texts(state.values, read))]
+
+
+def _samples(start: State, made: Sequence[Made]) -> Iterator[Sample]:
+    written = sorted({symbol for one in made for symbol in _written(one)}, key=show)
+
+    def sample(time: float, step: int, values: Values) -> Sample:
+        numbers = {show(x): _float(values.get(x)) for x in written}
+        return Sample(time, step, {x: v for x, v in numbers.items() if math.isfinite(v)})
+
+    flows = sum(one.time is not None for one in made)
+    parts = max(2, min(_SAMPLES_PER_ODE, _SAMPLES_PER_RUN // max(flows, 1)))
+    time, state = 0.0, start
+    yield sample(time, 0, state.values)
+    for number, one in enumerate(made, 1):
+        if isinstance(one.move, ODE) and 0 < (length := _float(one.time)) < math.inf:
+            for index, values in enumerate(_inside(one.move, state, length / parts, parts - 1), 1):
+                yield sample(time + length * index / parts, number, values)
+            time += length
+        state = one.state
+        yield sample(time, number, state.values)
+
+
+def _written(one: Made) -> list[Var]:
+    if isinstance(one.move, ODE):
+        return [Var(equation.var) for equation in one.move.equations]
+    return [Var(one.move.var)] if isinstance(one.move, Assign | AssignAny) else []
+
+
+def _float(value: Value) -> float:
+    return math.nan if value is None else float(arb(value).mid())
+
+
+def _inside(ode: ODE, state: State, length: float, count: int) -> Iterator[Values]:
+    """The states after each of some equal times, or the first few if the time limit passes."""
+    rates: dict[Term, Term] = {Var(equation.var): equation.term for equation in ode.equations}
+    polynomials, time = polynomial_solutions(rates, state.values), Fraction(length)
+    for index in range(1, count + 1):
+        if len(polynomials) == len(rates):
+            yield {**state.values, **{x: p(exact(time * index)) for x, p in polynomials.items()}}
+            continue
+        try:
+            end = follow(ODE(ode.equations, TRUE), state, Duration(time))
+        except OutOfTime:
+            return
+        if end is None:
+            return
+        state = end[0]
+        yield state.values
