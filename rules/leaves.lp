@@ -7,6 +7,9 @@
 % id, ⊤R and ⊥L close by a match; QE, ℝ and auto close by arithmetic.
 rule(close_id; close_true; close_false; qe).
 
+% An assumed leaf relies on everything in it, so that every instance assumes the same goal.
+rule(assume_arithmetic).
+
 % The output of an arithmetic leaf is DA.
 by_da(N) :- step(N,qe).
 

@@ -60,7 +60,8 @@ def proof_by(problem, *steps):
     root = goal_after(problem, *steps)
     for goal in root.open_goals():
         goal.apply(QE)
-    return root.proof()
+    closed = root.conditional_proof()
+    return closed if closed.assumed else root.proof()
 
 
 def analysis_by(problem, *steps, **options):

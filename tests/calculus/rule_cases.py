@@ -232,6 +232,7 @@ LEAVES = [
     case("QE", "x=0 & y<0 -> x+y<=0", sets="a1:le a2:le"),
     case("ℝ", r"x>0 -> \exists y y^2=x", sets="a1:ge"),
     case("auto", "x>0 & y>0 -> x+y>0", sets="a1:ge | a2:ge"),
+    case("assumed", "x>0 & y>0 -> x>=0", SPLIT, k.hide(-2), k.assume_arithmetic(), sets="a2:r"),
 ]
 
 RULE_CASES = [*PROPOSITIONAL, *QUANTIFIERS, *PROGRAMS, *CONGRUENCES, *ODES, *LEAVES]

@@ -6,7 +6,7 @@ import pytest
 
 from tests.calculus.harness import ASSUME, QE, goal_after, proof_by
 from uapc import kernel as k
-from uapc.kernel.proof import rule
+from uapc.kernel.rules import rule
 from uapc.syntax.parser import parse_formula as formula
 from uapc.syntax.parser import parse_program as program
 from uapc.syntax.parser import parse_term as term
@@ -68,9 +68,8 @@ def test_a_malformed_tree_is_refused_as_a_problem_and_as_a_hint(malformed):
 
 
 def test_an_equation_outside_an_ode_is_no_assignment():
-    goal = k.Goal(k.Sequent((), (Box(Equation("x", ZERO), formula("x'=1")),)))
-    with pytest.raises(k.Refused, match="expected an assignment"):
-        goal.apply(k.assign_any(1, ()))
+    with pytest.raises(k.Refused, match="wrong type of program"):
+        k.Goal(k.Sequent((), (Box(Equation("x", ZERO), formula("x'=1")),)))
 
 
 def test_an_argument_cannot_pose_as_a_parameter_of_a_substitution():

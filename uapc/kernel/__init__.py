@@ -16,9 +16,19 @@ Calling a rule gives a `Step`, and `Goal.apply` checks it:
 
 from uapc.kernel.axioms import AXIOMS, axiom, close_axiom
 from uapc.kernel.congruence import congruence, equal_contexts, equal_terms, monotone, use_equation
+from uapc.kernel.derived.modal import dr, dw, generalize
+from uapc.kernel.derived.propositional import (
+    and_intro,
+    commute_equiv,
+    cut_left,
+    cut_right,
+    equivify,
+    exchange,
+    imply_intro,
+)
 from uapc.kernel.differentials import LAWS, chain_rule, differentiate, differentiate_formula
 from uapc.kernel.invariants import lie_invariant
-from uapc.kernel.leaves import NotValid, close_false, close_id, close_true, qe
+from uapc.kernel.leaves import NotValid, assume_arithmetic, close_false, close_id, close_true, qe
 from uapc.kernel.odes import (
     barrier,
     darboux,
@@ -26,9 +36,7 @@ from uapc.kernel.odes import (
     dg,
     di,
     differential_effect,
-    dr,
     drop_equation,
-    dw,
     ode_ghost,
     rotate,
     unpack_domain,
@@ -40,27 +48,19 @@ from uapc.kernel.programs import (
     assign_equation,
     assign_quantified,
     converge,
-    generalize,
     ghost,
     loop,
     pad,
 )
-from uapc.kernel.proof import Goal, Inference, Proof, Step, rerun, rule_names
+from uapc.kernel.proof import ConditionalProof, Goal, Inference, Proof, rerun
 from uapc.kernel.propositional import (
-    and_intro,
     and_left,
     and_right,
     cohide,
-    commute_equiv,
     cut,
-    cut_left,
-    cut_right,
     equiv_left,
     equiv_right,
-    equivify,
-    exchange,
     hide,
-    imply_intro,
     imply_left,
     imply_right,
     not_left,
@@ -76,13 +76,17 @@ from uapc.kernel.quantifiers import (
     rename_bound,
     vacuous,
 )
+from uapc.kernel.rules import Step, rule_names, seal
 from uapc.kernel.sequent import Refused, Sequent
 from uapc.kernel.solutions import solution_order, solve
 from uapc.kernel.uniform import uniform_substitution
 
+seal()
+
 __all__ = [
     "AXIOMS",
     "LAWS",
+    "ConditionalProof",
     "Goal",
     "Inference",
     "NotValid",
@@ -99,6 +103,7 @@ __all__ = [
     "assign_any",
     "assign_equation",
     "assign_quantified",
+    "assume_arithmetic",
     "axiom",
     "barrier",
     "chain_rule",

@@ -8,13 +8,15 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from types import MappingProxyType
 from typing import Any
 
 from uapc.kernel.differentials import require_polynomial
-from uapc.kernel.occurrences import Notes, require_unread, tabulate, tag_of, unify
 from uapc.kernel.odes import moving_variables, require_no_primes
-from uapc.kernel.proof import rewrite, rule
+from uapc.kernel.operations import Operations
+from uapc.kernel.rules import rewrite, rule
 from uapc.kernel.sequent import ASSUMPTION, GOAL, MIXED, Place, Refused, Sequent
+from uapc.kernel.wellformed import has_type
 from uapc.syntax.printer import show
 from uapc.syntax.trees import (
     ODE,
@@ -49,43 +51,38 @@ Bindings = dict[str, Any]
 Given = tuple[tuple[str, Node], ...]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Axiom:
     formula: Formula
-    side_condition: Callable[[Notes, Bindings], None] | None = None
+    side_condition: Callable[[Operations, Bindings], None] | None = None
 
 
-def _unwritten(notes: Notes, found: Bindings) -> None:
-    require_unread(notes, found["P"], found["a"].writes, "which the program writes")
+def _unwritten(ops: Operations, found: Bindings) -> None:
+    ops.unread(found["P"], found["a"].writes, "which the program writes")
 
 
-def _unbound(notes: Notes, found: Bindings) -> None:
-    require_unread(notes, found["P"], mask(found["x"].name), "which the quantifier binds")
+def _unbound(ops: Operations, found: Bindings) -> None:
+    ops.unread(found["P"], mask(found["x"].name), "which the quantifier binds")
 
 
-def _differentiable(notes: Notes, found: Bindings) -> None:
+def _differentiable(ops: Operations, found: Bindings) -> None:
     ode, post = found["ode"], found["P"]
-    require_no_primes(notes, *ode.equations, found["Q"], post)
+    require_no_primes(ops, *ode.equations, found["Q"], post)
     if post.writes or not is_first_order(post):
         raise Refused(f"{show(post)} has a quantifier or a modality")
     # (y)' is y', which is not 0 in the states of an ODE that leaves y alone.
-    require_unread(notes, post, ~moving_variables(ode), "which is no variable of the ODE")
+    ops.unread(post, ~moving_variables(ode), "which is no variable of the ODE")
     for atom in atoms(post):
         if isinstance(atom, Pred):
             raise Refused(f"{show(atom)} cannot be differentiated")
-        notes.add("relies_on", tag_of(atom).flows)
-        tabulate(notes, lambda version: require_polynomial(version.retag(None)), [atom])
-
-
-def _note_postcondition(notes: Notes, found: Bindings) -> None:
-    notes.add("postcondition", [tag_of(atom).label for atom in atoms(found["P"])])
+        ops.check(require_polynomial, atom)
 
 
 _P, _Q, _C = Pred("P"), Pred("Q"), Pred("C")
 _a, _b = ProgramName("a"), ProgramName("b")
 _star, _ode = Loop(_a), ODE((), _Q)
 
-AXIOMS = {
+_AXIOMS = {
     "test": Axiom(Equiv(Box(Test(_Q), _P), Imply(_Q, _P))),
     "test_diamond": Axiom(Equiv(Diamond(Test(_Q), _P), And(_Q, _P))),
     "compose": Axiom(Equiv(Box(Seq(_a, _b), _P), Box(_a, Box(_b, _P)))),
@@ -120,51 +117,52 @@ AXIOMS = {
         ),
         _differentiable,
     ),
-    "ode_cut": Axiom(
-        Imply(Box(_ode, _C), Equiv(Box(_ode, _P), Box(ODE((), And(_Q, _C)), _P))),
-        _note_postcondition,
-    ),
+    "ode_cut": Axiom(Imply(Box(_ode, _C), Equiv(Box(_ode, _P), Box(ODE((), And(_Q, _C)), _P)))),
 }
+AXIOMS = MappingProxyType(_AXIOMS)
+_LETTERS = MappingProxyType(
+    {"P": Formula, "Q": Formula, "C": Formula, "a": Program, "b": Program, "x": Var, "ode": ODE}
+)
 
 
-def _bind(notes: Notes, found: Bindings, letter: str, node: Node) -> None:
+def _bind(ops: Operations, found: Bindings, letter: str, node: Node) -> None:
     if found.setdefault(letter, node) is not node:
-        unify(notes, found[letter], node)
+        ops.same(found[letter], node)
 
 
-def _match(notes: Notes, pattern: Any, node: Any, found: Bindings) -> None:
+def _match(ops: Operations, pattern: Any, node: Any, found: Bindings) -> None:
     if isinstance(pattern, Pred | ProgramName):
-        return _bind(notes, found, pattern.name, node)
+        return _bind(ops, found, pattern.name, node)
     if type(pattern) is not type(node):
         raise Refused(f"{show(node)} does not have the form of the axiom")
     if pattern is TRUE:
-        return unify(notes, node, TRUE)
+        return ops.same(node, TRUE)
     if isinstance(node, ODE):
-        _bind(notes, found, "ode", ODE(node.equations, TRUE, node.invariants))
-        return _match(notes, pattern.domain, node.domain, found)
+        _bind(ops, found, "ode", ODE(node.equations, TRUE, node.invariants))
+        return _match(ops, pattern.domain, node.domain, found)
     if isinstance(node, Quantifier):
-        _bind(notes, found, "x", Var(node.var))
+        _bind(ops, found, "x", Var(node.var))
     if isinstance(node, Loop):
         found["annotations"] = node.invariants
     for inner, part in zip(pattern.parts, node.parts, strict=True):
-        _match(notes, inner, part, found)
+        _match(ops, inner, part, found)
     return None
 
 
 def _build(pattern: Any, found: Bindings) -> Any:
-    def bound(letter: str, kind: type[Node]) -> Any:
-        if not isinstance(found.get(letter), kind):
+    def bound(letter: str) -> Any:
+        if letter not in found:
             raise Refused(f"the axiom needs to be given {letter}")
         return found[letter]
 
     if isinstance(pattern, Pred | ProgramName):
-        return bound(pattern.name, Formula if isinstance(pattern, Pred) else Program)
+        return bound(pattern.name)
     parts = [_build(part, found) for part in pattern.parts]
     if isinstance(pattern, ODE):
-        ode = bound("ode", ODE)
+        ode = bound("ode")
         return ODE(ode.equations, parts[0], ode.invariants)
     if isinstance(pattern, Quantifier):
-        return type(pattern)(bound("x", Var).name, parts[0])
+        return type(pattern)(bound("x").name, parts[0])
     if isinstance(pattern, Loop):
         return Loop(parts[0], found.get("annotations", ()))
     return pattern.rebuild(parts)
@@ -191,7 +189,7 @@ def _sides(formula: Formula, polarity: int, backward: bool) -> tuple[Formula, Fo
 
 @rewrite("given")
 def axiom(
-    place: Place, notes: Notes, name: str, backward: bool = False, given: Given = ()
+    place: Place, ops: Operations, name: str, backward: bool = False, given: Given = ()
 ) -> Formula:
     """Use one of `AXIOMS` inside a formula.
 
@@ -201,20 +199,23 @@ def axiom(
     """
     chosen = _lookup(name)
     old, new = _sides(chosen.formula, place.polarity, backward)
+    for letter, node in given:
+        if letter not in _LETTERS or not has_type(_LETTERS[letter])(node):
+            raise Refused(f"the axiom needs to be given something else than this {letter}")
     found: Bindings = dict(given)
-    _match(notes, old, place.formula, found)
+    _match(ops, old, place.formula, found)
     result: Formula = _build(new, found)
     if chosen.side_condition:
-        chosen.side_condition(notes, found)
+        chosen.side_condition(ops, found)
     return result
 
 
 @rule()
-def close_axiom(goal: Sequent, notes: Notes, at: int, name: str) -> list[Sequent]:
+def close_axiom(goal: Sequent, ops: Operations, at: int, name: str) -> list[Sequent]:
     """Γ ⊢ A, Δ for an instance A of one of `AXIOMS`."""
     chosen = _lookup(name)
     found: Bindings = {}
-    _match(notes, chosen.formula, goal.on_right(at, Formula, "a formula"), found)
+    _match(ops, chosen.formula, goal.on_right(at, Formula, "a formula"), found)
     if chosen.side_condition:
-        chosen.side_condition(notes, found)
+        chosen.side_condition(ops, found)
     return []

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from uapc.kernel.occurrences import Notes, derive, tag_of
-from uapc.kernel.programs import Keep
-from uapc.kernel.proof import rule
+from uapc.kernel.operations import Keep, Operations, Renaming, put_term
+from uapc.kernel.rules import rule
 from uapc.kernel.sequent import GOAL, MIXED, Path, Refused, Sequent, expect
-from uapc.kernel.substitution import Renaming, carry, put_term, replace_term
 from uapc.syntax.printer import show
 from uapc.syntax.trees import ATOMS, TRUE, Cmp, Equiv, Formula, Term
 
 
 @rule("formula")
-def congruence(goal: Sequent, notes: Notes, at: int, path: Path, formula: Formula) -> list[Sequent]:
+def congruence(
+    goal: Sequent, ops: Operations, at: int, path: Path, formula: Formula
+) -> list[Sequent]:
     """Γ ⊢ C(Q), Δ    ⊢ Q <-> P
     ────────────────────────────   also on the left
     Γ ⊢ C(P), Δ"""
@@ -23,7 +23,7 @@ def congruence(goal: Sequent, notes: Notes, at: int, path: Path, formula: Formul
 @rule("formula")
 def monotone(
     goal: Sequent,
-    notes: Notes,
+    ops: Operations,
     at: int,
     path: Path,
     formula: Formula,
@@ -36,52 +36,52 @@ def monotone(
     place = goal.place(at, path)
     if place.polarity == MIXED:
         raise Refused("the formula is both assumed and claimed")
-    context = carry(notes, goal, at, place.bound, keep, old)
+    context = ops.carry(goal, at, place.bound, keep, old)
     strong, weak = (formula, place.formula) if place.polarity == GOAL else (place.formula, formula)
     implication = Sequent((*context.left, strong), (weak, *context.right))
     return [goal.put_inside(at, path, formula), implication]
 
 
-def _sides(notes: Notes, formula: Formula) -> tuple[Term, Term]:
+def _sides(ops: Operations, formula: Formula) -> tuple[Term, Term]:
     equation = expect(formula, Cmp, "an equation")
     if equation.op != "=":
         raise Refused(f"expected an equation, but found {show(equation)}")
-    notes.relies_on(equation)
-    return equation.left, equation.right
+    left, right = ops.exact(equation).parts
+    return left, right
 
 
 @rule("equation")
 def equal_terms(
-    goal: Sequent, notes: Notes, at: int, path: Path, equation: Formula
+    goal: Sequent, ops: Operations, at: int, path: Path, equation: Formula
 ) -> list[Sequent]:
     """Γ ⊢ P(k), Δ    ⊢ k=e
     ────────────────────────   also on the left
     Γ ⊢ P(e), Δ"""
-    new, old = _sides(notes, equation)
-    rewritten = replace_term(notes, goal.place(at, path).formula, old, new, valid=True)
+    new, old = _sides(ops, equation)
+    rewritten = ops.replace_term(goal.place(at, path).formula, old, new, valid=True)
     return [goal.put_inside(at, path, rewritten), Sequent((), (equation,))]
 
 
 @rule()
 def use_equation(
-    goal: Sequent, notes: Notes, equation: int, at: int, backward: bool = False
+    goal: Sequent, ops: Operations, equation: int, at: int, backward: bool = False
 ) -> list[Sequent]:
     """Γ, e=k ⊢ P(k), Δ
     ────────────────────   also on the left; `backward` puts e for k
     Γ, e=k ⊢ P(e), Δ"""
     if equation == at:
         raise Refused("an equation cannot rewrite itself")
-    sides = _sides(notes, goal.on_left(equation, Formula, "an equation"))
+    sides = _sides(ops, goal.on_left(equation, Formula, "an equation"))
     old, new = sides[::-1] if backward else sides
-    return [goal.put(at, replace_term(notes, goal[at], old, new, valid=False))]
+    return [goal.put(at, ops.replace_term(goal[at], old, new, valid=False))]
 
 
 @rule("equation")
-def equal_contexts(goal: Sequent, notes: Notes, at: int, equation: Formula) -> list[Sequent]:
+def equal_contexts(goal: Sequent, ops: Operations, at: int, equation: Formula) -> list[Sequent]:
     """⊢ e=k                    ⊢ e=k    Γ ⊢ Δ
     ────────────────────        ──────────────────
     Γ ⊢ c(e)=c(k), Δ            Γ, c(e)=c(k) ⊢ Δ"""
-    old, new = _sides(notes, equation)
+    old, new = _sides(ops, equation)
 
     def check(atom: Formula) -> Formula:
         if atom == TRUE:
@@ -94,6 +94,5 @@ def equal_contexts(goal: Sequent, notes: Notes, at: int, equation: Formula) -> l
 
     if not isinstance(goal[at], ATOMS):
         raise Refused(f"expected an equation, but found {show(goal[at])}")
-    derive(notes, check, goal[at])
-    notes.add("relies_on", tag_of(goal[at]).flows)
+    ops.from_atom(check, goal[at])
     return [Sequent((), (equation,))] + ([goal.put(at)] if at < 0 else [])

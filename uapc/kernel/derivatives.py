@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from types import MappingProxyType
 
 from uapc.arithmetic.polynomials import number, numeral
 from uapc.kernel.sequent import Refused
@@ -37,8 +38,8 @@ from uapc.syntax.trees import (
 Rates = Mapping[str, Term]
 """The derivative of each variable that moves. Every other variable is constant."""
 
-DERIVED = {"=": "=", "!=": "=", ">": ">=", ">=": ">=", "<": "<=", "<=": "<="}
-_OPPOSITE = {"=": "=", ">=": "<=", "<=": ">="}
+DERIVED = MappingProxyType({"=": "=", "!=": "=", ">": ">=", ">=": ">=", "<": "<=", "<=": "<="})
+_OPPOSITE = MappingProxyType({"=": "=", ">=": "<=", "<=": ">="})
 
 
 def _times(left: Term, right: Term) -> Term:

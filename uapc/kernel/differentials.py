@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from types import MappingProxyType
+
 from uapc.arithmetic.polynomials import number, numeral
 from uapc.kernel.derivatives import atom_derivative, over_atoms, regularity
-from uapc.kernel.occurrences import Notes, derive, tag_of
-from uapc.kernel.proof import rewrite
+from uapc.kernel.operations import Operations
+from uapc.kernel.rules import rewrite
 from uapc.kernel.sequent import Place, Refused, expect
 from uapc.syntax.printer import show
 from uapc.syntax.trees import (
@@ -27,7 +29,6 @@ from uapc.syntax.trees import (
     Or,
     Term,
     Var,
-    atoms,
     conjunction,
     mask,
     unmask,
@@ -36,7 +37,9 @@ from uapc.syntax.trees import (
 from uapc.syntax.variables import EVERY_VARIABLE, primes, replace
 
 LAWS = ("constant", "variable", "neg", "plus", "minus", "times", "quotient", "power")
-_OPERATORS = {"plus": "+", "minus": "-", "times": "*", "quotient": "/", "power": "^"}
+_OPERATORS = MappingProxyType(
+    {"plus": "+", "minus": "-", "times": "*", "quotient": "/", "power": "^"}
+)
 
 
 def require_polynomial(node: Node) -> None:
@@ -72,7 +75,7 @@ def _push(term: Term, law: str) -> Term | None:
 
 
 @rewrite()
-def differentiate(place: Place, notes: Notes, law: str) -> Formula:
+def differentiate(place: Place, ops: Operations, law: str) -> Formula:
     """Apply one of `LAWS` to every differential in an atom that it is about.
 
     The quotient law holds only where the divisor is not zero, so its result says that.
@@ -91,12 +94,11 @@ def differentiate(place: Place, notes: Notes, law: str) -> Formula:
         regular = conjunction([Cmp("!=", d.term.parts[1], ZERO) for d in pushed])
         return Or(And(regular, result), And(Not(regular), atom))
 
-    notes.add("relies_on", tag_of(place.formula).flows)
-    return derive(notes, one, place.formula, seal=law == "quotient")
+    return ops.from_atom(one, place.formula, seal=law == "quotient")
 
 
 @rewrite()
-def differentiate_formula(place: Place, notes: Notes) -> Formula:
+def differentiate_formula(place: Place, ops: Operations) -> Formula:
     """(P)' is the conjunction of the derivatives of the atoms of P."""
     body = expect(place.formula, DifferentialFormula, "a differential formula").body
 
@@ -106,14 +108,13 @@ def differentiate_formula(place: Place, notes: Notes) -> Formula:
             rates = {name: Var(name + "'") for name in unmask(version.names)}
             return atom_derivative(version, positive, rates)
 
-        notes.add("relies_on", tag_of(atom).flows)
-        return derive(notes, one, atom, seal=False)
+        return ops.from_atom(one, atom, seal=False)
 
     return over_atoms(body, EVERY_VARIABLE, visit)
 
 
 @rewrite()
-def chain_rule(place: Place, notes: Notes) -> Formula:
+def chain_rule(place: Place, ops: Operations) -> Formula:
     """[y:=g(x)][y':=1](f(g(x)))' = (f(y))'*(g(x))' is true, for polynomials f and g."""
     match place.formula:
         case Box(
@@ -134,7 +135,6 @@ def chain_rule(place: Place, notes: Notes) -> Formula:
         ):
             require_polynomial(outer)
             require_polynomial(inner)
-            for atom in atoms(place.formula):
-                notes.relies_on(atom)
+            ops.exact(place.formula)
             return TRUE
     raise Refused(f"{show(place.formula)} is no instance of the chain rule")

@@ -9,15 +9,14 @@ it, these solve a linear ODE with continuous coefficients: once all zero, they a
 from __future__ import annotations
 
 from functools import lru_cache
+from types import MappingProxyType
 
 from uapc.arithmetic.polynomials import Polynomial, Ring
 from uapc.kernel.derivatives import Rates
-from uapc.kernel.occurrences import Notes
-from uapc.kernel.odes import Invariance, require_stable
-from uapc.kernel.programs import Keep
-from uapc.kernel.proof import rule
+from uapc.kernel.odes import Invariance
+from uapc.kernel.operations import Keep, Operations, Renaming
+from uapc.kernel.rules import rule
 from uapc.kernel.sequent import Refused, Sequent
-from uapc.kernel.substitution import Renaming
 from uapc.syntax.printer import show
 from uapc.syntax.trees import (
     FALSE,
@@ -47,7 +46,7 @@ MAX_TERMS = 2000
 BASIS_LIMITS = (24, 300, 600)
 """The polynomials, their terms and the bits of a coefficient at which a Gröbner basis stops."""
 
-_MIRRORED = {"<": ">", ">": "<", "!=": "!="}
+_MIRRORED = MappingProxyType({"<": ">", ">": "<", "!=": "!="})
 
 
 def _in_ideal(member: Polynomial, ideal: list[Polynomial]) -> bool:
@@ -132,7 +131,7 @@ def _nearby(case: Invariance, formula: Formula, depth: int, backward: bool, sure
                 return _surely(atom.op, atom, rates, depth, backward)
             return Not(_surely(NEGATED[atom.op], atom, rates, depth, backward))
 
-        return case.along(compute, node, transitive=True)
+        return case.along(compute, node)
 
     return go(formula, sure)
 
@@ -140,7 +139,7 @@ def _nearby(case: Invariance, formula: Formula, depth: int, backward: bool, sure
 @rule()
 def lie_invariant(
     goal: Sequent,
-    notes: Notes,
+    ops: Operations,
     at: int,
     depth: int,
     with_domain: bool = False,
@@ -160,10 +159,8 @@ def lie_invariant(
     """
     if not 0 <= depth <= MAX_DEPTH:
         raise Refused(f"the depth must be between 0 and {MAX_DEPTH}")
-    case = Invariance.of(goal, notes, at, keep, old)
+    case = Invariance.of(goal, ops, at, keep, old)
     domain = case.ode.domain if with_domain else TRUE
-    for node in (*case.ode.equations, domain):
-        require_stable(notes, node, case.moving)
     after, before = (_nearby(case, domain, depth, backward, False) for backward in (False, True))
     return [
         case.initially,

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from uapc.arithmetic.solver import Sat, Unsat, refute
-from uapc.kernel.occurrences import Notes, unify
-from uapc.kernel.proof import rule
+from uapc.kernel.operations import Operations
+from uapc.kernel.rules import rule
 from uapc.kernel.sequent import Refused, Sequent
 from uapc.syntax.trees import FALSE, TRUE, Formula, Not
 
@@ -23,31 +23,39 @@ def negation(goal: Sequent) -> list[Formula]:
 
 
 @rule()
-def close_id(goal: Sequent, notes: Notes, assumption: int, at: int) -> list[Sequent]:
+def close_id(goal: Sequent, ops: Operations, assumption: int, at: int) -> list[Sequent]:
     """Γ, P ⊢ P, Δ"""
     assumed = goal.on_left(assumption, Formula, "a formula")
-    unify(notes, assumed, goal.on_right(at, Formula, "a formula"))
+    ops.same(assumed, goal.on_right(at, Formula, "a formula"))
     return []
 
 
 @rule()
-def close_true(goal: Sequent, notes: Notes, at: int) -> list[Sequent]:
+def close_true(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     """Γ ⊢ true, Δ"""
-    unify(notes, goal.on_right(at, Formula, "a formula"), TRUE)
+    ops.same(goal.on_right(at, Formula, "a formula"), TRUE)
     return []
 
 
 @rule()
-def close_false(goal: Sequent, notes: Notes, at: int) -> list[Sequent]:
+def close_false(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     """Γ, false ⊢ Δ"""
-    unify(notes, goal.on_left(at, Formula, "a formula"), FALSE)
+    ops.same(goal.on_left(at, Formula, "a formula"), FALSE)
     return []
 
 
 @rule()
-def qe(goal: Sequent, notes: Notes) -> list[Sequent]:
+def qe(goal: Sequent, ops: Operations) -> list[Sequent]:
     """Γ ⊢ Δ, if Z3 shows that it holds whatever the truth values of its modalities."""
     answer = refute(negation(goal))
     if isinstance(answer, Unsat):
         return []
     raise NotValid(answer.model.values() if isinstance(answer, Sat) else None)
+
+
+@rule()
+def assume_arithmetic(goal: Sequent, ops: Operations) -> list[Sequent]:
+    """Take Γ ⊢ Δ for granted. What rests on this step is a `ConditionalProof`, never a `Proof`."""
+    for formula in goal.left + goal.right:
+        ops.exact(formula)
+    return []

@@ -1,6 +1,6 @@
 """The proof rules for ODEs.
 
-`keep` and `old` say which context survives the ODE, as in `substitution.carry`. A premise that is
+`keep` and `old` say which context survives the ODE, as in `Operations.carry`. A premise that is
 marked "defined" rules out singularities on the domain; it is `true` for polynomials.
 """
 
@@ -19,18 +19,10 @@ from uapc.kernel.derivatives import (
     over_atoms,
     regularity,
 )
-from uapc.kernel.occurrences import (
-    REMOVE,
-    Notes,
-    derive,
-    forbid_hidden,
-    require_unread,
-    tag_of,
-)
-from uapc.kernel.programs import Keep, over_all_runs
-from uapc.kernel.proof import rewrite, rule
+from uapc.kernel.operations import Keep, Operations, Renaming
+from uapc.kernel.programs import over_all_runs
+from uapc.kernel.rules import rewrite, rule
 from uapc.kernel.sequent import Place, Refused, Sequent, expect
-from uapc.kernel.substitution import Renaming, carry, require_fresh
 from uapc.syntax.printer import show
 from uapc.syntax.trees import (
     ATOMS,
@@ -38,7 +30,6 @@ from uapc.syntax.trees import (
     TRUE,
     ZERO,
     And,
-    Assign,
     BinOp,
     Bool,
     Box,
@@ -50,12 +41,9 @@ from uapc.syntax.trees import (
     Modality,
     Neg,
     Node,
-    Tag,
     Term,
     Var,
-    atoms,
     mask,
-    unmask,
 )
 from uapc.syntax.variables import primes
 
@@ -69,34 +57,17 @@ def moving_variables(ode: ODE) -> int:
     return mask(*(equation.var for equation in ode.equations))
 
 
-def require_no_primes(notes: Notes, *nodes: Node) -> None:
+def require_no_primes(ops: Operations, *nodes: Node) -> None:
     for node in nodes:
         for part in node.parts if isinstance(node, ODE) else (node,):
-            require_unread(notes, part, primes(part.names), "a differential symbol")
-
-
-def require_stable(notes: Notes, node: Node, moving: int) -> None:
-    """Rule out the removals that could change where the terms of a node are smooth."""
-    for atom in atoms(node):
-        tag = tag_of(atom)
-        notes.add("relies_on", tag.fragile)
-        forbid_hidden(notes, atom, moving)
-
-
-def as_assignment(equation: Equation) -> Assign:
-    """`x':=f` for `x'=f`. Where the equation is removed, it is `x':=0`."""
-    name, tag = equation.var + "'", equation.tag
-    if tag is not None:
-        variants = {key: Assign(name, version.term) for key, version in tag.variants.items()}
-        tag = Tag(tag.label, variants, tag.flows, tag.hidden, tag.fragile, shadows=True)
-    return Assign(name, equation.term, tag=tag)
+            ops.unread(part, primes(part.names), "a differential symbol")
 
 
 @dataclass(frozen=True)
 class Invariance:
     """What every rule needs that shows `Γ ⊢ [x'=f & Q]P, Δ` because P stays true."""
 
-    notes: Notes
+    ops: Operations
     ode: ODE
     post: Formula
     moving: int
@@ -106,76 +77,47 @@ class Invariance:
     """Γ_const, Q ⊢ Δ_const"""
 
     @staticmethod
-    def of(goal: Sequent, notes: Notes, at: int, keep: Keep, old: Renaming) -> Invariance:
+    def of(goal: Sequent, ops: Operations, at: int, keep: Keep, old: Renaming) -> Invariance:
         ode, post = ode_of(goal.on_right(at, Box, "a box"))
         moving = moving_variables(ode)
-        require_no_primes(notes, ode, post)
-        require_stable(notes, post, moving)
-        context = carry(notes, goal, at, ode.writes, keep, old).assume(ode.domain)
-        return Invariance(notes, ode, post, moving, goal.put(at, post).assume(ode.domain), context)
+        require_no_primes(ops, ode, post)
+        context = ops.carry(goal, at, ode.writes, keep, old).assume(ode.domain)
+        return Invariance(ops, ode, post, moving, goal.put(at, post).assume(ode.domain), context)
 
     def throughout(self, claim: Formula, *assumed: Formula) -> Sequent:
         return Sequent(self.context.left + assumed, (claim, *self.context.right))
 
-    def along(
-        self, compute: Callable[[Cmp, Rates], Formula], atom: Formula, transitive: bool = False
-    ) -> Formula:
-        """A sealed formula about a comparison and its derivatives; `true` for a truth value.
-
-        The equations of the atom's variables flow into it; if `transitive`, so do those of the
-        variables that they read, as higher derivatives need.
-        """
+    def along(self, compute: Callable[[Cmp, Rates], Formula], atom: Formula) -> Formula:
+        """A sealed formula about a comparison and its derivatives; `true` for a truth value."""
         if not isinstance(atom, ATOMS):
             raise Refused(f"expected a comparison, but found {show(atom)}")
-        wanted = atom.names
-        while True:
-            equations = [e for e in self.ode.equations if mask(e.var) & wanted]
-            before = wanted
-            for equation in equations if transitive else ():
-                wanted |= equation.names
-            if wanted == before:
-                break
-        self.notes.add("substitutes", [tag_of(equation).label for equation in equations])
 
-        def one(version: Formula, *versions: Equation) -> Formula:
-            if isinstance(version, Bool):
+        def one(subject: Formula, rates: Rates) -> Formula:
+            if isinstance(subject, Bool):
                 return TRUE
-            rates = {equation.var: equation.term for equation in versions}
-            return compute(expect(version, Cmp, "a comparison"), rates)
+            return compute(expect(subject, Cmp, "a comparison"), rates)
 
-        return derive(self.notes, one, atom, *equations)
+        return self.ops.along(one, atom, self.ode.equations)
 
     def defined(self, also: Formula = TRUE) -> Sequent:
-        """The premise that P is differentiable on the domain. `also` is needed unless P is gone."""
+        """P is differentiable on the domain, and `also` for each comparison."""
 
-        def conditions(version: Formula) -> Formula:
-            return (
-                TRUE if isinstance(version, Bool) else And(regularity(version, self.moving), also)
-            )
+        def conditions(atom: Formula) -> Formula:
+            return TRUE if isinstance(atom, Bool) else And(regularity(atom, self.moving), also)
 
         def visit(atom: Formula, _positive: bool) -> Formula:
-            return derive(self.notes, conditions, atom, with_flows=False)
+            return self.ops.condition(conditions, atom)
 
         return self.throughout(over_atoms(self.post, self.moving, visit))
 
 
 @rule()
-def dw(goal: Sequent, notes: Notes, at: int, keep: Keep = (), old: Renaming = ()) -> list[Sequent]:
-    """Γ_const, Q ⊢ P, Δ_const
-    ───────────────────────────
-    Γ ⊢ [x'=f & Q]P, Δ"""
-    ode, post = ode_of(goal.on_right(at, Box, "a box"))
-    context = carry(notes, goal, at, ode.writes, keep, old)
-    return [Sequent((*context.left, ode.domain), (post, *context.right))]
-
-
-@rule()
-def unpack_domain(goal: Sequent, notes: Notes, at: int) -> list[Sequent]:
+def unpack_domain(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     """Γ, Q ⊢ [x'=f & Q]P, Δ
     ─────────────────────────
     Γ ⊢ [x'=f & Q]P, Δ"""
     ode, _ = ode_of(goal.on_right(at, Box, "a box"))
-    require_no_primes(notes, ode.domain)
+    require_no_primes(ops, ode.domain)
     return [goal.assume(ode.domain)]
 
 
@@ -185,7 +127,7 @@ def _with_domain(formula: Formula, domain: Formula) -> Formula:
 
 
 @rule("formula")
-def dc(goal: Sequent, notes: Notes, at: int, formula: Formula) -> list[Sequent]:
+def dc(goal: Sequent, ops: Operations, at: int, formula: Formula) -> list[Sequent]:
     """Γ ⊢ [x'=f & Q & C]P, Δ    Γ ⊢ Δ, [x'=f & Q]C
     ────────────────────────────────────────────────   also on the left, and for diamonds
     Γ ⊢ [x'=f & Q]P, Δ"""
@@ -194,39 +136,31 @@ def dc(goal: Sequent, notes: Notes, at: int, formula: Formula) -> list[Sequent]:
     return [use, goal.put(at).claim(Box(ode, formula))]
 
 
-@rule("formula")
-def dr(goal: Sequent, notes: Notes, at: int, formula: Formula) -> list[Sequent]:
-    """Γ ⊢ [x'=f & R]P, Δ    Γ ⊢ [x'=f & Q]R, Δ
-    ────────────────────────────────────────────
-    Γ ⊢ [x'=f & Q]P, Δ"""
-    ode, _ = ode_of(goal.on_right(at, Box, "a box"))
-    return [goal.put(at, _with_domain(goal[at], formula)), goal.put(at, Box(ode, formula))]
-
-
 @rule()
-def di(goal: Sequent, notes: Notes, at: int, keep: Keep = (), old: Renaming = ()) -> list[Sequent]:
+def di(
+    goal: Sequent, ops: Operations, at: int, keep: Keep = (), old: Renaming = ()
+) -> list[Sequent]:
     """Γ, Q ⊢ P, Δ    Γ_const, Q ⊢ [x':=f](P)', Δ_const    P is defined
     ────────────────────────────────────────────────────────────────────
     Γ ⊢ [x'=f & Q]P, Δ"""
-    case = Invariance.of(goal, notes, at, keep, old)
+    case = Invariance.of(goal, ops, at, keep, old)
     rates = {equation.var: Var(equation.var + "'") for equation in case.ode.equations}
 
     def visit(atom: Formula, positive: bool) -> Formula:
-        primed = mask(*(name + "'" for name in unmask(atom.names & case.moving)))
         compute = partial(atom_derivative, positive=positive, rates=rates)
-        return derive(notes, compute, atom, seal=False, may_read=primed)
+        return ops.from_atom(compute, atom, seal=False)
 
     step = over_atoms(case.post, case.moving, visit)
     for equation in case.ode.equations:
         # A quantifier of P must not capture what the equations read.
-        require_unread(notes, equation, case.post.writes, "which the postcondition binds")
-        step = Box(as_assignment(equation), step)
+        ops.unread(equation, case.post.writes, "which the postcondition binds")
+        step = Box(ops.assign_to(equation.var + "'", equation), step)
     return [case.initially, case.throughout(step), case.defined()]
 
 
 @rule()
 def darboux(
-    goal: Sequent, notes: Notes, at: int, cofactor: Term, keep: Keep = (), old: Renaming = ()
+    goal: Sequent, ops: Operations, at: int, cofactor: Term, keep: Keep = (), old: Renaming = ()
 ) -> list[Sequent]:
     """Γ, Q ⊢ p>=0, Δ    Γ_const, Q ⊢ p'>=g*p, Δ_const    p and g are defined
     ──────────────────────────────────────────────────────────────────────────
@@ -235,7 +169,7 @@ def darboux(
     p is the left side minus the right. `<=` and `<` need p'<=g*p, `=` and `!=` need p'=g*p. The
     second premise may assume a strict postcondition.
     """
-    case = Invariance.of(goal, notes, at, keep, old)
+    case = Invariance.of(goal, ops, at, keep, old)
     if primes(cofactor.names):
         raise Refused("the cofactor reads a differential symbol")
 
@@ -251,12 +185,12 @@ def darboux(
 
 @rule()
 def barrier(
-    goal: Sequent, notes: Notes, at: int, keep: Keep = (), old: Renaming = ()
+    goal: Sequent, ops: Operations, at: int, keep: Keep = (), old: Renaming = ()
 ) -> list[Sequent]:
     """Γ, Q ⊢ p>=0, Δ    Γ_const, Q ⊢ p=0 -> p'>0, Δ_const    p is defined
     ───────────────────────────────────────────────────────────────────────   likewise >, <= and <
     Γ ⊢ [x'=f & Q]p>=0, Δ"""
-    case = Invariance.of(goal, notes, at, keep, old)
+    case = Invariance.of(goal, ops, at, keep, old)
 
     def step(atom: Cmp, rates: Rates) -> Formula:
         if atom.op in ("=", "!="):
@@ -282,60 +216,60 @@ def _is_linear(term: Term, variable: int) -> bool:
 
 
 def _add_ghost(
-    notes: Notes, formula: Formula, equation: Equation, anywhere: bool
+    ops: Operations, formula: Formula, equation: Equation, anywhere: bool
 ) -> tuple[Formula, Formula]:
     """`∃y [x'=f, y'=a*y+b & Q]P`, and the condition that a and b are continuous."""
     ode, post = ode_of(expect(formula, Box, "a box"))
-    require_fresh(notes, (formula,), expect(equation, Equation, "an equation").var)
-    require_no_primes(notes, equation)
+    ops.fresh((formula,), equation.var)
+    require_no_primes(ops, equation)
     extended = ODE((*ode.equations, equation), ode.domain, ode.invariants)
 
-    def conditions(version: Equation) -> Formula:
-        if not _is_linear(version.term, mask(version.var)):
-            raise Refused(f"{show(version)} is not linear in {version.var}")
-        needed = regularity(version, moving_variables(extended), smooth=False)
+    def conditions(ghost: Equation) -> Formula:
+        if not _is_linear(ghost.term, mask(ghost.var)):
+            raise Refused(f"{show(ghost)} is not linear in {ghost.var}")
+        needed = regularity(ghost, moving_variables(extended), smooth=False)
         if anywhere and needed != TRUE:
-            raise Refused(f"{show(version)} is singular unless {show(needed)}")
+            raise Refused(f"{show(ghost)} is singular unless {show(needed)}")
         return needed
 
-    continuous = derive(notes, conditions, equation, with_flows=False)
+    continuous = ops.condition(conditions, equation)
     return Exists(equation.var, Box(extended, post)), continuous
 
 
 @rule("equation")
 def dg(
-    goal: Sequent, notes: Notes, at: int, equation: Equation, keep: Keep = (), old: Renaming = ()
+    goal: Sequent, ops: Operations, at: int, equation: Equation, keep: Keep = (), old: Renaming = ()
 ) -> list[Sequent]:
     """Γ ⊢ ∃y [x'=f, y'=a*y+b & Q]P, Δ    a and b are defined
     ──────────────────────────────────────────────────────────   y is new
     Γ ⊢ [x'=f & Q]P, Δ"""
     ode, _ = ode_of(goal.on_right(at, Box, "a box"))
-    extended, continuous = _add_ghost(notes, goal[at], equation, anywhere=False)
-    context = carry(notes, goal, at, ode.writes | equation.writes, keep, old)
+    extended, continuous = _add_ghost(ops, goal[at], equation, anywhere=False)
+    context = ops.carry(goal, at, ode.writes | equation.writes, keep, old)
     defined = Sequent((*context.left, ode.domain), (continuous, *context.right))
     return [goal.put(at, extended), defined]
 
 
 @rewrite("equation")
-def ode_ghost(place: Place, notes: Notes, equation: Equation) -> Formula:
+def ode_ghost(place: Place, ops: Operations, equation: Equation) -> Formula:
     """[x'=f & Q]P is ∃y [x'=f, y'=a*y+b & Q]P, if y is new and a and b are never singular."""
-    return _add_ghost(notes, place.formula, equation, anywhere=True)[0]
+    return _add_ghost(ops, place.formula, equation, anywhere=True)[0]
 
 
 @rewrite()
-def drop_equation(place: Place, notes: Notes, var: str) -> Formula:
+def drop_equation(place: Place, ops: Operations, var: str) -> Formula:
     """[x'=f & Q]P gives [x'=f, y'=g & Q]P, if f, Q and P do not read y."""
     ode, post = ode_of(place.formula)
     rest = tuple(equation for equation in ode.equations if equation.var != var)
     if not over_all_runs(place) or not 0 < len(rest) < len(ode.equations):
         raise Refused(f"the equation of {var} cannot be dropped here")
     smaller = place.formula.rebuild([ODE(rest, ode.domain, ode.invariants), post])
-    require_unread(notes, smaller, mask(var, var + "'"), "whose equation would be gone")
+    ops.unread(smaller, mask(var, var + "'"), "whose equation would be gone")
     return smaller
 
 
 @rewrite()
-def rotate(place: Place, notes: Notes) -> Formula:
+def rotate(place: Place, ops: Operations) -> Formula:
     """Move the first equation of an ODE to the end."""
     ode, post = ode_of(place.formula)
     rotated = ode.rebuild([*ode.equations[1:], ode.equations[0], ode.domain])
@@ -343,13 +277,11 @@ def rotate(place: Place, notes: Notes) -> Formula:
 
 
 @rewrite()
-def differential_effect(place: Place, notes: Notes, var: str) -> Formula:
+def differential_effect(place: Place, ops: Operations, var: str) -> Formula:
     """[x'=f & Q]P is [x'=f & Q][x':=f]P."""
     ode, post = ode_of(place.formula)
     equation = next((equation for equation in ode.equations if equation.var == var), None)
     if equation is None:
         raise Refused(f"{show(ode)} has no equation for {var}")
-    require_no_primes(notes, *ode.equations)
-    if post.names & mask(var + "'"):
-        notes.add("clash", [tag_of(equation).label], REMOVE)
-    return place.formula.rebuild([ode, Box(as_assignment(equation), post)])
+    require_no_primes(ops, *ode.equations)
+    return place.formula.rebuild([ode, Box(ops.assign_to(var + "'", equation), post)])

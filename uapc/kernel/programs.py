@@ -4,19 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from uapc.kernel.occurrences import (
-    AS_WRITTEN,
-    Notes,
-    require_unread,
-    sources,
-    tabulate,
-    tag_of,
-    unify,
-    variants_from,
-)
-from uapc.kernel.proof import rewrite, rule
+from uapc.kernel.operations import Keep, Operations, Renaming
+from uapc.kernel.rules import rewrite, rule
 from uapc.kernel.sequent import ASSUMPTION, GOAL, Place, Refused, Sequent, expect
-from uapc.kernel.substitution import Renaming, carry, note_flow, require_fresh, substitute, swap
 from uapc.syntax.trees import (
     ATOMS,
     ODE,
@@ -40,14 +30,12 @@ from uapc.syntax.trees import (
     Modality,
     Node,
     Statement,
-    Tag,
     Test,
     Var,
     mask,
     walk,
 )
 
-Keep = tuple[int, ...] | None
 _OPAQUE = (*ATOMS, DifferentialFormula)
 
 
@@ -61,50 +49,38 @@ def _assignment(formula: Formula) -> tuple[Assign, Formula]:
     return expect(modality.program, Assign, "an assignment"), modality.body
 
 
-def _as_equation(notes: Notes, statement: Assign, var: str) -> Formula:
-    """`x=e` for `x:=e`. It is no occurrence of the assignment, which only flows into it."""
-    results = tabulate(notes, lambda version: Cmp("=", Var(var), version.term), [statement])
-    equation: Formula = results[AS_WRITTEN]
-    if statement.tag is None:
-        return equation
-    tag = statement.tag
-    notes.add("substitutes", [tag.label])
-    variants = variants_from(results)
-    return equation.retag(Tag(None, variants, sources(statement), tag.hidden, tag.fragile))
-
-
 @rewrite()
-def assign(place: Place, notes: Notes) -> Formula:
+def assign(place: Place, ops: Operations) -> Formula:
     """[x:=e]P(x) and <x:=e>P(x) are P(e), if nothing is captured."""
     statement, body = _assignment(place.formula)
-    return substitute(notes, body, statement)
+    return ops.substitute(body, statement)
 
 
 @rule()
-def assign_equation(goal: Sequent, notes: Notes, at: int, old: str) -> list[Sequent]:
+def assign_equation(goal: Sequent, ops: Operations, at: int, old: str) -> list[Sequent]:
     """Γ(x₀), x=e(x₀) ⊢ Δ(x₀), P(x)      x₀ is `old`, a new variable
     ────────────────────────────────     also on the left, and for diamonds
     Γ(x) ⊢ [x:=e(x)]P(x), Δ(x)"""
     statement, body = _assignment(goal[at])
     renaming = ((statement.var, old),)
-    context = carry(notes, goal, at, mask(statement.var), None, renaming)
-    equation = _as_equation(notes, swap(Notes(), statement, renaming), statement.var)
+    context = ops.carry(goal, at, mask(statement.var), None, renaming)
+    equation = ops.swap(ops.equate_to(old, statement), renaming)
     return [context.assume(equation).claim(body) if at > 0 else context.assume(equation, body)]
 
 
 @rewrite()
-def assign_quantified(place: Place, notes: Notes) -> Formula:
+def assign_quantified(place: Place, ops: Operations) -> Formula:
     """[x:=e]P is ∀x (x=e -> P), or ∃x (x=e & P) as an assumption, if e does not read x."""
     statement, body = _assignment(place.formula)
-    require_unread(notes, statement, mask(statement.var), "the variable that it assigns")
-    equation = _as_equation(notes, statement, statement.var)
+    ops.unread(statement, mask(statement.var), "the variable that it assigns")
+    equation = ops.equate_to(statement.var, statement)
     if place.polarity == ASSUMPTION:
         return Exists(statement.var, And(equation, body))
     return Forall(statement.var, Imply(equation, body))
 
 
 @rewrite()
-def assign_any(place: Place, notes: Notes) -> Formula:
+def assign_any(place: Place, ops: Operations) -> Formula:
     """[x:=*]P is ∀x P, and <x:=*>P is ∃x P.
 
     `x:=e` may stand for `x:=*` where every run counts, or where P does not read x.
@@ -113,26 +89,21 @@ def assign_any(place: Place, notes: Notes) -> Formula:
     statement = modality.program
     if not isinstance(statement, AssignAny):
         statement = expect(statement, Assign, "an assignment")
-    variable = mask(statement.var)
-    if not over_all_runs(place):
-        if not isinstance(statement, AssignAny):
-            require_unread(notes, modality.body, variable, "whose value is not a free choice")
-        elif modality.body.names & variable:
-            notes.add("relies_on", [tag_of(statement).label])
+        if not over_all_runs(place):
+            ops.unread(modality.body, mask(statement.var), "whose value is not a free choice")
     quantifier = Forall if isinstance(modality, Box) else Exists
-    return quantifier(statement.var, note_flow(notes, modality.body, statement))
+    return quantifier(statement.var, modality.body)
 
 
 @rewrite("statement")
-def ghost(place: Place, notes: Notes, statement: Assign) -> Formula:
+def ghost(place: Place, ops: Operations, statement: Assign) -> Formula:
     """P is [y:=e]P, if y is not free in P."""
-    variable = mask(expect(statement, Assign, "an assignment").var)
-    require_unread(notes, place.formula, variable, "so it is no ghost")
+    ops.unread(place.formula, mask(statement.var), "so it is no ghost")
     return Box(statement, place.formula)
 
 
 @rewrite()
-def abstract(place: Place, notes: Notes, variables: tuple[str, ...]) -> Formula:
+def abstract(place: Place, ops: Operations, variables: tuple[str, ...]) -> Formula:
     """∀x P gives [α]P, and <α>P gives ∃x P, if x are all that α writes and P reads."""
     modality = expect(place.formula, Modality, "a modality")
     if not over_all_runs(place):
@@ -140,19 +111,8 @@ def abstract(place: Place, notes: Notes, variables: tuple[str, ...]) -> Formula:
     formula = modality.body
     for var in reversed(variables):
         formula = (Forall if isinstance(modality, Box) else Exists)(var, formula)
-    require_unread(notes, formula, modality.program.writes, "which the program writes")
+    ops.unread(formula, modality.program.writes, "which the program writes")
     return formula
-
-
-@rule()
-def generalize(
-    goal: Sequent, notes: Notes, at: int, keep: Keep = (), old: Renaming = ()
-) -> list[Sequent]:
-    """Γ_const ⊢ P, Δ_const
-    ────────────────────────
-    Γ ⊢ [α]P, Δ"""
-    box = goal.on_right(at, Box, "a box")
-    return [leading(carry(notes, goal, at, box.program.writes, keep, old), (), box.body)]
 
 
 def leading(context: Sequent, assumed: tuple[Formula, ...], claimed: Formula) -> Sequent:
@@ -161,14 +121,14 @@ def leading(context: Sequent, assumed: tuple[Formula, ...], claimed: Formula) ->
 
 @rule("invariant")
 def loop(
-    goal: Sequent, notes: Notes, at: int, invariant: Formula, keep: Keep = (), old: Renaming = ()
+    goal: Sequent, ops: Operations, at: int, invariant: Formula, keep: Keep = (), old: Renaming = ()
 ) -> list[Sequent]:
     """Γ ⊢ J, Δ    J, Γ_const ⊢ P, Δ_const    J, Γ_const ⊢ [α]J, Δ_const
     ─────────────────────────────────────────────────────────────────────
     Γ ⊢ [α*]P, Δ"""
     box = goal.on_right(at, Box, "a box")
     body = expect(box.program, Loop, "a loop").body
-    context = carry(notes, goal, at, body.writes, keep, old)
+    context = ops.carry(goal, at, body.writes, keep, old)
     return [
         goal.put(at, invariant),
         leading(context, (invariant,), box.body),
@@ -178,15 +138,15 @@ def loop(
 
 @rule("variant")
 def converge(
-    goal: Sequent, notes: Notes, at: int, var: str, variant: Formula, keep: Keep = ()
+    goal: Sequent, ops: Operations, at: int, var: str, variant: Formula, keep: Keep = ()
 ) -> list[Sequent]:
     """Γ ⊢ ∃v J, Δ    v<=0, J, Γ_const ⊢ P    v>0, J, Γ_const ⊢ <α>[v:=v-1]J
     ─────────────────────────────────────────────────────────────────────────   v is new
     Γ ⊢ <α*>P, Δ"""
     diamond = goal.on_right(at, Diamond, "a diamond")
     body = expect(diamond.program, Loop, "a loop").body
-    require_fresh(notes, goal.left + goal.right, var)
-    context, v = carry(notes, goal, at, body.writes, keep, ()), Var(var)
+    ops.fresh(goal.left + goal.right, var)
+    context, v = ops.carry(goal, at, body.writes, keep, ()), Var(var)
     closer = Box(Assign(var, BinOp("-", v, ONE)), variant)
     return [
         goal.put(at, Exists(var, variant)),
@@ -207,7 +167,7 @@ def used_variables(formula: Node) -> int:
 
 
 @rewrite("padded")
-def pad(place: Place, notes: Notes, padded: Formula) -> Formula:
+def pad(place: Place, ops: Operations, padded: Formula) -> Formula:
     """`?true` is `x:=x`, and an ODE or a test can take on `x'=0` if x' is not used.
 
     This gives a formula with removed statements the shape of the one it came from.
@@ -219,10 +179,10 @@ def pad(place: Place, notes: Notes, padded: Formula) -> Formula:
     while pending:
         old, new = pending.pop()
         if old == new:
-            unify(notes, old, new)
+            ops.same(old, new)
         elif old == Test(TRUE) and isinstance(new, Assign) and new.term == Var(new.var):
-            notes.relies_on(old)
-            notes.relies_on(new)
+            ops.exact(old)
+            ops.exact(new)
         elif isinstance(new, ODE) and isinstance(old, ODE | Test):
             added = {equation.var: equation for equation in new.equations}
             pending += [(kept, added.pop(kept.var, None)) for kept in old.parts[:-1]]
@@ -230,7 +190,7 @@ def pad(place: Place, notes: Notes, padded: Formula) -> Formula:
             for equation in added.values():
                 if equation.term != ZERO or mask(equation.var + "'") & used:
                     raise Refused("an ODE can only take on x'=0, for an unused x'")
-                notes.relies_on(equation)
+                ops.exact(equation)
         elif type(old) is type(new) and old.head == new.head and not isinstance(old, _OPAQUE):
             pending.extend(zip(old.parts, new.parts, strict=True))
         else:

@@ -1,108 +1,15 @@
-"""Steps, goals and proofs. A `Proof` comes only from applying rules until no goal is open."""
+"""Goals and proofs. A `Proof` comes only from applying rules until no goal is open."""
 
 from __future__ import annotations
 
-import inspect
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import InitVar, dataclass
-from typing import Any, Concatenate, ParamSpec
 
-from uapc.kernel.occurrences import Notes
-from uapc.kernel.sequent import Path, Place, Refused, Sequent
-from uapc.kernel.wellformed import require_wellformed
-from uapc.syntax.trees import Formula, Node, Term
+from uapc.kernel.rules import ASSUMED, Step, premises
+from uapc.kernel.sequent import Refused, Sequent
+from uapc.kernel.wellformed import require_sequent
 
-P = ParamSpec("P")
-
-
-@dataclass(frozen=True, slots=True)
-class _Rule:
-    premises: Callable[..., Sequence[Sequent]]
-    hints: tuple[str, ...]
-
-
-_RULES: dict[str, _Rule] = {}
 _KERNEL = object()
-
-
-def rule_names() -> list[str]:
-    return sorted(_RULES)
-
-
-@dataclass(frozen=True, slots=True)
-class Step:
-    """A rule with its arguments. It holds no sequent, so it can be applied to a mutated one."""
-
-    rule: str
-    arguments: Mapping[str, Any]
-
-    def map_hints(self, visit: Callable[[Any], Any]) -> Step:
-        """Replace each formula or statement that this step brings into the proof."""
-        names = [name for name in _RULES[self.rule].hints if self.arguments.get(name) is not None]
-        if not names:
-            return self
-
-        def go(value: Any) -> Any:
-            if isinstance(value, tuple):
-                return tuple(go(item) for item in value)
-            return (
-                visit(value) if isinstance(value, Node) and not isinstance(value, Term) else value
-            )
-
-        return Step(self.rule, {**self.arguments, **{n: go(self.arguments[n]) for n in names}})
-
-
-def _register(
-    name: str, parameters: list[str], premises: Callable[..., Sequence[Sequent]], hints: Any
-) -> Callable[..., Step]:
-    if not premises.__module__.startswith("uapc.kernel.") or name in _RULES:
-        raise TypeError(f"{name} cannot become a rule of the kernel")
-    _RULES[name] = _Rule(premises, hints)
-
-    def step(*args: Any, **kwargs: Any) -> Step:
-        if len(args) > len(parameters):
-            raise TypeError(f"{name} takes at most {len(parameters)} arguments")
-        return Step(name, dict(zip(parameters, args, strict=False), **kwargs))
-
-    step.__name__, step.__doc__ = name, premises.__doc__
-    return step
-
-
-def rule(
-    *hints: str,
-) -> Callable[[Callable[Concatenate[Sequent, Notes, P], Sequence[Sequent]]], Callable[P, Step]]:
-    """Make a rule of a function from a conclusion to its premises. Calling it then gives a step.
-
-    `hints` names the arguments that bring new atoms into the proof. No choice that depends on the
-    text of an atom may be left to a rule: it is an argument, so that every mutation repeats it.
-    """
-
-    def register(premises: Callable[..., Sequence[Sequent]]) -> Callable[..., Step]:
-        parameters = list(inspect.signature(premises).parameters)[2:]
-        return _register(premises.__name__, parameters, premises, hints)
-
-    return register
-
-
-def rewrite(
-    *hints: str,
-) -> Callable[
-    [Callable[Concatenate[Place, Notes, P], Formula]], Callable[Concatenate[int, Path, P], Step]
-]:
-    """Make a rule of an axiom that replaces a subformula. Its steps begin with position and path.
-
-    The function gives an equivalent formula, or one that suffices at the polarity of the place.
-    """
-
-    def register(replacement: Callable[..., Formula]) -> Callable[..., Step]:
-        def premises(goal: Sequent, notes: Notes, at: int, path: Path, **rest: Any) -> Any:
-            return [goal.put_inside(at, path, replacement(goal.place(at, path), notes, **rest))]
-
-        premises.__doc__, premises.__module__ = replacement.__doc__, replacement.__module__
-        parameters = ["at", "path", *list(inspect.signature(replacement).parameters)[2:]]
-        return _register(replacement.__name__, parameters, premises, hints)
-
-    return register
 
 
 @dataclass(frozen=True, slots=True)
@@ -113,12 +20,11 @@ class Inference:
     step: Step
     premises: tuple[int, ...]
     notes: frozenset[tuple[str, ...]]
+    """Empty in a proof. The analysis writes on its own copies of the nodes."""
 
 
 @dataclass(frozen=True, slots=True)
-class Proof:
-    """A closed proof, as its nodes in pre-order: node 0 has the conclusion."""
-
+class _Closed:
     nodes: tuple[Inference, ...]
     _maker: InitVar[object]
 
@@ -126,19 +32,41 @@ class Proof:
         if _maker is not _KERNEL:
             raise TypeError("a proof is made by Goal.proof() alone")
 
+    def __init_subclass__(cls) -> None:
+        if "ConditionalProof" in globals():
+            raise TypeError("there is no other kind of proof")
+
     @property
     def conclusion(self) -> Sequent:
         return self.nodes[0].sequent
 
 
+class Proof(_Closed):
+    """A closed proof, as its nodes in pre-order: node 0 has the conclusion, which is valid."""
+
+    __slots__ = ()
+
+
+class ConditionalProof(_Closed):
+    """No `Proof`: its conclusion is valid if each of the `assumed` goals is."""
+
+    __slots__ = ()
+
+    @property
+    def assumed(self) -> tuple[Sequent, ...]:
+        return tuple(node.sequent for node in self.nodes if node.step.rule == ASSUMED)
+
+
 class Goal:
     """A node of a proof that is being built. It is open until a step is applied to it."""
 
-    __slots__ = ("_notes", "_premises", "_sequent", "_step")
+    __slots__ = ("_premises", "_sequent", "_step")
 
     def __init__(self, sequent: Sequent, _maker: object = None) -> None:
         if _maker is not _KERNEL:
-            require_wellformed(sequent.left + sequent.right)
+            if hasattr(self, "_sequent"):
+                raise TypeError("a goal keeps its sequent")
+            require_sequent(sequent)
         self._sequent = sequent
         self.undo()
 
@@ -158,19 +86,15 @@ class Goal:
         """Drop everything above this goal, so that it is open again."""
         self._step: Step | None = None
         self._premises: tuple[Goal, ...] = ()
-        self._notes: frozenset[tuple[str, ...]] = frozenset()
 
     def apply(self, step: Step) -> tuple[Goal, ...]:
         """Apply a step and give the new goals. A refused step changes nothing."""
-        notes = Notes()
         try:
-            require_wellformed(tuple(step.arguments.values()))
-            premises = _RULES[step.rule].premises(self._sequent, notes, **step.arguments)
+            found = premises(self._sequent, step)
         except Refused as refusal:
-            refusal.args = (f"{step.rule}: {refusal}",)
+            refusal.args = (f"{getattr(step, 'rule', 'no step')}: {refusal}",)
             raise
-        self._premises = tuple(Goal(premise, _KERNEL) for premise in premises)
-        self._step, self._notes = step, frozenset(notes.facts)
+        self._step, self._premises = step, tuple(Goal(sequent, _KERNEL) for sequent in found)
         return self._premises
 
     def _descendants(self) -> Iterator[Goal]:
@@ -183,16 +107,22 @@ class Goal:
     def open_goals(self) -> list[Goal]:
         return [goal for goal in self._descendants() if goal._step is None]
 
-    def proof(self) -> Proof:
+    def conditional_proof(self) -> ConditionalProof:
         goals = list(self._descendants())
         index = {id(goal): number for number, goal in enumerate(goals)}
-        nodes = []
+        nodes, nothing = [], frozenset[tuple[str, ...]]()
         for goal in goals:
             if goal._step is None:
                 raise Refused(f"the goal {goal._sequent} is still open")
-            premises = tuple(index[id(premise)] for premise in goal._premises)
-            nodes.append(Inference(goal._sequent, goal._step, premises, goal._notes))
-        return Proof(tuple(nodes), _KERNEL)
+            above = tuple(index[id(premise)] for premise in goal._premises)
+            nodes.append(Inference(goal._sequent, goal._step, above, nothing))
+        return ConditionalProof(tuple(nodes), _KERNEL)
+
+    def proof(self) -> Proof:
+        closed = Goal.conditional_proof(self)
+        if closed.assumed:
+            raise Refused(f"the goal {closed.assumed[0]} is only assumed")
+        return Proof(closed.nodes, _KERNEL)
 
 
 def rerun(

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from uapc.kernel.occurrences import Notes
-from uapc.kernel.proof import rule
-from uapc.kernel.sequent import Refused, Sequent, expect
+from uapc.kernel.operations import Operations
+from uapc.kernel.rules import rule
+from uapc.kernel.sequent import Sequent
 from uapc.syntax.trees import And, Equiv, Formula, Imply, Not, Or
 
 
 @rule()
-def and_right(goal: Sequent, notes: Notes, at: int) -> list[Sequent]:
+def and_right(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     """Γ ⊢ P, Δ    Γ ⊢ Q, Δ
     ────────────────────────
     Γ ⊢ P & Q, Δ"""
@@ -18,7 +18,7 @@ def and_right(goal: Sequent, notes: Notes, at: int) -> list[Sequent]:
 
 
 @rule()
-def and_left(goal: Sequent, notes: Notes, at: int) -> list[Sequent]:
+def and_left(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     """Γ, P, Q ⊢ Δ
     ───────────────
     Γ, P & Q ⊢ Δ"""
@@ -27,7 +27,7 @@ def and_left(goal: Sequent, notes: Notes, at: int) -> list[Sequent]:
 
 
 @rule()
-def or_right(goal: Sequent, notes: Notes, at: int) -> list[Sequent]:
+def or_right(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     """Γ ⊢ Δ, P, Q
     ───────────────
     Γ ⊢ P | Q, Δ"""
@@ -36,7 +36,7 @@ def or_right(goal: Sequent, notes: Notes, at: int) -> list[Sequent]:
 
 
 @rule()
-def or_left(goal: Sequent, notes: Notes, at: int) -> list[Sequent]:
+def or_left(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     """Γ, P ⊢ Δ    Γ, Q ⊢ Δ
     ────────────────────────
     Γ, P | Q ⊢ Δ"""
@@ -45,7 +45,7 @@ def or_left(goal: Sequent, notes: Notes, at: int) -> list[Sequent]:
 
 
 @rule()
-def not_right(goal: Sequent, notes: Notes, at: int) -> list[Sequent]:
+def not_right(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     """Γ, P ⊢ Δ
     ────────────
     Γ ⊢ !P, Δ"""
@@ -53,7 +53,7 @@ def not_right(goal: Sequent, notes: Notes, at: int) -> list[Sequent]:
 
 
 @rule()
-def not_left(goal: Sequent, notes: Notes, at: int) -> list[Sequent]:
+def not_left(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     """Γ ⊢ Δ, P
     ────────────
     Γ, !P ⊢ Δ"""
@@ -61,7 +61,7 @@ def not_left(goal: Sequent, notes: Notes, at: int) -> list[Sequent]:
 
 
 @rule()
-def imply_right(goal: Sequent, notes: Notes, at: int) -> list[Sequent]:
+def imply_right(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     """Γ, P ⊢ Δ, Q
     ───────────────
     Γ ⊢ P -> Q, Δ"""
@@ -70,7 +70,7 @@ def imply_right(goal: Sequent, notes: Notes, at: int) -> list[Sequent]:
 
 
 @rule()
-def imply_left(goal: Sequent, notes: Notes, at: int) -> list[Sequent]:
+def imply_left(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     """Γ ⊢ Δ, P    Γ, Q ⊢ Δ
     ────────────────────────
     Γ, P -> Q ⊢ Δ"""
@@ -79,7 +79,7 @@ def imply_left(goal: Sequent, notes: Notes, at: int) -> list[Sequent]:
 
 
 @rule()
-def equiv_right(goal: Sequent, notes: Notes, at: int) -> list[Sequent]:
+def equiv_right(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     """Γ, P ⊢ Δ, Q    Γ, Q ⊢ Δ, P
     ──────────────────────────────
     Γ ⊢ P <-> Q, Δ"""
@@ -88,7 +88,7 @@ def equiv_right(goal: Sequent, notes: Notes, at: int) -> list[Sequent]:
 
 
 @rule()
-def equiv_left(goal: Sequent, notes: Notes, at: int) -> list[Sequent]:
+def equiv_left(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     """Γ, P & Q ⊢ Δ    Γ, !P & !Q ⊢ Δ
     ──────────────────────────────────
     Γ, P <-> Q ⊢ Δ"""
@@ -97,81 +97,20 @@ def equiv_left(goal: Sequent, notes: Notes, at: int) -> list[Sequent]:
 
 
 @rule()
-def hide(goal: Sequent, notes: Notes, at: int) -> list[Sequent]:
+def hide(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     """Weakening: drop one formula, on either side."""
     return [goal.put(at)]
 
 
 @rule()
-def cohide(goal: Sequent, notes: Notes, keep: tuple[int, ...]) -> list[Sequent]:
+def cohide(goal: Sequent, ops: Operations, keep: tuple[int, ...]) -> list[Sequent]:
     """Weakening: keep only these formulas, in this order."""
     return [goal.only(keep)]
 
 
-@rule()
-def exchange(goal: Sequent, notes: Notes, at: int, other: int) -> list[Sequent]:
-    """Swap two formulas on one side."""
-    if (at > 0) != (other > 0):
-        raise Refused("the two formulas are on different sides")
-    return [goal.put(at, goal[other]).put(other, goal[at])]
-
-
 @rule("formula")
-def cut(goal: Sequent, notes: Notes, formula: Formula) -> list[Sequent]:
+def cut(goal: Sequent, ops: Operations, formula: Formula) -> list[Sequent]:
     """Γ, C ⊢ Δ    Γ ⊢ Δ, C
     ────────────────────────
     Γ ⊢ Δ"""
     return [goal.assume(formula), goal.claim(formula)]
-
-
-@rule("formula")
-def cut_right(goal: Sequent, notes: Notes, at: int, formula: Formula) -> list[Sequent]:
-    """Γ ⊢ Q, Δ    Γ ⊢ Q -> P, Δ
-    ─────────────────────────────
-    Γ ⊢ P, Δ"""
-    claimed = goal.on_right(at, Formula, "a formula")
-    return [goal.put(at, formula), goal.put(at, Imply(formula, claimed))]
-
-
-@rule("formula")
-def cut_left(goal: Sequent, notes: Notes, at: int, formula: Formula) -> list[Sequent]:
-    """Γ, Q ⊢ Δ    Γ ⊢ Δ, P -> Q
-    ─────────────────────────────
-    Γ, P ⊢ Δ"""
-    assumed = goal.on_left(at, Formula, "a formula")
-    return [goal.put(at, formula), goal.put(at).claim(Imply(assumed, formula))]
-
-
-@rule()
-def commute_equiv(goal: Sequent, notes: Notes, at: int) -> list[Sequent]:
-    """Turn P <-> Q around, on either side."""
-    p, q = expect(goal[at], Equiv, "an equivalence").parts
-    return [goal.put(at, Equiv(q, p))]
-
-
-@rule()
-def equivify(goal: Sequent, notes: Notes, at: int) -> list[Sequent]:
-    """Γ ⊢ P <-> Q, Δ
-    ──────────────────
-    Γ ⊢ P -> Q, Δ"""
-    return [goal.put(at, Equiv(*goal.on_right(at, Imply, "an implication").parts))]
-
-
-@rule()
-def imply_intro(goal: Sequent, notes: Notes, assumption: int, at: int) -> list[Sequent]:
-    """Γ ⊢ P -> Q, Δ
-    ─────────────────
-    Γ, P ⊢ Q, Δ"""
-    p = goal.on_left(assumption, Formula, "a formula")
-    return [goal.put(at, Imply(p, goal.on_right(at, Formula, "a formula"))).put(assumption)]
-
-
-@rule()
-def and_intro(goal: Sequent, notes: Notes, at: int, other: int) -> list[Sequent]:
-    """Γ, P & Q ⊢ Δ, in the place of P
-    ────────────────
-    Γ, P, Q ⊢ Δ"""
-    p, q = (goal.on_left(position, Formula, "a formula") for position in (at, other))
-    if at == other:
-        raise Refused("a formula cannot be joined with itself")
-    return [goal.put(at, And(p, q)).put(other)]

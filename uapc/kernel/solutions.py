@@ -8,21 +8,11 @@ from typing import Literal
 
 from uapc.arithmetic.polynomials import Ring, generators, number
 from uapc.kernel.derivatives import regularity
-from uapc.kernel.occurrences import (
-    AS_WRITTEN,
-    Notes,
-    derive,
-    merge_hidden,
-    require_unread,
-    sources,
-    tabulate,
-    tag_of,
-)
-from uapc.kernel.odes import moving_variables, ode_of, require_no_primes, require_stable
+from uapc.kernel.odes import moving_variables, ode_of, require_no_primes
+from uapc.kernel.operations import Operations
 from uapc.kernel.programs import over_all_runs
-from uapc.kernel.proof import rewrite
+from uapc.kernel.rules import rewrite
 from uapc.kernel.sequent import GOAL, MIXED, Place, Refused
-from uapc.kernel.substitution import require_fresh, substitute, swap
 from uapc.syntax.printer import show
 from uapc.syntax.trees import (
     ODE,
@@ -30,7 +20,6 @@ from uapc.syntax.trees import (
     TRUE,
     ZERO,
     And,
-    Assign,
     BinOp,
     Box,
     Cmp,
@@ -39,7 +28,6 @@ from uapc.syntax.trees import (
     Forall,
     Formula,
     Imply,
-    Tag,
     Term,
     Var,
     conjunction,
@@ -94,38 +82,10 @@ def _solve(equations: Sequence[Equation], time: str) -> dict[str, Term]:
     return {e.var: ring.term(values[index]) for index, e in enumerate(equations, 1)}
 
 
-def _assignments(notes: Notes, equations: list[Equation], time: str) -> list[Assign]:
-    """The solution as assignments. Each is an occurrence of its equation; the others flow in."""
-    solutions = tabulate(notes, lambda *versions: _solve(versions, time), equations)
-    feeders: dict[str, list[Equation]] = {}
-    assignments = []
-    for equation in equations:
-        var, own = equation.var, tag_of(equation)
-        read = 0
-        for version in (equation, *own.variants.values()):
-            read |= version.term.names
-        direct = [other for other in equations if mask(other.var) & read and other.var in feeders]
-        feeders[var] = list({e.var: e for d in direct for e in (d, *feeders[d.var])}.values())
-        notes.add("substitutes", [tag_of(feeder).label for feeder in direct])
-        involved = [equation, *feeders[var]]
-        tag = None
-        if any(e.tag is not None for e in involved):
-            flows = own.flows.union(*(sources(feeder) for feeder in feeders[var]))
-            names = mask(time)
-            for e in involved:
-                names |= e.names & ~mask(e.var + "'")
-            removed = {var: frozenset([own.label])} if own.label else {}
-            hidden = merge_hidden([removed, dict.fromkeys(unmask(names) if flows else (), flows)])
-            variants = {key: Assign(var, found[var]) for key, found in solutions.items() if key}
-            tag = Tag(own.label, variants, flows, hidden, shadows=True)
-        assignments.append(Assign(var, solutions[AS_WRITTEN][var], tag=tag))
-    return assignments
-
-
 @rewrite()
 def solve(
     place: Place,
-    notes: Notes,
+    ops: Operations,
     order: tuple[str, ...],
     time: str,
     instant: str,
@@ -145,32 +105,30 @@ def solve(
     if domain != "all" and not over_all_runs(place):
         if domain == "end" or ode.domain != TRUE:
             raise Refused("the domain must hold at all times here")
-        notes.relies_on(ode.domain)
-    require_no_primes(notes, ode, post)
+        ops.exact(ode.domain)
+    require_no_primes(ops, ode, post)
     for name in (time, instant):
-        require_fresh(notes, (ode,), name)
-    require_unread(notes, post, mask(time), "which must be a new variable")
+        ops.fresh((ode,), name)
+    ops.unread(post, mask(time), "which must be a new variable")
     equations = [by_variable[var] for var in order]
-    for equation in equations:
-        require_stable(notes, equation, moving)
 
-    def conditions(version: Equation) -> Formula:
-        needed = regularity(version, moving)
+    def conditions(equation: Equation) -> Formula:
+        needed = regularity(equation, moving)
         if needed != TRUE and not guarded:
-            raise Refused(f"{show(version)} is no polynomial unless {show(needed)}")
+            raise Refused(f"{show(equation)} is no polynomial unless {show(needed)}")
         return needed
 
-    guard = conjunction([derive(notes, conditions, e, with_flows=False) for e in equations])
-    assignments = _assignments(notes, equations, time)
+    guard = conjunction([ops.condition(conditions, e) for e in equations])
+    assignments = ops.solution(lambda system: _solve(system, time), equations)
     box, t, s = isinstance(place.formula, Box), Var(time), Var(instant)
     result, held = post, ode.domain
     for assignment in assignments:
         result = place.formula.rebuild([assignment, result])
         if domain != "none":
-            held = substitute(notes, held, assignment)
+            held = ops.substitute(held, assignment)
     if domain == "all":
         during = And(Cmp("<=", ZERO, s), Cmp("<=", s, t))
-        held = Forall(instant, Imply(during, swap(notes, held, ((time, instant),))))
+        held = Forall(instant, Imply(during, ops.swap(held, ((time, instant),))))
     if domain != "none":
         result = Imply(held, result) if box else And(held, result)
     started = Cmp(">=", t, ZERO)

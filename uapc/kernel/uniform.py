@@ -2,20 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import replace as changed
 from typing import Any
 
-from uapc.kernel.occurrences import (
-    AS_WRITTEN,
-    Notes,
-    require_unread,
-    tabulate,
-    unify,
-    variants_from,
-)
-from uapc.kernel.proof import rule
+from uapc.kernel.operations import Operations
+from uapc.kernel.rules import rule
 from uapc.kernel.sequent import Refused, Sequent
-from uapc.kernel.substitution import substitute, swap
 from uapc.syntax.printer import show
 from uapc.syntax.trees import (
     ATOMS,
@@ -43,26 +34,27 @@ Symbol = tuple[type[Node], str, int]
 
 
 class _Substitution:
-    def __init__(self, notes: Notes, heads: tuple[Node, ...], bodies: tuple[Node, ...]) -> None:
-        self._notes = notes
+    def __init__(self, ops: Operations, heads: tuple[Node, ...], bodies: tuple[Node, ...]) -> None:
+        self._ops = ops
         self._bodies: dict[Symbol, Any] = {}
         for head, body in zip(heads, bodies, strict=True):
             if not isinstance(head, Func | Pred) or head.name in BUILTINS:
                 raise Refused(f"{show(head)} is no uninterpreted symbol")
             names = [arg.name for arg in head.args if isinstance(arg, Var)]
-            if len(set(names)) != len(head.args) or isinstance(head, Term) != isinstance(
-                body, Term
-            ):
+            sort = Term if isinstance(head, Term) else Formula
+            if len(set(names)) != len(head.args) or not isinstance(body, sort):
                 raise Refused(f"{show(body)} cannot be put for {show(head)}")
             # Parameters get names that no text can have, so that arguments cannot capture them.
-            body = swap(notes, body, tuple((name, f".{i}") for i, name in enumerate(names)))
+            body = ops.swap(body, tuple((name, f".{i}") for i, name in enumerate(names)))
             if (body.writes | primes(body.names)) & _parameters(len(names), ("", "'")):
                 raise Refused(f"{show(head)} binds or differentiates one of its parameters")
             self._bodies[type(head), head.name, len(names)] = body
 
     def apply(self, node: Any, bound: int = 0) -> Any:
-        if isinstance(node, ATOMS) and node.tag is not None:
-            return self._apply_to_occurrence(node, bound)
+        if isinstance(node, ATOMS):
+            if not self._replaces(node):
+                return self._ops.map_terms(lambda part: self.apply(part, bound), node)
+            self._ops.exact(node)
         if isinstance(node, Differential | DifferentialFormula):
             bound = EVERY_VARIABLE
         elif isinstance(node, Quantifier):
@@ -79,22 +71,15 @@ class _Substitution:
     def _replaces(self, node: Node) -> bool:
         return (type(node), node.head, len(node.parts)) in self._bodies
 
-    def _apply_to_occurrence(self, atom: Any, bound: int) -> Any:
-        if self._replaces(atom):
-            self._notes.relies_on(atom)
-            return self.apply(atom.retag(None), bound)
-        results = tabulate(self._notes, lambda v: self.apply(v.retag(None), bound), [atom])
-        return results[AS_WRITTEN].retag(changed(atom.tag, variants=variants_from(results)))
-
     def _expand(self, node: Func | Pred, bound: int) -> Any:
         body = self._bodies[type(node), node.name, len(node.args)]
         if bound == EVERY_VARIABLE and (node.args or isinstance(node, Pred)):
             raise Refused(f"{show(node)} cannot be replaced inside a differential")
         formula = Cmp("=", body, body) if isinstance(body, Term) else body
         taboo = bound & ~_parameters(len(node.args), ("",))
-        require_unread(self._notes, formula, taboo, f"which is bound around {show(node)}")
+        self._ops.unread(formula, taboo, f"which is bound around {show(node)}")
         for index, argument in enumerate(node.args):
-            formula = substitute(self._notes, formula, Assign(f".{index}", argument))
+            formula = self._ops.substitute(formula, Assign(f".{index}", argument))
         return formula.left if isinstance(body, Term) else formula
 
 
@@ -105,7 +90,7 @@ def _parameters(count: int, endings: tuple[str, ...]) -> int:
 @rule("left", "right", "bodies")
 def uniform_substitution(
     goal: Sequent,
-    notes: Notes,
+    ops: Operations,
     left: tuple[Formula, ...],
     right: tuple[Formula, ...],
     heads: tuple[Node, ...],
@@ -119,7 +104,7 @@ def uniform_substitution(
     reserved = _parameters(max((len(head.parts) for head in heads), default=0), ("", "'"))
     if any(node.names & reserved for node in (*left, *right, *heads, *bodies)):
         raise Refused("a variable has the name of a parameter")
-    substitution = _Substitution(notes, heads, bodies)
+    substitution = _Substitution(ops, heads, bodies)
     for general, instance in zip(left + right, goal.left + goal.right, strict=True):
-        unify(notes, substitution.apply(general), instance)
+        ops.same(substitution.apply(general), instance)
     return [Sequent(left, right)]

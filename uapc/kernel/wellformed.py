@@ -1,31 +1,121 @@
-"""What the rules take for granted of every tree that enters a proof."""
+"""What the rules take for granted of every value that enters a proof.
+
+Types are compared exactly. A list could change after it was checked, a subclass could answer each
+question differently, and `True` is no position.
+"""
 
 from __future__ import annotations
 
-from uapc.kernel.sequent import Refused
+from collections.abc import Callable
+from dataclasses import fields
+from functools import cache
+from types import UnionType
+from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
+
+from uapc.kernel.sequent import Refused, Sequent
+from uapc.syntax import trees
 from uapc.syntax.printer import show
-from uapc.syntax.trees import BUILTINS, ODE, Dual, Func, Node, ProgramName, Sealed, Switch, walk
+from uapc.syntax.trees import BUILTINS, NEGATED, ODE, Equation, Formula, Node, Program
+
+HasType = Callable[[Any], bool]
+
+_TREES = frozenset(
+    {
+        *(trees.Num, trees.Var, trees.Func, trees.Neg, trees.BinOp, trees.Differential),
+        *(trees.Bool, trees.Cmp, trees.Pred, trees.Sealed, trees.Switch),
+        *(trees.Not, trees.And, trees.Or, trees.Imply, trees.Equiv, trees.DifferentialFormula),
+        *(trees.Forall, trees.Exists, trees.Box, trees.Diamond),
+        *(trees.Assign, trees.AssignAny, trees.Test, trees.Seq, trees.Choice, trees.Loop),
+        *(trees.Dual, trees.ProgramName, ODE, Equation),
+    }
+)
 
 
-def require_wellformed(value: object) -> None:
-    """Check a tree, or each tree in a nest of tuples."""
-    if isinstance(value, tuple):
-        for item in value:
-            require_wellformed(item)
-    for node in walk(value) if isinstance(value, Node) else ():
-        if isinstance(node, Dual | ProgramName):
-            raise Refused(f"{show(node)} is a game or a program without a body")
-        if isinstance(node, ODE):
-            variables = {equation.var for equation in node.equations if "'" not in equation.var}
-            if not variables or len(variables) != len(node.equations):
-                raise Refused(f"{show(node)} needs exactly one equation for each of its variables")
-        # Substitution does not look for binders inside an atom.
-        if isinstance(node, Sealed | Switch) and node.writes:
-            raise Refused(f"{show(node)} counts as one atom, so it cannot bind a variable")
-        # Z3 would take it for an unknown function, and the ODE rules for the built-in one.
-        if (
-            isinstance(node, Func)
-            and node.args
-            and BUILTINS.get(node.name, len(node.args)) != len(node.args)
-        ):
-            raise Refused(f"{show(node)} has the wrong number of arguments")
+@cache
+def has_type(annotation: Any) -> HasType:
+    """The test for a type annotation. Of a tree it tests only the root."""
+    origin, inner = get_origin(annotation), get_args(annotation)
+    if origin is Literal:
+        return lambda value: type(value) is str and value in inner
+    if origin in (Union, UnionType):
+        options = [has_type(option) for option in inner]
+        return lambda value: any(test(value) for test in options)
+    if origin is tuple and inner[-1] is ...:
+        each = has_type(inner[0])
+        return lambda value: type(value) is tuple and all(map(each, value))
+    if origin is tuple:
+        tests = [has_type(item) for item in inner]
+        return lambda value: (
+            type(value) is tuple
+            and len(value) == len(tests)
+            and all(test(item) for test, item in zip(tests, value, strict=True))
+        )
+    kinds = {kind for kind in _TREES if issubclass(kind, annotation)} or {annotation}
+    if annotation is Program:
+        kinds.remove(Equation)  # it is a program only inside an ODE
+    return lambda value: type(value) in kinds
+
+
+@cache
+def _fields(kind: type[Node]) -> list[tuple[str, HasType]]:
+    types = get_type_hints(kind)
+    return [(f.name, has_type(types[f.name])) for f in fields(kind) if f.init and not f.kw_only]
+
+
+def _is_variable(name: str) -> bool:
+    return name[:1] not in ("", "'") and "'" not in name[:-1]
+
+
+def _flaw(node: Any) -> str | None:
+    """Why the rules cannot take a node whose fields have the right types."""
+    kind = type(node)
+    if kind is trees.BinOp:
+        return None if node.op in ("+", "-", "*", "/", "^") else f"{node.op!r} is no operator"
+    if kind is trees.Cmp:
+        return None if node.op in NEGATED else f"{node.op!r} is no relation"
+    if isinstance(node, (trees.Var, trees.Statement, trees.Quantifier)):
+        return None if _is_variable(str(node.head)) else f"{node.head!r} is no variable"
+    # Z3 would take it for an unknown function, and the ODE rules for the built-in one.
+    if kind is trees.Func and len(node.args) not in (0, BUILTINS.get(node.name, len(node.args))):
+        return f"{node.name} has the wrong number of arguments"
+    if kind is ODE:
+        variables = {equation.var for equation in node.equations if "'" not in equation.var}
+        if not variables or len(variables) != len(node.equations):
+            return "an ODE needs exactly one equation for each of its variables"
+    # Substitution does not look for binders inside an atom.
+    if kind in (trees.Sealed, trees.Switch) and node.writes:
+        return "a formula that counts as one atom cannot bind a variable"
+    if kind in (trees.Dual, trees.ProgramName):
+        return f"{show(node)} is a game or a program without a body"
+    return None
+
+
+def require_wellformed(value: object, annotation: bool = False) -> None:
+    """Check each tree in a value that has passed `has_type`.
+
+    No rule depends on what an `annotation` of a loop or an ODE says, so only its types count.
+    """
+    pending: list[Any] = [value]
+    seen = set()
+    while pending:
+        node = pending.pop()
+        kind = type(node)
+        if kind is tuple:
+            pending += node
+        elif kind in _TREES and id(node) not in seen:
+            seen.add(id(node))
+            for name, test in _fields(kind):
+                if not test(getattr(node, name)):
+                    raise Refused(f"a {kind.__name__} has the wrong type of {name}")
+            if not annotation and (flaw := _flaw(node)):
+                raise Refused(flaw)
+            if kind is ODE or kind is trees.Loop:
+                require_wellformed(node.invariants, annotation=True)
+            pending += node.parts
+
+
+def require_sequent(sequent: Sequent) -> None:
+    is_side = has_type(tuple[Formula, ...])
+    if type(sequent) is not Sequent or not (is_side(sequent.left) and is_side(sequent.right)):
+        raise Refused("expected a Sequent of two tuples of formulas")
+    require_wellformed(sequent.left + sequent.right)

@@ -7,6 +7,8 @@ from fractions import Fraction
 import pytest
 
 from uapc import kernel
+from uapc.analysis.labels.demands import labelled_premises
+from uapc.analysis.labels.variants import Notes
 from uapc.kernel import Goal, Refused, Sequent
 from uapc.syntax.parser import parse_formula
 from uapc.syntax.trees import ATOMS, TRUE, Box, Switch, Tag, atoms
@@ -144,6 +146,7 @@ def test_mutations_keep_the_shape_of_the_premises():
 def test_every_equation_that_reaches_an_atom_flows_into_it():
     labels = (f"a{number}" for number in itertools.count(1))
     box = parse_formula("[{x'=y,y'=z,z'=1,w'=x & w>0}]x>=0")
-    _, forward, _ = premises(map_atoms(box, lambda atom: atom.retag(Tag(next(labels)))), 1, False)
-    (progress,) = atoms(forward.sequent[1])
+    goal = Sequent((), (map_atoms(box, lambda atom: atom.retag(Tag(next(labels)))),))
+    _, forward, _ = labelled_premises(Notes(), goal, kernel.lie_invariant(1, 1))
+    (progress,) = atoms(forward[1])
     assert (progress.tag.label, progress.tag.flows) == ("a6", {"a1", "a2", "a3"})

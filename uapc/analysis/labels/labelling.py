@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
-from uapc import kernel
 from uapc.analysis import levels
+from uapc.analysis.labels.demands import labelled_premises
 from uapc.analysis.labels.tags import tag_of, variant
+from uapc.analysis.labels.variants import Notes
 from uapc.analysis.options import Options, is_hint_label, nearest, no_such_atom, select
 from uapc.analysis.results import KINDS, Atom
 from uapc.errors import InputError, InternalError
-from uapc.kernel import Goal, Proof, Refused, Sequent, Step
+from uapc.kernel import ConditionalProof, Inference, Proof, Refused, Sequent, Step
 from uapc.kernel.sequent import ASSUMPTION, GOAL, MIXED, polarity_of_part
 from uapc.syntax.parser import parse_term
 from uapc.syntax.scope import Scope
@@ -143,17 +145,30 @@ def check_options(options: Options, problems: Sequence[tuple[Formula, Scope | No
             raise no_such_atom(selector, [atom for known, _ in found for atom in known])
 
 
+@dataclass(frozen=True)
+class LabelledSteps:
+    """The nodes of a proof with labels and notes. The kernel has not checked them."""
+
+    nodes: tuple[Inference, ...]
+
+    @property
+    def conclusion(self) -> Sequent:
+        return self.nodes[0].sequent
+
+
 @dataclass
 class LabelledProof:
     """A proof whose every occurrence carries its label and its variants."""
 
     problem: LabelledProblem
-    proof: Proof = field(init=False)
+    proof: LabelledSteps = field(init=False)
     hints: list[Atom] = field(default_factory=list)
     introduced: dict[str, int] = field(default_factory=dict)
     """The node that brings in each hint."""
     repeated: dict[str, list[str]] = field(default_factory=dict)
     """For each hint, the labels of the atoms in its context that have the same text."""
+    assumed: tuple[Sequent, ...] = ()
+    """The goals that a conditional proof takes for granted."""
 
 
 def _context(sequent: Sequent, step: Step) -> list[Formula]:
@@ -173,15 +188,15 @@ def _labels_by_text(formulas: Sequence[Formula]) -> dict[Node, dict[str, Node]]:
     return found
 
 
-def label_proof(proof: Proof, problem: LabelledProblem) -> LabelledProof:
+def label_proof(proof: Proof | ConditionalProof, problem: LabelledProblem) -> LabelledProof:
     """Run the steps of a proof again, on the labelled problem and with labelled hints."""
-    result = LabelledProof(problem)
+    assumed = proof.assumed if isinstance(proof, ConditionalProof) else ()
+    result = LabelledProof(problem, assumed=assumed)
     any_terms = any(levels.TERM in atom.options for atom in problem.atoms)
-    node_number = -1
 
-    def label_hint(hint: Node, goal: Goal, step: Step) -> Node:
-        context = _labels_by_text(_context(goal.sequent, step))
-        everywhere = goal.sequent.left + goal.sequent.right if any_terms else ()
+    def label_hint(number: int, goal: Sequent, step: Step, hint: Node) -> Node:
+        context = _labels_by_text(_context(goal, step))
+        everywhere = goal.left + goal.right if any_terms else ()
         twins = _labels_by_text(everywhere)
 
         def visit(atom: Node) -> Node:
@@ -194,21 +209,21 @@ def label_proof(proof: Proof, problem: LabelledProblem) -> LabelledProof:
                 forms = forms if form is twin else {levels.TERM: form}
             atom = levels.labelled(atom, label, forms)
             result.hints.append(_describe(label, atom, step.rule))
-            result.introduced[label] = node_number
+            result.introduced[label] = number
             result.repeated[label] = list(context.get(atom, ()))
             return atom
 
         return map_atoms(hint, visit)
 
-    def apply(goal: Goal, step: Step) -> tuple[Goal, ...]:
-        nonlocal node_number
-        node_number += 1
-        return goal.apply(step.map_hints(lambda hint: label_hint(hint, goal, step)))
-
-    root = Goal(Sequent((), (problem.formula,)))
-    try:
-        kernel.rerun(root, (node.step for node in proof.nodes), apply)
-        result.proof = root.proof()
-    except Refused as refusal:
-        raise InternalError(f"the proof does not hold with labels: {refusal}") from refusal
+    goals, nodes = {0: Sequent((), (problem.formula,))}, []
+    for number, node in enumerate(proof.nodes):
+        goal, notes = goals.pop(number), Notes()
+        step = node.step.map_hints(partial(label_hint, number, goal, node.step))
+        try:
+            goals.update(zip(node.premises, labelled_premises(notes, goal, step), strict=True))
+        except Refused as refusal:
+            message = f"the proof does not hold with labels: {step.rule}: {refusal}"
+            raise InternalError(message) from refusal
+        nodes.append(Inference(goal, step, node.premises, frozenset(notes.facts)))
+    result.proof = LabelledSteps(tuple(nodes))
     return result

@@ -1,12 +1,307 @@
-"""The kernel's operations on labelled formulas."""
+"""The kernel's operations on labelled formulas.
+
+A rule is written for the formula as it stands. `Tracking` repeats each of its operations for every
+variant of a labelled occurrence, and notes what it finds. None of this is trusted.
+
+A removed assignment counts as `x:=x` and a removed equation as `x'=0`, so every mutation of a
+formula binds the same variables. Only what it reads can differ, and `Tag.hidden` bounds that.
+"""
 
 from __future__ import annotations
 
-from uapc.kernel.occurrences import Notes
-from uapc.kernel.substitution import Renaming, swap
-from uapc.syntax.variables import N
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace as changed
+from functools import partial
+from typing import Any
+
+from uapc.analysis.labels.tags import REMOVE, tag_of, variant
+from uapc.analysis.labels.variants import (
+    AS_WRITTEN,
+    Notes,
+    merge_hidden,
+    sources,
+    tabulate,
+    variants_from,
+)
+from uapc.arithmetic.polynomials import generators
+from uapc.kernel.operations import Operations, holders
+from uapc.syntax.trees import (
+    ATOMS,
+    ZERO,
+    Assign,
+    AssignAny,
+    BinOp,
+    Bool,
+    Choices,
+    Equation,
+    Formula,
+    Func,
+    Node,
+    Sealed,
+    Statement,
+    Tag,
+    Term,
+    Var,
+    atoms,
+    mask,
+    unmask,
+)
+from uapc.syntax.variables import N, primes, reads
+
+_PLAIN = Operations()
 
 
-class Tracking:
-    def swap(self, root: N, pairs: Renaming) -> N:
-        return swap(Notes(), root, pairs)
+class Tracking(Operations):
+    """The operations of one step. `demands.py` sets the fields for the rules that need them."""
+
+    def __init__(self, notes: Notes | None = None) -> None:
+        self.notes = notes or Notes()
+        self.differentiated = 0
+        """The variables whose differential symbols `from_atom` may bring in."""
+        self.higher_derivatives = False
+        """Whether `along` also uses the equations of the variables that other equations read."""
+        self.time = 0
+        """The variable for time in a `solution`."""
+
+    def forbid_hidden(self, atom: Node, variables: int) -> None:
+        """Rule out each removal that could make an occurrence read one of the variables."""
+        for name, labels in tag_of(atom).hidden.items():
+            if mask(name) & variables:
+                self.notes.add("clash", labels, REMOVE)
+
+    def same(self, first: Node, second: Node) -> None:
+        super().same(first, second)
+        pending = [(first, second)]
+        while pending:
+            a, b = pending.pop()
+            if a is b:
+                continue
+            if not isinstance(a, ATOMS):
+                pending.extend(zip(a.parts, b.parts, strict=True))
+            elif a.tag is not None or b.tag is not None:
+                _unify_occurrences(self.notes, a, b)
+
+    def unread_in_atom(self, atom: Node, variables: int, reason: str) -> None:
+        self.check(lambda version: _PLAIN.unread_in_atom(version, variables, reason), atom)
+        self.forbid_hidden(atom, variables)
+
+    def substitute_in_atom(self, atom: Node, source: Assign, bound: int) -> Node:
+        if atom.tag is None and source.tag is None:
+            return super().substitute_in_atom(atom, source, bound)
+        notes, variable, tag, origin = self.notes, mask(source.var), tag_of(atom), tag_of(source)
+        hidden = dict(tag.hidden)
+        exposed = hidden.pop(source.var, frozenset())
+        if exposed:
+            possible = mask(*origin.hidden) | _all_reads([source])
+            hidden = merge_hidden([hidden, dict.fromkeys(unmask(possible), exposed)])
+            if (variable | possible) & bound:
+                notes.add("clash", exposed, REMOVE)
+        stopped = isinstance(atom, Statement) and tag.label in exposed
+        if stopped:
+            notes.add("stops_at", [tag.label])
+        tag = changed(tag, hidden=hidden, shadows=tag.shadows or stopped)
+        versions = [v for v in (atom, *tag.variants.values()) if reads(v) & variable]
+        if not versions:
+            return atom.retag(tag) if exposed else atom
+        notes.add("substitutes", [origin.label])
+        self.forbid_hidden(source, bound)
+        if source.term == Var(source.var):  # never captured, but without a flow it may be
+            notes.add("relies_on", origin.flows if variable & bound or primes(atom.names) else ())
+        results = tabulate(notes, partial(_PLAIN.substitute_in_atom, bound=bound), [atom, source])
+        fragile = tag.fragile | origin.fragile
+        if any(_is_fragile(part, variable) for v in versions for part in holders(v, variable)):
+            fragile |= sources(source)
+        hidden = merge_hidden([hidden, origin.hidden])
+        flows = tag.flows | sources(source)
+        tag = Tag(tag.label, variants_from(results), flows, hidden, fragile, tag.shadows)
+        written: Node = results[AS_WRITTEN]
+        return written.retag(tag)
+
+    def replace_in_atom(self, atom: Node, old: Term, new: Term, bound: int) -> Node:
+        result, involved = super().replace_in_atom(atom, old, new, bound), old.names | new.names
+        if (tag := result.tag) is None:
+            return result
+        # A removed statement is `x:=x` or `x'=0`, in which the term may be found as well.
+        if isinstance(atom, Statement):
+            idle = ZERO if isinstance(atom, Equation) else Var(atom.var)
+            if tag.shadows or old == idle:
+                self.notes.add("relies_on", [tag.label])
+        if not tag.flows:
+            return result
+        # Without one of its flows the atom may match elsewhere, and then read either term.
+        if involved & bound:
+            self.notes.add("relies_on", tag.flows)
+        hidden = merge_hidden([tag.hidden, dict.fromkeys(unmask(involved), tag.flows)])
+        return result.retag(changed(tag, hidden=hidden))
+
+    def swap_in_node(self, node: Node, other: Mapping[str, str], go: Callable[[Any], Any]) -> Node:
+        result = super().swap_in_node(node, other, go)
+        if (tag := node.tag) is None:
+            return result
+        if isinstance(node, Statement) and node.var in other:
+            self.notes.add("renames", [tag.label])
+        variants = {choices: go(version) for choices, version in tag.variants.items()}
+        hidden = {other.get(name, name): labels for name, labels in tag.hidden.items()}
+        return result.retag(Tag(tag.label, variants, tag.flows, hidden, tag.fragile, tag.shadows))
+
+    def exact(self, node: N) -> N:
+        for atom in atoms(node):
+            self.notes.add("relies_on", sources(atom))
+        return node
+
+    def check(self, test: Callable[[Any], object], atom: Node) -> None:
+        tabulate(self.notes, test, [atom])
+
+    def map_terms(self, compute: Callable[[Any], Node], atom: Node) -> Node:
+        if atom.tag is None:
+            return super().map_terms(compute, atom)
+        results = tabulate(self.notes, partial(_PLAIN.map_terms, compute), [atom])
+        written: Node = results[AS_WRITTEN]
+        return written.retag(changed(atom.tag, variants=variants_from(results)))
+
+    def assign_to(self, var: str, statement: Assign | AssignAny | Equation) -> Statement:
+        result = super().assign_to(var, statement)
+        if (tag := statement.tag) is None:
+            return result
+        variants = {key: _PLAIN.assign_to(var, version) for key, version in tag.variants.items()}
+        return result.retag(changed(tag, variants=variants, shadows=True))
+
+    def equate_to(self, var: str, statement: Assign) -> Formula:
+        """The equation is no occurrence of the assignment, which only flows into it."""
+        result = super().equate_to(var, statement)
+        if (tag := statement.tag) is None:
+            return result
+        self.notes.add("substitutes", [tag.label])
+        variants = {key: _PLAIN.equate_to(var, version) for key, version in tag.variants.items()}
+        return result.retag(Tag(None, variants, sources(statement), tag.hidden, tag.fragile))
+
+    def _tabulate_from_atom(
+        self, compute: Callable[..., Formula], inputs: Sequence[Node], seal: bool
+    ) -> tuple[Formula, dict[Choices, Any]]:
+        def one(subject: Node, *others: Node) -> Formula:
+            bare = subject if subject.tag is None else subject.retag(None)
+            return _PLAIN.from_atom(compute, bare, *others, seal=seal)
+
+        results = tabulate(self.notes, one, inputs)
+        return results[AS_WRITTEN], variants_from(results)
+
+    def from_atom(
+        self, compute: Callable[..., Formula], atom: Node, *statements: Node, seal: bool = True
+    ) -> Formula:
+        """A new occurrence of the atom, into which the statements flow.
+
+        `compute` must give `true` for `true`, which is what a removed atom becomes.
+        """
+        inputs = [atom, *statements]
+        result, variants = self._tabulate_from_atom(compute, inputs, seal)
+        tags = [node.tag for node in inputs if node.tag is not None]
+        if not tags:
+            return result
+        flows = tag_of(atom).flows.union(*(sources(statement) for statement in statements))
+        hidden = merge_hidden(tag.hidden for tag in tags)
+        # Simplification may have dropped variables that come back when a flow is removed.
+        primed = mask(*(name + "'" for name in unmask(atom.names & self.differentiated)))
+        for name in unmask(primed | _all_reads(inputs)) if flows else ():
+            hidden[name] = hidden.get(name, frozenset()) | flows
+        fragile = frozenset().union(*(tag.fragile for tag in tags))
+        return result.retag(Tag(tag_of(atom).label, variants, flows, hidden, fragile))
+
+    def condition(self, compute: Callable[[Any], Formula], atom: Node) -> Formula:
+        """It has no flows: the rule must see to it that removing one only weakens the result."""
+        result, variants = self._tabulate_from_atom(compute, [atom], seal=True)
+        if atom.tag is None:
+            return result
+        label = atom.tag.label
+        return result.retag(Tag(label, _own_variants(self.notes, label, result, variants)))
+
+    def along(
+        self,
+        compute: Callable[[Any, Mapping[str, Term]], Formula],
+        atom: Node,
+        equations: Sequence[Equation],
+    ) -> Formula:
+        """Only the equations that can reach the atom flow into the result."""
+        wanted, before = atom.names, None
+        while wanted != before:
+            before, reaching = wanted, [e for e in equations if mask(e.var) & wanted]
+            for equation in reaching if self.higher_derivatives else ():
+                wanted |= equation.names
+        self.notes.add("substitutes", [tag_of(equation).label for equation in reaching])
+        return super().along(compute, atom, reaching)
+
+    def solution(
+        self, compute: Callable[[Sequence[Equation]], Mapping[str, Term]], system: list[Equation]
+    ) -> list[Assign]:
+        """Each assignment is an occurrence of its equation, and those that it reads flow in."""
+        solutions = tabulate(self.notes, lambda *versions: compute(versions), system)
+        feeders: dict[str, list[Equation]] = {}
+        assignments = []
+        for equation in system:
+            var, own, read = equation.var, tag_of(equation), _all_reads([equation])
+            direct = [other for other in system if mask(other.var) & read and other.var in feeders]
+            feeders[var] = list({e.var: e for d in direct for e in (d, *feeders[d.var])}.values())
+            self.notes.add("substitutes", [tag_of(feeder).label for feeder in direct])
+            involved = [equation, *feeders[var]]
+            tag = None
+            if any(e.tag is not None for e in involved):
+                flows = own.flows.union(*(sources(feeder) for feeder in feeders[var]))
+                names = self.time
+                for e in involved:
+                    names |= e.names & ~mask(e.var + "'")
+                removed = {var: frozenset([own.label])} if own.label else {}
+                exposed = dict.fromkeys(unmask(names) if flows else (), flows)
+                variants = {key: Assign(var, found[var]) for key, found in solutions.items() if key}
+                tag = Tag(
+                    own.label, variants, flows, merge_hidden([removed, exposed]), shadows=True
+                )
+            assignments.append(Assign(var, solutions[AS_WRITTEN][var], tag=tag))
+        return assignments
+
+
+def _is_fragile(node: Node, variable: int) -> bool:
+    """Whether the variable decides where a term is singular, or whether it is a polynomial."""
+    if isinstance(node, Func):
+        return node.name == "sqrt"
+    if not isinstance(node, BinOp) or node.op not in "/^":
+        return False
+    return bool(node.right.names & variable) or (node.op == "^" and generators([node]) == [node])
+
+
+def _own_variants(
+    notes: Notes, label: str | None, written: Node, variants: Mapping[Choices, Any]
+) -> dict[Choices, Any]:
+    """The variants of one label. A user's term in a flow is ruled out if it makes a difference."""
+    own = {choices: form for choices, form in variants.items() if set(dict(choices)) == {label}}
+    for choices, form in variants.items():
+        mine = frozenset(choice for choice in choices if choice[0] == label)
+        if form != own.get(mine, written):
+            for flow, level in choices - mine:
+                notes.add("clash", [flow], level)
+    return own
+
+
+def _all_reads(nodes: Iterable[Node]) -> int:
+    found = 0
+    for node in nodes:
+        for version in (node, *tag_of(node).variants.values()):
+            found |= reads(version)
+    return found
+
+
+def _unify_occurrences(notes: Notes, a: Node, b: Node) -> None:
+    first, second = tag_of(a), tag_of(b)
+    notes.add("relies_on", first.flows | second.flows)
+    if first.label is None or second.label is None or isinstance(a, Bool):
+        notes.add("relies_on", [first.label, second.label])
+        return
+    labels = first.label, second.label
+    if first.label != second.label:
+        notes.add("matches", [first.label], second.label)
+    # A removed atom is `true`, but what was derived from one stays sealed.
+    if first.shadows or second.shadows or (isinstance(a, Sealed) and first.label != second.label):
+        notes.add("clash", labels, REMOVE)
+    offered = frozenset().union(*first.variants, *second.variants)
+    for level in {level for label, level in offered if label in labels}:
+        choices = frozenset((label, level) for label in labels)
+        if variant(a, choices) != variant(b, choices):
+            notes.add("clash", labels, level)

@@ -12,7 +12,7 @@ from uapc.analysis.levels import ID, at_level, highest, label_of
 from uapc.analysis.replay.all_instances import Admitted, Family, families, uncovered
 from uapc.arithmetic import deadline
 from uapc.errors import InternalError, OutOfTime
-from uapc.kernel import Goal, NotValid, Proof, Refused, Sequent, Step
+from uapc.kernel import ConditionalProof, Goal, NotValid, Proof, Refused, Sequent, Step
 from uapc.syntax.trees import (
     FALSE,
     TRUE,
@@ -23,6 +23,8 @@ from uapc.syntax.variables import N, map_atoms
 
 Forms = Mapping[str, Node]
 Mutate = Callable[[Node], Node]
+Replayed = Proof | ConditionalProof
+"""It is conditional just if the original proof is, and on no other goals."""
 
 
 class ReplayFailed(InternalError):
@@ -68,9 +70,15 @@ def rerun_mutated(
     return root
 
 
-def _prove(labelled: LabelledProof, claim: Formula, mutate: Mutate) -> Proof:
+def _prove(labelled: LabelledProof, claim: Formula, mutate: Mutate) -> Replayed:
     try:
-        return rerun_mutated(labelled, claim, mutate).proof()
+        root = rerun_mutated(labelled, claim, mutate)
+        if not labelled.assumed:
+            return root.proof()
+        conditional = root.conditional_proof()
+        if not set(conditional.assumed) <= set(labelled.assumed):
+            raise Refused("it assumes a goal that the original proof does not")
+        return conditional
     except Refused as refusal:
         if isinstance(refusal, NotValid) and refusal.countermodel is None:
             deadline.check()
@@ -88,7 +96,7 @@ def mutation(level_of: Mapping[str, str], forms: Forms) -> Mutate:
 
 def replay_instance(
     labelled: LabelledProof, level_of: Mapping[str, str], forms: Forms | None = None
-) -> Proof:
+) -> Replayed:
     """The kernel's proof of one instance, given as for `levels.mutated`."""
     claim = levels.mutated(labelled.problem.formula, level_of, forms)
     return _prove(labelled, claim, mutation(level_of, forms or {}))
@@ -98,7 +106,7 @@ def top_instance(admitted: Admitted) -> dict[str, str]:
     return {label: highest(found) for label, found in admitted.items()}
 
 
-def _prove_family(labelled: LabelledProof, family: Family, forms: Forms, smooth: bool) -> Proof:
+def _prove_family(labelled: LabelledProof, family: Family, forms: Forms, smooth: bool) -> Replayed:
     def mutate(atom: Node) -> Node:
         return forms.get(label_of(atom)) or family(atom, smooth)
 
@@ -110,7 +118,7 @@ def certify(
     admitted: Admitted,
     group_of: Mapping[str, str],
     forms: Forms | None = None,
-) -> list[Proof]:
+) -> list[Replayed]:
     """Proofs that cover every instance of a set; the first is that of its top instance.
 
     `group_of` names the first label that each one is fused with. `forms` fixes some atoms.

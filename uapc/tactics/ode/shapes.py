@@ -5,7 +5,7 @@ from __future__ import annotations
 from uapc import kernel
 from uapc.kernel import Goal, Sequent
 from uapc.kernel.odes import ode_of
-from uapc.kernel.substitution import Renaming
+from uapc.kernel.operations import Renaming
 from uapc.syntax.trees import ODE, TRUE, Box, Formula, conjuncts
 from uapc.syntax.variables import is_first_order
 from uapc.tactics.basics import close_by_arithmetic, old_names

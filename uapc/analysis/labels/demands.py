@@ -1,0 +1,147 @@
+"""The premises of a step on a labelled goal, and what the step demands of the labels.
+
+`Tracking` sees most demands in the operations that a rule calls. The functions here add those that
+are peculiar to one rule. Where a demand is missing, replay fails; it passes no wrong set.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace as changed
+from functools import partial
+from typing import Any
+
+from uapc.analysis.labels.tags import REMOVE, tag_of
+from uapc.analysis.labels.tracking import Tracking
+from uapc.analysis.labels.variants import Notes
+from uapc.kernel import Sequent, Step
+from uapc.kernel.odes import moving_variables, ode_of
+from uapc.kernel.programs import over_all_runs
+from uapc.kernel.rules import RULES
+from uapc.kernel.sequent import Path
+from uapc.syntax.trees import ODE, AssignAny, DifferentialFormula, Modality, Node, atoms, mask
+from uapc.syntax.variables import map_free, reads
+
+Demand = Callable[..., Sequent | None]
+_DEMANDS: dict[str, list[Demand]] = {}
+
+
+def labelled_premises(notes: Notes, goal: Sequent, step: Step) -> Sequence[Sequent]:
+    """The step must be one that the kernel accepts on this goal without its labels."""
+    if step.rule == "qe":
+        return []
+    ops = Tracking(notes)
+    for demand in _DEMANDS.get(step.rule, ()):
+        goal = demand(ops, goal, **step.arguments) or goal
+    return RULES[step.rule].premises(goal, ops, step.arguments, partial(labelled_premises, notes))
+
+
+def before(*rules: str) -> Callable[[Demand], Demand]:
+    """Call a function before each step of these rules. It may give the goal with other tags."""
+
+    def register(demand: Demand) -> Demand:
+        for rule in rules:
+            _DEMANDS.setdefault(rule, []).append(demand)
+        return demand
+
+    return register
+
+
+def keep_flows(ops: Tracking, node: Node) -> None:
+    for atom in atoms(node):
+        ops.notes.add("relies_on", tag_of(atom).flows)
+
+
+def keep_smooth(ops: Tracking, ode: ODE, *nodes: Node) -> None:
+    """Rule out the removals that could change where the terms of some nodes are smooth."""
+    moving = moving_variables(ode)
+    for atom in (atom for node in nodes for atom in atoms(node)):
+        ops.notes.add("relies_on", tag_of(atom).fragile)
+        ops.forbid_hidden(atom, moving)
+
+
+@before("assign_any")
+def _choice_flows(ops: Tracking, goal: Sequent, at: int, path: Path) -> Sequent | None:
+    """`x:=*` flows into what reads x, although no text changes."""
+    place = goal.place(at, path)
+    statement, body = place.formula.parts
+    variable, label = mask(statement.var), tag_of(statement).label
+    if label is None:
+        return None
+    if isinstance(statement, AssignAny) and not over_all_runs(place) and body.names & variable:
+        ops.notes.add("relies_on", [label])
+
+    def visit(atom: Node, _live: int, _bound: int) -> Node:
+        versions = [v for inner in atoms(atom) for v in (inner, *tag_of(inner).variants.values())]
+        if not any(reads(version) & variable for version in versions):
+            return atom
+        ops.notes.add("substitutes", [label])
+        if isinstance(atom, DifferentialFormula):
+            return atom
+        return atom.retag(changed(tag_of(atom), flows=tag_of(atom).flows | {label}))
+
+    flowed = place.formula.rebuild([statement, map_free(body, variable, visit)])
+    return goal.put_inside(at, path, flowed)
+
+
+@before("rename_bound")
+def _renames(ops: Tracking, goal: Sequent, at: int, path: Path, **_: Any) -> None:
+    formula = goal.place(at, path).formula
+    if isinstance(formula, Modality):
+        ops.notes.add("renames", [tag_of(formula.program).label])
+
+
+@before("differentiate", "differentiate_formula", "equal_contexts")
+def _matches_terms(ops: Tracking, goal: Sequent, at: int, path: Path = (), **_: Any) -> None:
+    """These rules go by the shape of terms, which is unknown without a flow."""
+    keep_flows(ops, goal.place(at, path).formula)
+
+
+@before("axiom", "close_axiom")
+def _postcondition(
+    ops: Tracking, goal: Sequent, at: int, name: str, path: Path = (), **_: Any
+) -> None:
+    if name not in ("ode_invariant", "ode_cut"):
+        return
+    # On each side of these two axioms, the last modality is [a]P.
+    formula = goal.place(at, path).formula
+    while not isinstance(formula, Modality):
+        formula = formula.parts[-1]
+    if name == "ode_invariant":
+        keep_flows(ops, formula.body)
+    else:
+        ops.notes.add("postcondition", [tag_of(atom).label for atom in atoms(formula.body)])
+
+
+@before("di", "darboux", "barrier", "lie_invariant")
+def _smooth_postcondition(ops: Tracking, goal: Sequent, at: int, **_: Any) -> None:
+    keep_smooth(ops, *ode_of(goal[at]))
+
+
+@before("di")
+def _brings_primes(ops: Tracking, goal: Sequent, at: int, **_: Any) -> None:
+    ops.differentiated = moving_variables(ode_of(goal[at])[0])
+
+
+@before("lie_invariant")
+def _smooth_system(
+    ops: Tracking, goal: Sequent, at: int, with_domain: bool = False, **_: Any
+) -> None:
+    ode = ode_of(goal[at])[0]
+    keep_smooth(ops, ode, *(ode.parts if with_domain else ode.equations))
+    ops.higher_derivatives = True
+
+
+@before("solve")
+def _solvable(ops: Tracking, goal: Sequent, at: int, path: Path, time: str, **_: Any) -> None:
+    ode = ode_of(goal.place(at, path).formula)[0]
+    keep_smooth(ops, ode, *ode.equations)
+    ops.time = mask(time)
+
+
+@before("differential_effect")
+def _writes_prime(ops: Tracking, goal: Sequent, at: int, path: Path, var: str) -> None:
+    """Without its equation, an ODE leaves x' alone, but `x'=0` does not."""
+    ode, post = ode_of(goal.place(at, path).formula)
+    if post.names & mask(var + "'"):
+        ops.notes.add("clash", [tag_of(e).label for e in ode.equations if e.var == var], REMOVE)
