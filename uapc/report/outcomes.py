@@ -12,11 +12,16 @@ STATUS_WORDS = {
     "timeout": "out of time",
     "error": "error",
 }
+WRONG_MODEL = "The model is wrong: this run breaks its claim."
 CHECKED_WORDS = {
     "kernel": "Checked: the kernel proved the negated claim from this start.",
     "enclosure": "Checked in exact arithmetic; a value with ~ is enclosed by an interval.",
 }
 """How a run is known to be one."""
+NEEDED_WORDS = {
+    "model": "The model needs it: without it, this run breaks the claim.",
+    "proof": "Only this proof is known to need it: without it, no run was found to fail.",
+}
 _WHY_INCOMPLETE = {
     "limit": "There are more sets; --all lists every one.",
     "time": "Incomplete: the time ran out, so there may be more or better sets; see --timeout.",
@@ -30,6 +35,15 @@ def status_words(result: EntryResult) -> str:
     if result.status == "timeout" and result.stopped == "interrupted":
         return "interrupted"
     return STATUS_WORDS[result.status]
+
+
+def truth_words(result: EntryResult) -> str | None:
+    """Whether an entry without a proof is known to be false."""
+    if result.counterexample is not None:
+        return WRONG_MODEL
+    if result.status == "unproved":
+        return "No proof was found, and no run that breaks the claim: the model may be right."
+    return None
 
 
 def incompleteness(result: EntryResult) -> str:
@@ -48,5 +62,7 @@ def failure_words(result: EntryResult) -> str:
         return f'"{name}": proved, but Z3 left some questions of the analysis open'
     if result.stopped == "interrupted":
         return f'"{name}": {"proved, but " * result.proved}{lines[-1]}'
+    if result.counterexample is not None:
+        return f'"{name}": not proved: the model is wrong, and `uapc prove` shows how'
     detail = "\n".join(lines)
     return f'"{name}": {status_words(result)}' + f": {detail}" * bool(detail)

@@ -6,9 +6,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from uapc.analysis.results import MutationSet
-from uapc.report.outcomes import STATUS_WORDS, incompleteness, status_words
+from uapc.report.outcomes import STATUS_WORDS, incompleteness, status_words, truth_words
 from uapc.report.result import EntryResult
 from uapc.report.text.proofs import countermodel_lines, reason_lines, sequent_lines
+from uapc.report.text.runs import run_lines
 from uapc.report.text.sets import STATEMENT_KINDS, set_lines
 from uapc.report.text.style import Style, block, counted, table, with_commas
 from uapc.syntax.source import printable
@@ -55,6 +56,10 @@ def heading_text(result: EntryResult, style: Style) -> str:
         lines += [f"  The goal that {_proof_words(result)} left open:"]
         lines += sequent_lines(result.open_goal, style)
         lines += countermodel_lines(result.countermodel, style)
+    if words := truth_words(result):
+        lines += style.wrap(words, "  ")
+    if result.counterexample:
+        lines += run_lines(result.counterexample, style)
     return block(lines)
 
 
@@ -185,6 +190,8 @@ def tally_text(results: Sequence[EntryResult]) -> str:
     counts = Counter(map(status_words, results))
     order = (*STATUS_WORDS.values(), "interrupted")
     text = ", ".join(f"{counts[words]:,} {words}" for words in order if counts[words])
+    if wrong := sum(result.counterexample is not None for result in results):
+        text += f". {counted(wrong, 'model is', 'models are')} wrong"
     if any(result.sets for result in results):
         changing = sum(not _changes_nothing(result) for result in results)
         text += f". In {changing:,}, something can go or be weaker"

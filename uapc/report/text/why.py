@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from uapc.report.outcomes import NEEDED_WORDS
 from uapc.report.result import EntryResult
 from uapc.report.text.proofs import reason_lines
+from uapc.report.text.runs import run_lines
 from uapc.report.text.sets import kind_word, place
 from uapc.report.text.style import Style, block
 from uapc.syntax.source import printable
@@ -20,6 +22,10 @@ def explanations_text(result: EntryResult, set_number: int | None, style: Style)
         lines += reason_lines(explanation.reason, style)
         for weakening in explanation.weakenings:
             lines += reason_lines(weakening, style)
+        if explanation.needed_by:
+            lines += style.wrap(NEEDED_WORDS[explanation.needed_by], "  ")
+        if explanation.run:
+            lines += run_lines(explanation.run, style)
     if result.proved and result.stopped:
         lines += ["", "Incomplete: the work stopped before every answer was found."]
     return block(lines)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from uapc.analysis.labels.labelling import label_problem
 from uapc.analysis.levels import REMOVE
 from uapc.analysis.options import Options, is_hint_label, no_such_atom, select
 from uapc.analysis.results import Atom
+from uapc.arithmetic import deadline
 from uapc.errors import InputError, OutOfTime
 from uapc.kernel import Proof
 from uapc.report.result import Explanation
@@ -60,6 +61,7 @@ class Why:
         return kept
 
     def __call__(self, entry: Entry, proof: Proof, options: Options, channel: Channel) -> None:
+        from uapc.analysis.questions.failing_runs import run_without
         from uapc.analysis.questions.reasons import Reasons
 
         analysis = open_analysis(entry, proof, options, channel)
@@ -78,7 +80,7 @@ class Why:
                 raise InputError(f"there is no set {self.set_number}: the last is {len(sets)}")
             within = sets[-1]
         reasons = Reasons(analysis)
-        for atom in atoms:
+        for index, atom in enumerate(atoms):
             reason = reasons.why(atom.label, within)
             weaker = {
                 text: answer
@@ -87,4 +89,10 @@ class Why:
                 and level != REMOVE
                 and (answer := reasons.why(atom.label, within, level)).cause == "none"
             }
-            channel.add("explanations", Explanation(reason, tuple(weaker), tuple(weaker.values())))
+            explanation = Explanation(reason, tuple(weaker), tuple(weaker.values()))
+            if reason.cause != "none" and atom in analysis.atoms and atom.kind != "goal":
+                with deadline.within(deadline.remaining() / (len(atoms) - index + 1)):
+                    run = run_without(analysis.labelled.problem.formula, atom.label, within)
+                needed_by = "model" if run else None if reason.cause == "input" else "proof"
+                explanation = replace(explanation, needed_by=needed_by, run=run)
+            channel.add("explanations", explanation)
