@@ -8,8 +8,23 @@ from uapc import kernel
 from uapc.arithmetic import deadline
 from uapc.errors import OutOfTime
 from uapc.kernel import Goal, Refused, Sequent
-from uapc.syntax.trees import And, mask, unmask
+from uapc.syntax.trees import And, Func, Node, mask, unmask, walk
 from uapc.syntax.variables import free_variables, fresh
+
+Opaque = Callable[[Node], bool]
+"""Tells the nodes that a tactic must not look into: the definitions that a script keeps folded."""
+
+
+def nothing(node: Node) -> bool:
+    return False
+
+
+def new_name(name: str, sequent: Sequent, avoid: int = 0) -> str:
+    """The name itself if the goal has nothing of that name, and else its next index."""
+    nodes = (node for formula in sequent.left + sequent.right for node in walk(formula))
+    taken = sequent.names | avoid | mask(*(node.name for node in nodes if isinstance(node, Func)))
+    indexed = fresh(name, taken)
+    return indexed if taken & mask(name) or indexed != fresh(name, 0) else name
 
 
 def attempt(goal: Goal, tactic: Callable[[Goal], object], seconds: float | None = None) -> bool:

@@ -10,18 +10,25 @@ from uapc.kernel import Goal, Refused
 from uapc.kernel.programs import over_all_runs
 from uapc.syntax.trees import ODE, Assign, Box, DifferentialFormula, Loop, Modality
 from uapc.tactics import steps
+from uapc.tactics.basics import Opaque, nothing
 from uapc.tactics.shapes import Path, is_modal, part_at
 
 
 def chase(
-    goal: Goal, at: int, path: Path = (), *, solve: bool = False, unrollings: int = 0
+    goal: Goal,
+    at: int,
+    path: Path = (),
+    *,
+    solve: bool = False,
+    unrollings: int = 0,
+    opaque: Opaque = nothing,
 ) -> Goal:
     """Take every program apart. The result is the same goal if there is nothing to do.
 
     ODEs stay unless `solve`. A loop stays too, but one whose rounds we may choose is first unrolled
     so many times.
     """
-    while is_modal(formula := part_at(goal.sequent, at, path)):
+    while is_modal(formula := part_at(goal.sequent, at, path)) and not opaque(formula):
         deadline.check()
         if isinstance(formula, DifferentialFormula):
             with suppress(Refused):
@@ -29,9 +36,13 @@ def chase(
             return goal
         if not isinstance(formula, Modality):
             for index in range(len(formula.parts)):
-                goal = chase(goal, at, (*path, index), solve=solve, unrollings=unrollings)
+                goal = chase(
+                    goal, at, (*path, index), solve=solve, unrollings=unrollings, opaque=opaque
+                )
             return goal
         program = formula.program
+        if opaque(program):
+            return chase(goal, at, (*path, 1), solve=solve, unrollings=unrollings, opaque=opaque)
         if not isinstance(program, Assign | Loop | ODE):
             goal = steps.program_step(goal, at, path) or goal
             continue
@@ -45,7 +56,7 @@ def chase(
                 (goal,) = goal.apply(kernel.assign(at, path))
                 continue
         # With the inner programs gone, a substitution is not captured and needs no quantifier.
-        goal = chase(goal, at, (*path, 1), solve=solve, unrollings=unrollings)
+        goal = chase(goal, at, (*path, 1), solve=solve, unrollings=unrollings, opaque=opaque)
         if isinstance(program, Assign):
             return _assign_in_place(goal, at, path)
         if isinstance(program, Loop) or not solve or not (solved := _solved(goal, at, path)):

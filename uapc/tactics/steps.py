@@ -21,8 +21,10 @@ from uapc.syntax.trees import (
     Formula,
     Imply,
     Modality,
+    Node,
     Not,
     Or,
+    Program,
     Quantifier,
     Seq,
     Term,
@@ -31,6 +33,7 @@ from uapc.syntax.trees import (
     mask,
 )
 from uapc.syntax.variables import fresh
+from uapc.tactics.basics import Opaque, nothing
 from uapc.tactics.shapes import Path, annotated_variables, part_at, unused_name
 
 Rules = dict[tuple[type, bool], Callable[[int], Step]]
@@ -59,14 +62,15 @@ def connective_step(goal: Goal, at: int, rules: Rules) -> tuple[Goal, ...] | Non
     return None if rule is None else goal.apply(rule(at))
 
 
-def exhaust(goal: Goal, rules: Rules = STRAIGHT) -> Goal:
+def exhaust(goal: Goal, rules: Rules = STRAIGHT, opaque: Opaque = nothing) -> Goal:
     """Apply rules that do not branch until none is left."""
     while True:
         before = goal
         for side in (-1, 1):
             index = 1
             while index <= len(goal.sequent.right if side > 0 else goal.sequent.left):
-                if premises := connective_step(goal, side * index, rules):
+                at = side * index
+                if not opaque(goal.sequent[at]) and (premises := connective_step(goal, at, rules)):
                     (goal,) = premises
                 else:
                     index += 1
@@ -99,16 +103,22 @@ def skolemize(goal: Goal, at: int) -> Goal:
     return goal.apply(rule(at, _old_name(goal, formula.var)))[0]
 
 
-def assign(goal: Goal, at: int, path: Path = ()) -> Goal:
-    """Substitute an assignment or, where that would go wrong, turn it into an equation."""
+def assign(goal: Goal, at: int, path: Path = (), opaque: Opaque = nothing) -> Goal:
+    """Substitute an assignment or, where that would go wrong, turn it into an equation.
+
+    An opaque program after it could read and write any variable.
+    """
     formula = goal.sequent.place(at, path).formula
     if not isinstance(formula, Modality) or not isinstance(formula.program, Assign):
         raise Refused("expected an assignment")
     statement = formula.program
     if "'" in statement.var:
         return goal.apply(kernel.assign(at, path))[0]
+    if statement.term == Var(statement.var):
+        with suppress(Refused):
+            return goal.apply(kernel.assign(at, path))[0]
     # The kernel guards the formula against capture, but not its annotations.
-    if not (
+    if not _has_opaque_program(formula.body, opaque) and not (
         formula.body.writes & statement.names
         and annotated_variables(formula.body) & statement.writes
     ):
@@ -117,17 +127,26 @@ def assign(goal: Goal, at: int, path: Path = ()) -> Goal:
     return assign_by_quantifier(goal, at, path) if path else assign_by_equation(goal, at)
 
 
+def _has_opaque_program(node: Node, opaque: Opaque) -> bool:
+    if opaque is nothing or not node.writes:
+        return False
+    if opaque(node):
+        return isinstance(node, Program)
+    return any(_has_opaque_program(part, opaque) for part in node.parts)
+
+
 def assign_by_equation(goal: Goal, at: int) -> Goal:
     var = part_at(goal.sequent, at, (0,)).var
     return goal.apply(kernel.assign_equation(at, _old_name(goal, var)))[0]
 
 
-def assign_by_quantifier(goal: Goal, at: int, path: Path) -> Goal:
+def assign_by_quantifier(goal: Goal, at: int, path: Path, old: str | None = None) -> Goal:
+    """Turn an assignment into a quantified equation. `old` names the former value."""
     statement = part_at(goal.sequent, at, (*path, 0))
     if not statement.term.names & statement.writes:
         return goal.apply(kernel.assign_quantified(at, path))[0]
     # The new value takes the new name first. Swapping the two then gives it to the old value.
-    name = _old_name(goal, statement.var)
+    name = old or _old_name(goal, statement.var)
     (goal,) = goal.apply(kernel.rename_bound(at, path, name))
     (goal,) = goal.apply(kernel.assign_quantified(at, path))
     return goal.apply(kernel.rename(statement.var, name))[0]
@@ -145,10 +164,10 @@ def instantiate(goal: Goal, at: int, path: Path, term: Term | None = None) -> Go
     return assign(goal, at, path)
 
 
-def program_step(goal: Goal, at: int, path: Path = ()) -> Goal | None:
+def program_step(goal: Goal, at: int, path: Path = (), opaque: Opaque = nothing) -> Goal | None:
     """Take the outermost program apart, unless it is a loop or an ODE."""
     formula = part_at(goal.sequent, at, path)
-    if not isinstance(formula, Modality):
+    if not isinstance(formula, Modality) or opaque(formula) or opaque(formula.program):
         return None
     if name := _PROGRAM_AXIOMS.get(type(formula.program)):
         suffix = "" if isinstance(formula, Box) else "_diamond"
@@ -157,18 +176,20 @@ def program_step(goal: Goal, at: int, path: Path = ()) -> Goal | None:
         return goal.apply(kernel.assign_any(at, path))[0]
     if isinstance(formula.program, Assign):
         with suppress(Refused):
-            return assign(goal, at, path)
+            return assign(goal, at, path, opaque)
         goal.undo()
     return None
 
 
-def straight_step(goal: Goal, at: int) -> Goal | None:
+def straight_step(goal: Goal, at: int, opaque: Opaque = nothing) -> Goal | None:
     """The step for a connective, a quantifier or a program, if it gives a single goal."""
+    if opaque(goal.sequent[at]):
+        return None
     if premises := connective_step(goal, at, STRAIGHT):
         return premises[0]
     if is_eigenvariable(goal.sequent[at], at):
         return skolemize(goal, at)
-    return program_step(goal, at)
+    return program_step(goal, at, (), opaque)
 
 
 def close_by_identity(goal: Goal) -> bool:

@@ -9,8 +9,8 @@ from uapc.tactics.ode.boundaries import barrier, darboux
 from uapc.tactics.ode.domain import diff_cut, diff_weaken
 from uapc.tactics.ode.ghosts import diff_ghost
 from uapc.tactics.ode.induction import diff_induction
-from uapc.tactics.ode.old_values import introduce_old
-from uapc.tactics.ode.solutions import solve
+from uapc.tactics.ode.old_values import introduce_old, store
+from uapc.tactics.ode.solutions import solve, solve_for_script
 
 __all__ = [
     "barrier",
@@ -24,4 +24,6 @@ __all__ = [
     "ode",
     "prove_ode",
     "solve",
+    "solve_for_script",
+    "store",
 ]

@@ -9,7 +9,7 @@ from uapc.kernel import Sequent
 from uapc.syntax.trees import ODE, BinOp, Cmp, Formula, Imply, Term, Var, conjuncts, mask, unmask
 from uapc.syntax.variables import is_first_order, primes, replace
 from uapc.tactics.ode.effort import Effort
-from uapc.tactics.ode.old_values import old, without_index
+from uapc.tactics.ode.old_values import old, with_old_for_const, without_index
 
 
 def annotated_cuts(ode: ODE, context: Sequent, effort: Effort) -> list[Formula]:
@@ -33,7 +33,7 @@ def usable_cuts(ode: ODE, sequent: Sequent, cuts: Sequence[Formula]) -> list[For
     An `x_0` that the goal does not have was the script's name for the old value of x.
     """
     found = []
-    for cut in cuts:
+    for cut in (with_old_for_const(cut, sequent) for cut in cuts):
         if is_first_order(cut) and not primes(cut.names):
             stems = {name: without_index(name) for name in unmask(cut.names & ~sequent.names)}
             former = {

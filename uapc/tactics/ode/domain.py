@@ -6,11 +6,25 @@ from uapc import kernel
 from uapc.kernel import Goal, Sequent
 from uapc.kernel.odes import moving_variables, ode_of
 from uapc.kernel.sequent import GOAL, Path
-from uapc.syntax.trees import Box, Formula, conjuncts, unmask
+from uapc.syntax.trees import Box, Cmp, Formula, Term, Var, conjuncts, mask, unmask
 from uapc.syntax.variables import free_variables
-from uapc.tactics.basics import constant_positions, old_names, split_assumptions
-from uapc.tactics.ode.old_values import introduce_old, introduce_old_inside, stored_term
+from uapc.tactics.basics import Opaque, nothing
+from uapc.tactics.context import (
+    assume_negations,
+    conjoin,
+    constant_facts,
+    kept_context,
+    only_assuming,
+    visible_conjuncts,
+)
+from uapc.tactics.ode.old_values import (
+    introduce_old,
+    introduce_old_inside,
+    stored_term,
+    with_old_for_const,
+)
 from uapc.tactics.ode.shapes import claimed_ode, former_names, move_last
+from uapc.tactics.rewriting import rewrite_all
 
 
 def weaken(goal: Goal, at: int) -> Goal:
@@ -18,31 +32,59 @@ def weaken(goal: Goal, at: int) -> Goal:
     return goal.apply(kernel.dw(at, None, former_names(goal, at)))[0]
 
 
-def diff_weaken(goal: Goal, at: int, path: Path = (), keep_all: bool = False) -> list[Goal]:
-    """dW, which leaves `Q & C ⊢ P` for the constant facts C; with `keep_all`, dWplus."""
+def diff_weaken(
+    goal: Goal,
+    at: int,
+    path: Path = (),
+    keep_all: bool = False,
+    opaque: Opaque = nothing,
+    strict: bool = False,
+) -> list[Goal]:
+    """dW, which leaves `Q & C ⊢ P` for the constant facts C; with `keep_all`, dWplus.
+
+    Unless `strict`, a fact about x survives too if the goal has an `x_0=x`.
+    """
     if path:
         return [_weaken_inside(goal, at, path)]
     if keep_all:
-        return [move_last(weaken(goal, at), 1)]
-    ode, _ = claimed_ode(goal, at)
-    goal = split_assumptions(goal)
-    stored = _stored_variables(goal.sequent) & ode.writes
-    keep = constant_positions(goal.sequent, at, ode.writes & ~stored)
-    (goal,) = goal.apply(kernel.dw(at, keep, old_names(goal.sequent, stored)))
-    for position in range(len(goal.sequent.left) - 2, 0, -1):
-        (goal,) = goal.apply(kernel.and_intro(-position, -position - 1))
-    if len(goal.sequent.left) == 2:
-        (goal,) = goal.apply(kernel.and_intro(-2, -1))
-    return [goal]
+        return [move_last(_weaken_keeping_all(goal, at), 1)]
+    bound = claimed_ode(goal, at)[0].writes
+    stored = 0 if strict else _stored_variables(goal.sequent, at, bound, opaque)
+    kept = kept_context(goal.sequent, at, bound, opaque, stored)
+    (goal,) = goal.apply(kernel.dw(at, *kept))
+    former = mask(*(name for var, name in kept.old if not mask(var) & stored))
+    goal = constant_facts(goal, [-len(goal.sequent.left)], former, opaque)
+    return [conjoin(assume_negations(goal), -1)]
 
 
-def _stored_variables(sequent: Sequent) -> int:
-    """The variables that have an old value. What is known of them is worth keeping."""
-    found = 0
+def _stored_variables(sequent: Sequent, at: int, bound: int, opaque: Opaque) -> int:
+    """The variables that have an old value, if a fact still speaks of them by their own names."""
+    stored, reads = 0, []
     for formula in sequent.left:
-        term = stored_term(formula)
-        found |= term.names if term is not None else 0
-    return found
+        for fact in visible_conjuncts(formula, opaque):
+            if (term := stored_term(fact)) is not None:
+                stored |= term.names & bound
+            else:
+                reads.append(free_variables(fact) & bound)
+    return stored if any(read and not read & ~stored for read in reads) else 0
+
+
+def _weaken_keeping_all(goal: Goal, at: int) -> Goal:
+    """Where a constant y equals a variable x of the ODE, y becomes the name of its old value."""
+    bound = claimed_ode(goal, at)[0].writes
+    aliases: dict[Term, int] = {}
+    for index, fact in enumerate(goal.sequent.left, 1):
+        if isinstance(fact, Cmp) and fact.op == "=" and all(type(p) is Var for p in fact.parts):
+            if fact.right.names & bound and not fact.left.names & bound:
+                aliases.setdefault(fact.right, -index)
+    ghosts = {index for index in aliases.values() if stored_term(goal.sequent[index]) is not None}
+    goal, used = weaken(goal, at), []
+    for index in aliases.values():
+        goal = rewrite_all(goal, index, goal.sequent.positions(), True, pin=index in ghosts)
+        # Inside a program that writes one of the two, the old name had to stay.
+        if not goal.sequent.put(index).names & goal.sequent[index].parts[1].names:
+            used.append(index)
+    return only_assuming(goal, (i for i in goal.sequent.positions() if i < 0 and i not in used))
 
 
 def _weaken_inside(goal: Goal, at: int, path: Path) -> Goal:
@@ -63,11 +105,12 @@ def diff_cut(goal: Goal, at: int, formula: Formula, path: Path = ()) -> list[Goa
     one goal, as a conjunction.
     """
     ode, _ = ode_of(goal.sequent.place(at, path).formula)
+    formula = with_old_for_const(formula, goal.sequent)
     if in_domain(ode.domain, formula):
         return [goal]
     if path:
         return _cut_inside(goal, at, path, formula)
-    goal, at, formula = introduce_old(goal, at, formula)
+    goal, at, formula = introduce_old(goal, at, formula, rewrite=True)
     return list(goal.apply(kernel.dc(at, formula)))
 
 

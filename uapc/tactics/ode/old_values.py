@@ -7,9 +7,13 @@ import re
 from uapc import kernel
 from uapc.kernel import Goal, Sequent
 from uapc.kernel.sequent import Path
-from uapc.syntax.trees import Assign, Cmp, Formula, Func, Node, Term, Var, mask, walk
+from uapc.syntax.trees import Assign, Cmp, Formula, Func, Node, Term, Var, walk
 from uapc.syntax.variables import fresh, replace
+from uapc.tactics.basics import new_name
+from uapc.tactics.rewriting import rewrite_all
 from uapc.tactics.shapes import invented
+
+_CONST = Func("const")
 
 
 def old(term: Term) -> Term:
@@ -28,39 +32,65 @@ def at_start(formula: Formula) -> Formula:
     return formula
 
 
-def introduce_old(goal: Goal, at: int, formula: Formula) -> tuple[Goal, int, Formula]:
-    """Give each `old(e)` of a formula a variable, with `x_0=e` last on the left.
+def with_old_for_const(formula: Formula, sequent: Sequent) -> Formula:
+    """In a cut, `e=const()` is short for `e=old(e)`, unless the goal has such a constant."""
+    if _CONST not in walk(formula):
+        return formula
+    if any(_CONST in walk(known) for known in sequent.left + sequent.right):
+        return formula
+    found = (n for n in walk(formula) if isinstance(n, Cmp) and n.op == "=" and n.right == _CONST)
+    return replace(formula, {atom: atom.rebuild([atom.left, old(atom.left)]) for atom in found})
+
+
+def store(goal: Goal, at: int, ghost: Assign, rewrite: bool = True) -> tuple[Goal, int]:
+    """Assume `z=e` for a ghost `z:=e`. Gives the goal and the new position of the formula.
+
+    With `rewrite`, z takes the place of e in the other formulas, so that what they say of e
+    survives a program that changes it.
+    """
+    (goal,) = goal.apply(kernel.ghost(at, (), ghost))
+    (goal,) = goal.apply(kernel.assign_equation(at, fresh(ghost.var, goal.sequent.names)))
+    last = -len(goal.sequent.left)
+    equation, at = (last, len(goal.sequent.right)) if at > 0 else (last + 1, last)
+    others = [other for other in goal.sequent.positions() if rewrite and other != at]
+    return rewrite_all(goal, equation, others, backward=True, pin=True), at
+
+
+def introduce_old(
+    goal: Goal, at: int, formula: Formula, rewrite: bool = False
+) -> tuple[Goal, int, Formula]:
+    """Give each `old(e)` of a formula a variable, as `store` does.
 
     The result is the new goal, the new position of the modality, and the formula without `old`.
     """
-    while uses := old_terms(formula):
-        term = invented(uses[-1].args[0])
+    while use := _first_old(formula):
+        term = invented(use.args[0])
         name = _stored(goal.sequent, at, term)
         if name is None:
-            name = _ghost_name(term, goal.sequent.names | formula.names)
-            (goal,) = goal.apply(kernel.ghost(at, (), Assign(name, term)))
-            (goal,) = goal.apply(kernel.assign_equation(at, fresh(name, goal.sequent.names)))
-            at = len(goal.sequent.right) if at > 0 else -len(goal.sequent.left)
-        formula = replace(formula, {uses[-1]: Var(name)})
+            name = _ghost_name(term, goal.sequent, formula)
+            goal, at = store(goal, at, Assign(name, term), rewrite)
+        formula = replace(formula, {use: Var(name)})
     return goal, at, formula
+
+
+def _first_old(formula: Formula) -> Func | None:
+    return next((use for use in old_terms(formula) if not old_terms(use.args[0])), None)
 
 
 def introduce_old_inside(
     goal: Goal, at: int, path: Path, formula: Formula
 ) -> tuple[Goal, Path, Formula]:
     """Like `introduce_old` at an inner position, where the ghosts stay assignments."""
-    while uses := old_terms(formula):
-        term = invented(uses[-1].args[0])
-        name = _ghost_name(term, goal.sequent.names | formula.names)
+    while use := _first_old(formula):
+        term = invented(use.args[0])
+        name = _ghost_name(term, goal.sequent, formula)
         (goal,) = goal.apply(kernel.ghost(at, path, Assign(name, term)))
-        path, formula = (*path, 1), replace(formula, {uses[-1]: Var(name)})
+        path, formula = (*path, 1), replace(formula, {use: Var(name)})
     return goal, path, formula
 
 
-def _ghost_name(term: Term, taken: int) -> str:
-    if isinstance(term, Var):
-        return fresh(term.name, taken)
-    return fresh("old", taken) if taken & mask("old") else "old"
+def _ghost_name(term: Term, sequent: Sequent, formula: Formula) -> str:
+    return new_name(term.name if isinstance(term, Var) else "old", sequent, formula.names)
 
 
 def stored_term(formula: Formula) -> Term | None:

@@ -3,16 +3,31 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from uapc import kernel
 from uapc.kernel import Goal, Refused
 from uapc.kernel.derivatives import regularity
 from uapc.kernel.odes import moving_variables, ode_of
 from uapc.kernel.sequent import Path
-from uapc.syntax.trees import TRUE, mask
-from uapc.syntax.variables import fresh
+from uapc.syntax.trees import TRUE, Term, Var, mask
+from uapc.syntax.variables import fresh, replace
+from uapc.tactics import steps
 from uapc.tactics.ode.shapes import claimed_ode, has_domain
+from uapc.tactics.ode.spelling import same_polynomial, solutions
+from uapc.tactics.rewriting import respell
+from uapc.tactics.shapes import part_at
+
+
+class _Solved(NamedTuple):
+    goal: Goal
+    path: Path
+    """Where the quantifier over the time stands."""
+    terms: dict[str, Term]
+    """The solution of each variable, after those that it reads."""
+    times: tuple[Var, Var]
+    pending: list[Path]
+    """The assignments of the solution that could not be substituted, the innermost first."""
 
 
 def solve(goal: Goal, at: int, path: Path = (), end_only: bool = False) -> list[Goal]:
@@ -20,13 +35,45 @@ def solve(goal: Goal, at: int, path: Path = (), end_only: bool = False) -> list[
 
     With `end_only`, the domain is assumed at the end alone.
     """
-    return [_solve(goal, at, path, end_only, goal.sequent[at].names)]
+    return [_solve(goal, at, path, end_only, goal.sequent[at].names).goal]
+
+
+def solve_for_script(goal: Goal, at: int, path: Path, end_only: bool) -> Goal:
+    """Like `solve`, with the terms and the names that scripts quote.
+
+    Where a solution cannot be substituted it is assumed, and the initial value of x is `x_1`.
+    """
+    ode, _ = ode_of(part_at(goal.sequent, at, path))
+    names = goal.sequent.names
+    goal, path, ours, (time, instant), pending = _solve(
+        goal, at, path, end_only, goal.sequent[at].names
+    )
+    by_variable = {equation.var: equation for equation in ode.equations}
+    theirs = solutions([by_variable[var] for var in ours], time)
+    initial = {}
+    for inner in pending:
+        # An inner solution that was in the way of this one has become an equation.
+        with suppress(Refused):
+            (goal,) = goal.apply(kernel.assign(at, inner))
+            continue
+        var = part_at(goal.sequent, at, (*inner, 0)).var
+        # KeYmaera X has used the next index for a ghost of its own by now.
+        initial[Var(var)] = Var(name := fresh(var, names | mask(fresh(var, names))))
+        goal = steps.assign_by_quantifier(goal, at, inner, name)
+    for var, term in theirs.items():
+        if same_polynomial(ours[var], term):
+            for renaming in (initial, {**initial, time: instant}):
+                old, new = (
+                    replace(one, renaming) if renaming else one for one in (ours[var], term)
+                )
+                goal = respell(goal, at, path, old, new)
+    return goal
 
 
 def run_solution(goal: Goal, at: int, end_only: bool) -> Goal:
     """Solve a claimed box, and assume what is known about the time."""
     ode, _ = claimed_ode(goal, at)
-    goal = _solve(goal, at, (), end_only, goal.sequent.names)
+    goal = _solve(goal, at, (), end_only, goal.sequent.names).goal
     (goal,) = goal.apply(kernel.all_right(at))
     (goal,) = goal.apply(kernel.imply_right(at))
     if has_domain(ode):
@@ -34,7 +81,7 @@ def run_solution(goal: Goal, at: int, end_only: bool) -> Goal:
     return goal
 
 
-def _solve(goal: Goal, at: int, path: Path, end_only: bool, taken: int) -> Goal:
+def _solve(goal: Goal, at: int, path: Path, end_only: bool, taken: int) -> _Solved:
     ode, _ = ode_of(goal.sequent.place(at, path).formula)
     order = kernel.solution_order(ode)
     if order is None:
@@ -49,9 +96,17 @@ def _solve(goal: Goal, at: int, path: Path, end_only: bool, taken: int) -> Goal:
         guard.apply(kernel.qe())
     elif guarded:
         path = (*path, 1)
-    path = (*path, 0, 1) if domain == "none" else (*path, 0, 1, 1)
-    for depth in reversed(range(len(order))):
-        # An assignment stays where a later loop or ODE would capture it.
-        with suppress(Refused):
-            (goal,) = goal.apply(kernel.assign(at, path + (1,) * depth))
-    return goal
+    inner = (*path, 0, 1) if domain == "none" else (*path, 0, 1, 1)
+    places = [inner + (1,) * depth for depth in reversed(range(len(order)))]
+    terms = {
+        var: part_at(goal.sequent, at, (*place, 0)).term
+        for var, place in zip(order, places, strict=True)
+    }
+    stuck = 0
+    for place in places:
+        try:
+            (goal,) = goal.apply(kernel.assign(at, place))
+        except Refused:  # a later loop or ODE would capture it
+            stuck += 1
+    pending = [inner + (1,) * depth for depth in reversed(range(stuck))]
+    return _Solved(goal, path, terms, (Var(time), Var(instant)), pending)
