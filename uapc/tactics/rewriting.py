@@ -52,10 +52,10 @@ def _holders(node: Node, path: Path, term: Term, involved: int) -> Iterator[Path
     """The largest formulas with a term in which rewriting it pins no statement."""
     if isinstance(node, Statement) or term not in walk(node):
         return
-    if isinstance(node, Formula) and not node.writes & involved:
-        if not any(isinstance(atom, Statement) for atom in atoms(node)):
-            yield path
-            return
+    has_statement = any(isinstance(atom, Statement) for atom in atoms(node))
+    if isinstance(node, Formula) and not node.writes & involved and not has_statement:
+        yield path
+        return
     for index, part in enumerate(() if isinstance(node, ATOMS) else node.parts):
         yield from _holders(part, (*path, index), term, involved)
 

@@ -29,7 +29,7 @@ def sequents(goals):
 
 def test_weakening_keeps_the_constant_facts_in_one_formula():
     left = ode.diff_weaken(goal("a>0 & x>0 ;; b>0 ==> [{x'=a & x<b}]x<2*b"), 1)
-    assert sequents(left) == [sequent("x<b & b>0 & a>0 ==> x<2*b")]
+    assert sequents(left) == [sequent("x<b & a>0 & b>0 ==> x<2*b")]
 
 
 def test_weakening_can_keep_everything_under_old_names():
@@ -44,8 +44,8 @@ def test_weakening_inside():
 
 def test_cut_names_old_values_once():
     use, show = ode.diff_cut(goal("x>0 ==> [{x'=1}]x>0"), 1, parse_formula("x>=old(x)"))
-    assert use.sequent == sequent("x>0 ;; x_0=x ==> [{x'=1 & true & x>=x_0}]x>0")
-    assert show.sequent == sequent("x>0 ;; x_0=x ==> [{x'=1}]x>=x_0")
+    assert use.sequent == sequent("x_0>0 ;; x_0=x ==> [{x'=1 & true & x>=x_0}]x>0")
+    assert show.sequent == sequent("x_0>0 ;; x_0=x ==> [{x'=1}]x>=x_0")
     _, again = ode.diff_cut(use, 1, parse_formula("x+1>old(x)"))
     assert again.sequent.left == use.sequent.left
 
@@ -76,7 +76,7 @@ def test_induction_rule_leaves_start_and_step():
     left = ode.diff_induction(goal("x>0 ==> [{x'=y,y'=1 & y>0}]x>0"), 1, close=False)
     assert sequents(left) == [
         sequent("x>0 ;; y>0 ==> x>0"),
-        sequent("x_0>0 ;; y_0>0 ;; y>0 ==> [y':=1;][x':=y;]x'>=0"),
+        sequent("x>0 ;; y_0>0 ;; y>0 ==> [y':=1;][x':=y;]x'>=0"),
     ]
 
 

@@ -74,9 +74,10 @@ def _weaken_keeping_all(goal: Goal, at: int) -> Goal:
     bound = claimed_ode(goal, at)[0].writes
     aliases: dict[Term, int] = {}
     for index, fact in enumerate(goal.sequent.left, 1):
-        if isinstance(fact, Cmp) and fact.op == "=" and all(type(p) is Var for p in fact.parts):
-            if fact.right.names & bound and not fact.left.names & bound:
-                aliases.setdefault(fact.right, -index)
+        match fact:
+            case Cmp(op="=", left=Var() as y, right=Var() as x) if x.names & bound:
+                if not y.names & bound:
+                    aliases.setdefault(x, -index)
     ghosts = {index for index in aliases.values() if stored_term(goal.sequent[index]) is not None}
     goal, used = weaken(goal, at), []
     for index in aliases.values():
