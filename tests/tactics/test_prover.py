@@ -41,12 +41,19 @@ def test_a_name_picks_a_script():
         prove(entry, "frist")
 
 
-@pytest.mark.parametrize("rest", ["andR(7)", "unheardOf", "<(QE QE)"])
-def test_a_broken_script_still_gives_its_invariant(rest):
+@pytest.mark.parametrize(
+    ("rest", "used", "script"),
+    [
+        ("andR(7)", "mine", "repaired"),
+        ("unheardOf", "mine", "repaired"),
+        ("<(QE QE)", "auto with the hints of mine", "hints"),
+    ],
+)
+def test_a_broken_script_still_gives_its_invariant(rest, used, script):
     entry = entry_of(HARD, mine=f'implyR(1); loop("x>=y & y>=0", 1); {rest}')
     assert prove(entry, "auto").proof is None
     result = prove(entry)
-    assert result.used == "auto with the hints of mine"
+    assert (result.used, result.script) == (used, script)
     assert "line 4" in result.message or ":4:" in result.message
     (step,) = (node.step for node in result.proof.nodes if node.step.rule == "loop")
     places = [atom.origin for atom in atoms(step.arguments["invariant"])]

@@ -31,7 +31,7 @@ from uapc.syntax.trees import (
     mask,
 )
 from uapc.syntax.variables import free_variables
-from uapc.tactics import long_programs, loops, steps
+from uapc.tactics import long_programs, loops, postponing, steps
 from uapc.tactics.basics import attempt, close_by_arithmetic, constant_positions
 from uapc.tactics.chase import chase
 from uapc.tactics.first_order import Stuck, decide
@@ -146,7 +146,7 @@ class Auto:
         cut_short: list[tuple[Plan, float]] = []
         for plan, share in chain(self._plans(goal, left, right), cut_short):
             try:
-                with deadline.within(deadline.remaining() * share):
+                with deadline.within(deadline.remaining() * share), postponing.into(None):
                     for premise in plan(goal):
                         self.close(premise)
                 return

@@ -5,13 +5,15 @@ from __future__ import annotations
 from uapc import kernel
 from uapc.arithmetic import deadline
 from uapc.arithmetic.solver import Sat, refute
+from uapc.errors import OutOfTime
 from uapc.kernel import Goal, NotValid, Refused, Sequent
 from uapc.kernel.leaves import negation
 from uapc.syntax.trees import And, Cmp, Forall, Imply, Term, Var
-from uapc.tactics import steps
+from uapc.tactics import postponing, steps
 from uapc.tactics.basics import attempt
 from uapc.tactics.shapes import is_modal
 
+NO_ANSWER = "Z3 gave no answer"
 _FIRST_TRY_SECONDS = 2.0
 
 
@@ -27,7 +29,24 @@ class Stuck(Refused):
 
 
 def decide(goal: Goal) -> None:
-    """Close a goal, whose modalities count for nothing, or raise `Stuck`."""
+    """Close a goal, whose modalities count for nothing, or raise `Stuck`.
+
+    While a script runs, a goal that takes long may be put off instead.
+    """
+    if (postponed := postponing.current.get()) is None:
+        return _decide(goal)
+    try:
+        with postponing.into(None), deadline.within(postponed.seconds):
+            return _decide(goal)
+    except (OutOfTime, Stuck) as failure:
+        if isinstance(failure, Stuck) and failure.countermodel is not None:
+            raise
+    goal.undo()
+    deadline.check()
+    return postponed.goals.append(goal)
+
+
+def _decide(goal: Goal) -> None:
     pending = [goal]
     while pending:
         goal = pending.pop()
@@ -43,7 +62,7 @@ def decide(goal: Goal) -> None:
             continue
         goal.undo()
         if not _closes(goal, None):
-            raise Stuck("Z3 gave no answer", goal.sequent)
+            raise Stuck(NO_ANSWER, goal.sequent)
 
 
 def countermodel(sequent: Sequent) -> dict[str, str] | None:

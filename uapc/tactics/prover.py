@@ -1,46 +1,34 @@
-"""Proves an entry: by its scripts, then by `auto` with their hints, then by `auto` alone."""
+"""Proves an entry: by a script as written, by a mended one, by `auto` with hints, or by `auto`."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 from uapc.arithmetic import deadline
-from uapc.errors import InputError, OutOfTime
-from uapc.kernel import Goal, Proof, Refused, Sequent
+from uapc.errors import InputError
+from uapc.kernel import Goal, Proof, Refused
 from uapc.syntax.archive import Entry, Script, loads
 from uapc.syntax.scope import Scope
 from uapc.syntax.source import Source, printable, text_source
 from uapc.syntax.trees import Formula
-from uapc.tactics.auto import Auto, Hints
-from uapc.tactics.first_order import Stuck, countermodel
+from uapc.tactics.attempts import Attempt, ByAuto, ByScript, about_script
+from uapc.tactics.auto import Hints
+
+__all__ = ["AUTO", "Attempt", "prove", "prove_formula", "run_script"]
 
 AUTO = "auto"
 _ONLY_AUTO = re.compile(r"\s*(auto|autoClose|master)(\(\))?\s*;?\s*")
 _NEAREST_NAMES = 5
-_FIRST_TRY_SHARE = 0.1
-"""Of the time, for a first try at each method. The rest is for those that ran out of it."""
 
-
-@dataclass(frozen=True)
-class Attempt:
-    proof: Proof | None
-    used: str
-    """Which proof this is, in words. Without a proof, which attempt the other fields are about."""
-    timed_out: bool = False
-    message: str | None = None
-    """Why there is no proof. Beside a proof, why the scripts before it did not give one."""
-    open_goal: Sequent | None = None
-    countermodel: dict[str, str] | None = None
-
-
-@dataclass(frozen=True)
-class _Method:
-    name: str
-    close: Callable[[Goal], object]
-    is_script: bool = False
+_PASS_SHARE, _LAST_PASS_SHARE = 0.5, 0.75
+"""Of the remaining time, for going through a script once. What it does not reach is put off."""
+_CATCH_UP_SHARE = 0.45
+"""Of the remaining time, for what a script has put off although none of its steps has failed."""
+_MENDING_SHARE, _FIRST_TRY_SHARE = 0.25, 0.1
+"""Of the whole time, for a first try at mending the best script, and at each other way."""
 
 
 def prove(entry: Entry, tactic: str | None = None) -> Attempt:
@@ -59,11 +47,32 @@ def prove_formula(formula: Formula, script: str = AUTO, scope: Scope | None = No
     return _prove(formula, scripts, _scope_for(script, scope), scope.source if scope else None)
 
 
-def run_script(goal: Goal, text: str, scope: Scope | None = None) -> list[Goal]:
-    """The goals that a script leaves open. A failure is an `InputError` or `Refused`."""
-    return _run(
-        goal, Script("script", text, 0), _scope_for(text, scope), scope.source if scope else None
-    )
+def run_script(
+    goal: Goal, text: str, scope: Scope | None = None, *, strict: bool = False
+) -> list[Goal]:
+    """The goals that a script leaves open. A failure is an `InputError` or `Refused`.
+
+    Nothing is mended. If it is `strict`, the script is held to what KeYmaera X accepts.
+    """
+    from uapc.tactics.script.folds import EXPANDED
+    from uapc.tactics.script.interpreter import Interpreter
+    from uapc.tactics.script.parser import parse_script
+    from uapc.tactics.script.reader import Reader
+
+    reader = Reader(_scope_for(text, scope))
+    tree = parse_script(reader.source, text, 0)
+    lemmas = partial(lemma, scope.source if scope else None, None)
+    interpreter = Interpreter(reader, lemmas, strict=strict)
+    try:
+        return interpreter.run(tree, goal)
+    except Refused as failure:
+        if strict or not reader.view.definitions:
+            raise
+        goal.undo()
+        try:
+            return interpreter.run(tree, goal, EXPANDED)
+        except Refused:
+            raise failure from None
 
 
 def _scope_for(text: str, scope: Scope | None) -> Scope:
@@ -86,17 +95,6 @@ def _select(entry: Entry, tactic: str | None) -> Sequence[Script]:
     raise InputError(printable(message), printable(entry.source.path))
 
 
-def _run(goal: Goal, script: Script, scope: Scope, archive: Source | None) -> list[Goal]:
-    from uapc.tactics.script.interpreter import Interpreter
-    from uapc.tactics.script.parser import parse_script
-    from uapc.tactics.script.reader import Reader
-
-    tree = parse_script(scope.source, script.text, script.offset)
-    # A script in the file may only use the entries before it, which also rules out cycles.
-    before = script.offset if archive is scope.source else None
-    return Interpreter(Reader(scope), partial(lemma, archive, before)).run(tree, goal)
-
-
 def _hints(script: Script, scope: Scope) -> Hints:
     from uapc.tactics.script.hints import hints_of
     from uapc.tactics.script.reader import Reader
@@ -114,78 +112,131 @@ def lemma(archive: Source | None, before: int | None, name: str) -> Proof:
     raise Refused(f'there is no earlier entry "{name}"')
 
 
-def _methods(scripts: Sequence[Script], scope: Scope, archive: Source | None) -> Iterator[_Method]:
-    """Lazily, since the first usually succeeds."""
-
-    def by_script(goal: Goal, script: Script) -> None:
-        if left_open := _run(goal, script, scope, archive):
-            sequent = left_open[0].sequent
-            raise Stuck("a goal is left open", sequent, countermodel(sequent))
-
-    automatic = [script for script in scripts if _ONLY_AUTO.fullmatch(script.text)]
-    for script in scripts:
-        if script not in automatic:
-            yield _Method(script.name, partial(by_script, script=script), is_script=True)
-        elif script is automatic[0]:
-            yield _Method(script.name, Auto().close)
-    tried = []
-    for script in scripts:
-        if script not in automatic and (hints := _hints(script, scope)) and hints not in tried:
-            tried.append(hints)
-            yield _Method(f"auto with the hints of {script.name}", Auto(hints).close)
-    if not automatic:
-        yield _Method(AUTO, Auto().close)
-
-
 def _prove(
     problem: Formula, scripts: Sequence[Script], scope: Scope, archive: Source | None
 ) -> Attempt:
-    alone = all(_ONLY_AUTO.fullmatch(script.text) for script in scripts)
-    first_try = deadline.remaining() * _FIRST_TRY_SHARE
-    attempts: dict[_Method, Attempt] = {}
-    for method in _methods(scripts, scope, archive):
-        limit = None if alone else min(first_try, deadline.remaining() / 3)
-        attempts[method] = _try(method, problem, limit)
-        if attempts[method].proof:
-            return _outcome(attempts, method)
-    # What Z3 has answered is remembered, so a second try soon gets to where the first one stopped.
-    unfinished = [method for method, attempt in attempts.items() if attempt.timed_out]
-    for method in unfinished:
-        limit = None if method is unfinished[-1] else deadline.remaining() / 2
-        attempts[method] = _try(method, problem, limit)
-        if attempts[method].proof:
-            return _outcome(attempts, method)
-    with_goal = (method for method, attempt in attempts.items() if attempt.open_goal)
-    return _outcome(attempts, next(with_goal, next(iter(attempts))))
+    return _Search(problem, scripts, scope, archive).run()
 
 
-def _try(method: _Method, problem: Formula, seconds: float | None) -> Attempt:
-    failure = Attempt(None, method.name)
-    with deadline.within(seconds):
+_Way = ByAuto | ByScript
+
+
+class _Search:
+    """Shares the time between the ways to a proof, the closest to a script first."""
+
+    def __init__(
+        self, problem: Formula, scripts: Sequence[Script], scope: Scope, archive: Source | None
+    ) -> None:
+        self._problem, self._scripts, self._scope, self._archive = problem, scripts, scope, archive
+        self._automatic = [script for script in scripts if _ONLY_AUTO.fullmatch(script.text)]
+        self._total = deadline.remaining()
+        self._ways: list[_Way] = []
+        self._passes: dict[Script, list[ByScript] | InputError] = {}
+
+    def run(self) -> Attempt:
+        for way in self._as_written():
+            if way.attempt.script == "as-written":
+                return self._outcome(way)
+        for way in self._otherwise():
+            if way.attempt.proof:
+                return self._outcome(way)
+        best = [self._best(passes) for passes in self._passes.values() if isinstance(passes, list)]
+        return self._outcome(max([*best, *self._ways], key=_evidence))
+
+    def _as_written(self) -> Iterator[_Way]:
+        """Each way after some work on it."""
+        for script in self._scripts:
+            if script not in self._automatic:
+                yield from self._pass_through(script)
+            elif script is self._automatic[0]:
+                yield self._first_try(ByAuto(script.name, self._problem, "as-written"))
+        for way in self._ways:
+            if isinstance(way, ByScript) and way.partial.as_written:
+                yield _after(way, way.catch_up, deadline.remaining() * _CATCH_UP_SHARE)
+
+    def _pass_through(self, script: Script) -> Iterator[ByScript]:
+        """With definitions folded; failing that expanded, as older releases had them."""
+        from uapc.tactics.script.folds import EXPANDED
+        from uapc.tactics.script.gaps import PartialProof
+        from uapc.tactics.script.mending import Mender
+        from uapc.tactics.script.parser import parse_script
+        from uapc.tactics.script.reader import Reader
+
         try:
-            deadline.check()
-            root = Goal(Sequent((), (problem,)))
-            method.close(root)
-            return Attempt(root.proof(), method.name)
+            tree = parse_script(self._scope.source, script.text, script.offset)
         except InputError as error:
-            return replace(failure, message=str(error))
-        except Stuck as stuck:
-            goal, values = stuck.sequent, stuck.countermodel
-            failure = replace(failure, message=str(stuck), open_goal=goal, countermodel=values)
-        except (Refused, OutOfTime) as error:
-            failure = replace(failure, message=str(error))
-        return replace(failure, timed_out=deadline.remaining() <= 0)
+            self._passes[script] = error
+            return
+        # A script in the file may only use the entries before it, which also rules out cycles.
+        before = script.offset if self._archive is self._scope.source else None
+        reader, lemmas = Reader(self._scope), partial(lemma, self._archive, before)
+        last = [other for other in self._scripts if other not in self._automatic][-1]
+        share = _LAST_PASS_SHARE if script is last else _PASS_SHARE
+        passes: list[ByScript] = []
+        self._passes[script] = passes
+        for view in (reader.view, EXPANDED) if reader.view.definitions else (EXPANDED,):
+            with deadline.within(deadline.remaining() * share):
+                built = PartialProof(Mender(reader, lemmas), tree, self._problem, view)
+                passes.append(ByScript(script.name, built))
+            self._ways.append(passes[-1])
+            yield passes[-1]
+            if built.as_written:
+                return
+            share /= 2
+
+    def _otherwise(self) -> Iterator[_Way]:
+        scripted = [way for way in self._ways if isinstance(way, ByScript)]
+        scripted = sorted(scripted, key=lambda way: way.distance)
+        mended = [way for way in scripted if way.partial.started or not way.partial.failures]
+        for way in mended:
+            share = _MENDING_SHARE if way is mended[0] else _FIRST_TRY_SHARE
+            yield _after(way, way.advance, min(self._total * share, deadline.remaining() / 2))
+        tried = []
+        for script in self._passes:
+            if (hints := _hints(script, self._scope)) and hints not in tried:
+                tried.append(hints)
+                name = f"auto with the hints of {script.name}"
+                yield self._first_try(ByAuto(name, self._problem, "hints", hints))
+        if not self._automatic:
+            yield self._first_try(ByAuto(AUTO, self._problem, None))
+        automatic = [way for way in self._ways if isinstance(way, ByAuto)]
+        unfinished: list[_Way] = [way for way in mended if way.attempt.timed_out][:1]
+        unfinished += [way for way in automatic if way.attempt.timed_out]
+        for one in unfinished:
+            seconds = None if one is unfinished[-1] else deadline.remaining() / 2
+            yield _after(one, one.advance, seconds)
+
+    def _first_try(self, way: ByAuto) -> _Way:
+        self._ways.append(way)
+        alone = len(self._automatic) == len(self._scripts)
+        seconds = min(self._total * _FIRST_TRY_SHARE, deadline.remaining() / 3)
+        return _after(way, way.advance, None if alone else seconds)
+
+    @staticmethod
+    def _best(passes: list[ByScript]) -> ByScript:
+        return min(passes, key=lambda way: way.distance)
+
+    def _outcome(self, chosen: _Way) -> Attempt:
+        """One attempt, with what became of the scripts in its message."""
+        result = chosen.attempt
+        lines = [result.message if result.proof else None]
+        for script, passes in self._passes.items():
+            if isinstance(passes, InputError):
+                lines.append(about_script(script.name, str(passes)))
+            elif not (result.proof and chosen in passes):
+                lines.append(self._best(passes).attempt.message)
+        if isinstance(chosen, ByAuto) and not result.proof:
+            lines.append(result.message)
+        timed_out = result.proof is None and any(way.attempt.timed_out for way in self._ways)
+        return replace(result, message="\n".join(filter(None, lines)) or None, timed_out=timed_out)
 
 
-def _outcome(attempts: dict[_Method, Attempt], chosen: _Method) -> Attempt:
-    """One attempt, with what became of the scripts in its message."""
-    result = attempts[chosen]
-    lines = [
-        f'tactic "{printable(method.name)}": {attempt.message}'
-        if method.is_script
-        else attempt.message
-        for method, attempt in attempts.items()
-        if attempt.message and (method.is_script or method is chosen)
-    ]
-    timed_out = result.proof is None and any(attempt.timed_out for attempt in attempts.values())
-    return replace(result, message="\n".join(lines) or None, timed_out=timed_out)
+def _after(way: _Way, work: Callable[[], None], seconds: float | None) -> _Way:
+    with deadline.within(seconds):
+        work()
+    return way
+
+
+def _evidence(way: _Way) -> tuple[bool, bool]:
+    """How well a failure shows what is wrong."""
+    return way.attempt.countermodel is not None, way.attempt.open_goal is not None

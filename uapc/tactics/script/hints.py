@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import fields
 from typing import Any
@@ -11,6 +12,7 @@ from uapc.syntax.archive import Script
 from uapc.tactics.auto import Hints
 from uapc.tactics.script.parser import readable_calls
 from uapc.tactics.script.reader import Reader
+from uapc.tactics.script.trees import Call
 
 _FORMULAS = {
     "invariants": ("loop", "loopRule"),
@@ -20,8 +22,12 @@ _FORMULAS = {
 
 
 def hints_of(script: Script, reader: Reader) -> Hints:
+    return hints_in(readable_calls(script.text, script.offset), reader)
+
+
+def hints_in(calls: Iterable[Call], reader: Reader) -> Hints:
     found: dict[str, list[Any]] = {field.name: [] for field in fields(Hints)}
-    for call in readable_calls(script.text, script.offset):
+    for call in (call for call in calls if call.strings):
         with suppress(InputError):
             first, *rest = call.strings
             for kind, names in _FORMULAS.items():

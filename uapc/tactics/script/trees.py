@@ -81,3 +81,27 @@ class Define:
 
 
 Script = Call | Then | Either | Branches | Repeat | OnAll | Using | Define
+
+
+def parts_of(script: Script) -> list[Script]:
+    if isinstance(script, Then | Either | Branches):
+        return script.parts
+    return [] if isinstance(script, Call) else [script.body]
+
+
+def _first(script: Script) -> Call | Branches | None:
+    if isinstance(script, Call | Branches):
+        return script
+    return next(filter(None, map(_first, parts_of(script))), None)
+
+
+def offset_of(script: Script) -> int:
+    """Where its first step stands."""
+    first = _first(script)
+    return first.offset if first else 0
+
+
+def name_of(script: Script) -> str:
+    """The name of its first step."""
+    first = _first(script)
+    return first.name if isinstance(first, Call) else "<(…)"

@@ -1,0 +1,344 @@
+"""Runs a script to its end, whatever fails on the way.
+
+A step that has nothing left to do is skipped. Any other failure costs only its goal, which is set
+aside as a *gap* while the other branches go on. So is a goal on which a step takes too long.
+`gaps.py` closes them afterwards.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
+
+from uapc.arithmetic import deadline
+from uapc.errors import InputError, OutOfTime
+from uapc.kernel import Goal, Proof
+from uapc.tactics import postponing
+from uapc.tactics.first_order import NO_ANSWER, Stuck
+from uapc.tactics.script import trees
+from uapc.tactics.script.interpreter import Interpreter, ScriptFailed
+from uapc.tactics.script.labels import Task, inherit, merge
+from uapc.tactics.script.library import TACTICS
+from uapc.tactics.script.reader import Reader
+from uapc.tactics.script.registry import DECOMPOSING, SILENT, Results
+from uapc.tactics.script.trees import Call, Locator, Script
+
+_STEP_SHARE = 0.6
+"""Of the remaining time, for one step."""
+_ARITHMETIC_SECONDS, _GLANCE_SECONDS = 3.0, 0.4
+"""Before arithmetic is put off: while no step has failed, and after one has."""
+_TIDYING = frozenset(
+    {"hideL", "hideR", "hide", "WL", "WR", "simplify", "chase", "chaseAt", "derive"}
+    | {"allL2R", "allR2L", "trueAnd", "andTrue", "implyTrue", "trueImply"}
+)
+"""Like a step that takes a formula apart, these are not missed if they do not apply."""
+_KEEPING = (
+    DECOMPOSING | SILENT | {"unfold", "prop", "cut", "dC", "diffInvariant", "chase", "chaseAt"}
+)
+"""After these a goal is as provable as before."""
+
+
+@dataclass(frozen=True)
+class Rest:
+    """What a script still does with a goal: the steps of one sequence, then of the one around."""
+
+    steps: Sequence[Script] = ()
+    outer: Rest | None = None
+
+    def script(self) -> Script:
+        return trees.Then([*self.steps, *([self.outer.script()] if self.outer else [])])
+
+
+@dataclass(frozen=True)
+class Spot:
+    """A goal on the way of a script, with the step that came next and all that follows it."""
+
+    task: Task
+    offset: int
+    rest: Rest
+
+
+@dataclass(eq=False)
+class Gap:
+    spot: Spot
+    goal: Goal
+    """That of the spot, or a leaf of arithmetic that its step has put off."""
+    failure: Stuck
+    late: bool = False
+    """Nothing has failed yet: the step, or the leaf, only needs more time."""
+    leaf: bool = False
+
+
+@dataclass(frozen=True)
+class Mend:
+    offset: int
+    text: str
+    goal: Goal
+    """Where it was made. It is void once the proof no longer has this goal."""
+
+
+@dataclass
+class Record:
+    """What went otherwise than the script says."""
+
+    gaps: list[Gap] = field(default_factory=list)
+    mends: list[Mend] = field(default_factory=list)
+    branch_starts: dict[Goal, Spot] = field(default_factory=dict)
+    risks: dict[Goal, Spot] = field(default_factory=dict)
+    """The goals at which a step was skipped, or may have lost something."""
+
+
+class Mender(Interpreter):
+    def __init__(self, reader: Reader, lemma: Callable[[str], Proof]) -> None:
+        super().__init__(reader, lemma)
+        self.record = Record()
+        self._rest = Rest()
+        self._broken: dict[int, InputError] = {}
+        self._last: dict[Goal, Call] = {}
+        self._postponed: postponing.Postponed | None = None
+
+    def start(self, script: Script, task: Task) -> None:
+        self._resolve(script, {})
+        self.resume(Spot(task, trees.offset_of(script), Rest([script])))
+
+    def resume(self, spot: Spot) -> None:
+        """Run the rest of the script from a spot. A goal that it leaves is a gap too."""
+        self._rest = Rest()
+        for task in self.evaluate(spot.rest.script(), [spot.task]):
+            last = self._last.get(task.goal)
+            after = f" after {last.name} at {self.place(last.offset)}" if last else ""
+            failure = Stuck(f"a goal is left open{after}", task.goal.sequent)
+            here = Spot(task, last.offset if last else spot.offset, Rest())
+            self.record.gaps.append(Gap(here, task.goal, failure))
+
+    def calls(self, script: Script) -> Iterator[Call]:
+        """The calls in a script, and in the tactics that it uses by name."""
+        pending, seen = [script], set()
+        while pending:
+            part = pending.pop()
+            if not isinstance(part, Call):
+                pending += () if isinstance(part, trees.Define) else reversed(trees.parts_of(part))
+            elif (body := self._bodies.get(part.offset)) is None:
+                yield part
+            elif id(body) not in seen:
+                seen.add(id(body))
+                pending.append(body)
+
+    def _check(self, call: Call, defined: list[str]) -> None:
+        try:
+            super()._check(call, defined)
+        except InputError as error:
+            self._broken[call.offset] = error
+
+    def call(self, call: Call, task: Task) -> Results:
+        try:
+            if call.offset in self._broken:
+                raise self._broken[call.offset]
+            with postponing.into(self._postponed):
+                results = super().call(call, task)
+        except InputError as error:
+            message = f"{call.name} failed at line {error.line}, column {error.column}: "
+            failure = ScriptFailed(message + error.message, task.goal.sequent)
+            failure.recoverable = False
+            raise failure from None
+        for result in results if call.name not in SILENT else ():
+            self._last[result if isinstance(result, Goal) else result.goal] = call
+        return results
+
+    def _dispense(self, call: Call, goal: Goal) -> Results:
+        if not self._may_fail:
+            self._mend(call.offset, call.name, "was skipped, since its formula is not there", goal)
+        return [goal]
+
+    def _mend(self, offset: int, name: str, what: str, goal: Goal) -> None:
+        self.record.mends.append(Mend(offset, f"{name} at {self.place(offset)} {what}", goal))
+
+    def evaluate(self, script: Script, tasks: list[Task]) -> list[Task]:
+        if self._may_fail or not tasks:
+            return super().evaluate(script, tasks)
+        match script:
+            case trees.Then():
+                return self._sequence(script.parts, tasks)
+            case trees.Branches():
+                return self._branches(script, tasks)
+            case trees.OnAll():
+                return merge([self.evaluate(script.body, [task]) for task in tasks])
+            case Call() if script.offset in self._bodies:
+                return self.evaluate(self._bodies[script.offset], tasks)
+            case trees.Repeat() | trees.Either():
+                return self._step(script, tasks)
+            case Call() | trees.Using():
+                return merge([self._step(script, [task]) for task in tasks])
+        return tasks
+
+    @contextmanager
+    def _before(self, steps: Sequence[Script]) -> Iterator[None]:
+        outer, self._rest = self._rest, Rest(steps, self._rest)
+        try:
+            yield
+        finally:
+            self._rest = outer
+
+    def _spot(self, script: Script, task: Task) -> Spot:
+        return Spot(task, trees.offset_of(script), Rest([script], self._rest))
+
+    def _sequence(self, steps: list[Script], tasks: list[Task]) -> list[Task]:
+        known = len(self.record.gaps)
+        for index, step in enumerate(steps, 1):
+            before = tasks
+            with self._before(steps[index:]):
+                tasks = self.evaluate(step, tasks)
+            if not tasks:
+                if all(gap.leaf for gap in self.record.gaps[known:]):
+                    self._unreached(steps[index:], before[0].goal)
+                break
+        return tasks
+
+    def _unreached(self, steps: Sequence[Script], goal: Goal) -> None:
+        """Steps that find their goal closed are skipped, unless all they do is to close it."""
+        for step in steps:
+            if (first := self._first_work(step)) is not None:
+                name = first.name if isinstance(first, Call) else "<(…)"
+                what = "was skipped with the rest of its branch, since the goal was closed"
+                return self._mend(trees.offset_of(first), name, what, goal)
+        return None
+
+    def _first_work(self, script: Script) -> Script | None:
+        if isinstance(script, Call) and script.offset in self._bodies:
+            return self._first_work(self._bodies[script.offset])
+        if isinstance(script, Call):
+            closes = script.offset not in self._broken and TACTICS[script.name].closes
+            return None if closes or script.name in SILENT else script
+        if isinstance(script, trees.Then | trees.Using):
+            return next(filter(None, map(self._first_work, trees.parts_of(script))), None)
+        return script if isinstance(script, trees.Branches) else None
+
+    def _step(self, script: Script, tasks: list[Task]) -> list[Task]:
+        """Run a step in its share of the time. If it fails, its goals become gaps."""
+        spots = [self._spot(script, task) for task in tasks]
+        name = trees.name_of(script)
+        if name not in _KEEPING:
+            for spot in spots:
+                self.record.risks.setdefault(spot.task.goal, spot)
+        where = f"{name} failed at {self.place(spots[0].offset)}"
+        known = len(self.record.gaps)
+        try:
+            with (
+                deadline.within(deadline.remaining() * _STEP_SHARE),
+                self._putting_off(spots[0], where, isinstance(script, Call | trees.Using)),
+            ):
+                if isinstance(script, Call):
+                    return self._mended_call(script, spots[0])
+                return super().evaluate(script, tasks)
+        except ScriptFailed as error:
+            failure: Stuck | None = error
+        except OutOfTime:
+            failure = None
+        del self.record.gaps[known:]
+        for spot in spots:
+            goal = spot.task.goal
+            goal.undo()
+            cause = failure or Stuck(f"{where}: the time ran out", goal.sequent)
+            self.record.gaps.append(Gap(spot, goal, cause, late=failure is None))
+        return []
+
+    @contextmanager
+    def _putting_off(self, spot: Spot, where: str, allowed: bool) -> Iterator[None]:
+        failed = any(not gap.late for gap in self.record.gaps)
+        seconds = min(_GLANCE_SECONDS if failed else _ARITHMETIC_SECONDS, deadline.remaining() / 4)
+        postponed, outer = postponing.Postponed(seconds), self._postponed
+        self._postponed = postponed if allowed else None
+        try:
+            yield
+        finally:
+            self._postponed = outer
+        for goal in postponed.goals:
+            if goal in spot.task.goal.open_goals():
+                failure = Stuck(f"{where}: {NO_ANSWER}", goal.sequent)
+                self.record.gaps.append(Gap(spot, goal, failure, late=True, leaf=True))
+
+    def _mended_call(self, call: Call, spot: Spot) -> list[Task]:
+        task = spot.task
+        deadline.check()
+        try:
+            return inherit(task, self.call(call, task))
+        except ScriptFailed as failure:
+            if call.offset in self._broken or failure.countermodel is not None:
+                raise
+            self.record.risks.setdefault(task.goal, spot)
+            if (moved := self._elsewhere(call, task)) is not None:
+                return moved
+            if call.name not in DECOMPOSING | _TIDYING:
+                raise
+        self._mend(call.offset, call.name, "was skipped, since it does not apply", task.goal)
+        return [task]
+
+    def _elsewhere(self, call: Call, task: Task) -> list[Task] | None:
+        """The goals after a step whose formula has another number in our goal."""
+        if len(call.locators) != 1 or call.name in _TIDYING or TACTICS[call.name].drops:
+            return None
+        (locator,) = call.locators
+        if not isinstance(locator.start, int) or locator.formula is not None:
+            return None
+        for at in task.goal.sequent.positions():
+            if at != locator.start and at * locator.start > 0:
+                with suppress(ScriptFailed):
+                    moved = replace(call, locators=(Locator(at, locator.path),))
+                    results = inherit(task, self.call(moved, task))
+                    self._mend(call.offset, call.name, f"was moved to position {at}", task.goal)
+                    return results
+        return None
+
+    def _progress(self, script: Script, tasks: list[Task]) -> list[Task] | None:
+        nested, outer, self._postponed = self._may_fail, self._postponed, None
+        try:
+            return super()._progress(script, tasks)
+        except ScriptFailed as failure:
+            if nested:
+                raise
+            for task in tasks:
+                task.goal.undo()
+            mend = Mend(trees.offset_of(script), f"{failure}; it was skipped", tasks[0].goal)
+            self.record.mends.append(mend)
+            return None
+        finally:
+            self._postponed = outer
+
+    def _branches(self, script: trees.Branches, tasks: list[Task]) -> list[Task]:
+        chosen = self._assigned(script, tasks)
+        unused = [case for case in range(len(script.parts)) if case not in chosen.values()]
+        results = []
+        for index, task in enumerate(tasks):
+            if index in chosen:
+                case = script.parts[chosen[index]]
+                self.record.branch_starts[task.goal] = self._spot(case, task)
+                results.append(self.evaluate(case, [task]))
+            else:
+                results.append(self._by_any_case(script, unused, task, len(tasks)))
+        if unused and len(chosen) == len(tasks):
+            what = f"has {len(script.parts)} branches, of which only {len(tasks)} had a goal"
+            self._mend(script.offset, "<(…)", what, tasks[0].goal)
+        return merge(results)
+
+    def _by_any_case(
+        self, script: trees.Branches, unused: list[int], task: Task, goals: int
+    ) -> list[Task]:
+        """A goal that has no branch of its own takes the first one that runs on it."""
+        candidates = unused or range(len(script.parts))
+        for case in sorted(candidates, key=lambda case: not self._first_call(script.parts[case])):
+            with suppress(ScriptFailed, OutOfTime):
+                seconds = min(2 * _ARITHMETIC_SECONDS, deadline.remaining() / (4 * len(candidates)))
+                with deadline.within(seconds), self._catching():
+                    left = self.evaluate(script.parts[case], [task])
+                self.record.risks[task.goal] = self._spot(script, task)
+                what = f"had no branch for a goal, which took branch {case + 1}"
+                self._mend(script.offset, "<(…)", what, task.goal)
+                return left
+            task.goal.undo()
+        failure = self._mismatch(script, goals, task)
+        self.record.gaps.append(Gap(self._spot(script, task), task.goal, failure))
+        return []
+
+    def _first_call(self, script: Script) -> Call | None:
+        return next((call for call in self.calls(script) if call.name not in SILENT), None)
