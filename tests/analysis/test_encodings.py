@@ -32,8 +32,7 @@ def test_encodings_and_engines_agree(entry, calculus):
     ways = [{"encoding": name} for name in encoding_names()]
     if calculus == "tight":
         ways.remove({"encoding": "nodes"})
-    else:
-        ways.append({"engine": "datalog"})
+    ways.append({"engine": "datalog"})
     answers = [all_sets(Analysis(proof, Options(calculus, **way))) for way in ways]
     assert len(answers) >= 4
     assert all(answer == answers[0] for answer in answers)
@@ -81,7 +80,7 @@ def test_replay_stops_unsound_rules(tmp_path):
 
 
 def test_the_datalog_rules_decide_too(tmp_path):
-    rules = rules_with(tmp_path, "calculus.dl", "pinned(L) <= substitutes(N, L)", "")
+    rules = rules_with(tmp_path, "calculus.dl", "used(L) <= substitutes(N, L)", "")
     with pytest.raises(InternalError, match="disagree on a2"):
         all_sets(analysis_of("x>0 -> [x:=x+1;]x>0", calculus="uapc", engine="datalog", rules=rules))
 
@@ -110,7 +109,6 @@ def test_an_error_in_an_encoding_has_its_place(tmp_path, broken):
         ({"encoding": "nodes"}, "is for"),
         ({"rules": "no/such/folder"}, "no folder"),
         ({"clingo": ("--no-such-option",)}, "no-such-option"),
-        ({"engine": "datalog"}, "for the calculi"),
     ],
 )
 def test_bad_choices_are_input_errors(options, message):

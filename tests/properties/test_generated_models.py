@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
@@ -119,11 +121,12 @@ def test_plus_and_uapc_have_the_same_sets(case, open_goals):
     assert all_sets(plus) == all_sets(plain)
 
 
-@seeded(20)
-@given(proved_models(), paper_calculi, st.booleans())
-def test_clingo_and_pydatalog_agree(case, calculus, open_goals):
+@seeded(24)
+@given(proved_models(), st.data())
+def test_clingo_and_pydatalog_agree(case, data):
+    analysis, _ = adventurous(data, case[1])
     by_clingo, by_datalog = (
-        list(Analysis(case[1], Options(calculus, open_goals=open_goals, engine=engine)).sets(3))
+        list(analysis.under(replace(analysis.options, engine=engine)).sets(3))
         for engine in ("clingo", "datalog")
     )
     assert by_clingo == by_datalog

@@ -62,8 +62,6 @@ class Options:
                 if value not in allowed:
                     listed = ", ".join(allowed)
                     raise InputError(printable(f'the {what} "{value}" is not one of {listed}'))
-        if self.engine == "datalog" and self.calculus == "tight":
-            raise InputError("the datalog engine is for the calculi uapc, plus and diag")
         if any(not 0 <= weight <= 100_000 for _, weight in self.weights):
             raise InputError("a weight must be a whole number from 0 to 100000")
 

@@ -13,8 +13,8 @@ from uapc.analysis.labels.labelling import LabelledProof, check_options, label_p
 from uapc.analysis.options import Options
 from uapc.analysis.replay import certification as replay
 from uapc.analysis.results import Atom, Mutation, MutationSet, Summary
-from uapc.analysis.search import datalog
 from uapc.analysis.search.proposals import Answer, Search
+from uapc.analysis.search.second_reading import SecondReading
 from uapc.analysis.search.strategies import make_search
 from uapc.analysis.search.summary import Settling, Tally
 from uapc.errors import InputError, OutOfTime
@@ -56,6 +56,8 @@ class Analysis:
         self.certificates: list[Proof] = []
         """The proofs that the replay of the latest set made."""
         self._tally = Tally(self.atoms)
+        by_datalog = self.options.engine == "datalog"
+        self._second_reading = SecondReading(self.facts, self.options) if by_datalog else None
 
     def under(self, options: Options) -> Analysis:
         """The same proof under other options. Only other terms for G make it be labelled again."""
@@ -92,8 +94,8 @@ class Analysis:
     def certify(self, answer: Answer) -> MutationSet:
         """The set of an answer, once its replay has succeeded."""
         admitted, group_of = self.search.admitted(answer), self.search.fused_with
-        if self.options.engine == "datalog":
-            admitted = datalog.output_set(self.facts, self.options, self.search, answer)
+        if self._second_reading:
+            admitted = self._second_reading.output_set(self.search, answer)
         self.certificates = replay.certify(self.labelled, admitted, group_of)
 
         def mutations(atoms: Sequence[Atom]) -> Iterator[Mutation]:

@@ -40,7 +40,9 @@ def program_files(options: Options) -> list[Path]:
     files = sorted(folder.glob("*.lp"))
     if not files:
         raise InputError("this is no folder with .lp files", printable(str(folder)))
-    by_node = options.calculus == "plus" or options.engine == "datalog"
+    by_node = options.calculus == "plus" or (
+        options.engine == "datalog" and options.calculus != "tight"
+    )
     name = options.encoding or ("nodes" if by_node else "flat")
     encoding = ENCODINGS / f"{name}.lp" if name in encoding_names() else Path(name)
     if not encoding.is_file():
