@@ -6,13 +6,16 @@ import pkgutil
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from importlib import import_module
 
 from benchmarks.measurement import Measurement
 from benchmarks.timing import Job, measure
+from uapc.processes.child import Child, wait_for_any
+from uapc.processes.interrupts import uninterrupted
+from uapc.processes.serving import Send
 from uapc.syntax.parser import parse_formula
 from uapc.tactics.prover import prove_formula
-from uapc.workers.process import Worker, uninterrupted, wait_for_any
 
 _TICK_SECONDS = 0.05
 _UNTIMED_SECONDS = 60.0
@@ -28,15 +31,26 @@ def load_everything() -> None:
     prove_formula(parse_formula("true -> true"), "implyR(1); id")
 
 
+@dataclass(frozen=True)
+class _Measuring:
+    job: Job
+
+    def work(self, send: Send) -> None:
+        measure(self.job, lambda **fields: send(fields))
+
+    def hear(self, message: object) -> None:
+        """The parent says nothing."""
+
+
 class _Running:
     def __init__(self, job: Job, result: Measurement) -> None:
         self._job, self.result = job, result
         self._stage, self._due = "starting", time.monotonic() + _UNTIMED_SECONDS
-        self.worker = Worker(lambda send: measure(job, lambda **fields: send(fields)))
+        self.worker = Child(_Measuring(job))
 
     def is_over(self) -> bool:
         """Take in what has been reported, and say whether the process is to be ended."""
-        exited = self.worker.has_exited()
+        exited = self.worker.has_ended()
         for fields in self.worker.receive():
             if "stage" in fields:
                 self._enter(fields.pop("stage"))

@@ -18,6 +18,7 @@ else:
         "editing",
         "errors",
         "kernel",
+        "processes",
         "report",
         "syntax",
         "tactics",

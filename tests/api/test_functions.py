@@ -3,7 +3,6 @@ import os
 import pytest
 
 import uapc
-from uapc.workers.process import Worker, wait_for_any
 
 TWO_WAYS = "x>1 & x>2 & y=x -> y>0"
 MILLION_SETS = " -> ".join(
@@ -89,18 +88,6 @@ def test_apply_makes_or_refuses_single_changes():
     assert uapc.apply(entry(TWO_WAYS), mutate={"x>1": "R"}).strip() == "x>2 & y=x -> y>0"
     with pytest.raises(uapc.UapcError, match="no set admits"):
         uapc.apply(entry(TWO_WAYS), mutate={"a1": "R", "a2": "R"})
-
-
-def test_a_worker_has_stack_for_the_deepest_tree_and_can_send_much():
-    def depth(levels):
-        return sum(depth(levels - 1) + 1 for _ in range(bool(levels)))  # recurses in C as well
-
-    worker, messages = Worker(lambda send: send("x" * 40 * depth(25_000))), []
-    while not worker.ended:
-        wait_for_any([worker], 1)
-        messages += worker.receive()
-    worker.kill()
-    assert [len(message) for message in messages] == [1_000_000]
 
 
 @pytest.mark.parametrize("form", ["text", "sarif", "html"])

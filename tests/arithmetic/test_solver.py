@@ -5,7 +5,7 @@ from functools import reduce
 
 import pytest
 
-from uapc.arithmetic import deadline, forking, solver
+from uapc.arithmetic import deadline, pool, solver
 from uapc.arithmetic.second_solver import cross_check
 from uapc.arithmetic.solver import Sat, Unknown, Unsat, refute, reset, statistics
 from uapc.errors import InputError
@@ -80,7 +80,7 @@ def test_no_time_is_no_answer_and_no_obstacle_later():
 def test_a_spent_budget_is_not_spent_again(monkeypatch):
     query = parse("x>1, x^99<1")
     with monkeypatch.context() as patch:
-        patch.setattr(forking, "run", lambda job, seconds: None)  # every child dies
+        patch.setattr(pool, "wait", lambda requests: requests[0].cancel())  # none is answered
         assert refute(query, seconds=0.1) == Unknown()
     calls = statistics.calls
     assert refute(query, seconds=0.1) == Unknown()

@@ -11,7 +11,7 @@ from uapc.analysis.proof_analysis import Analysis
 from uapc.analysis.questions.instances import InstanceSpace
 from uapc.arithmetic import deadline
 from uapc.errors import InternalError, OutOfTime
-from uapc.workers import batch as runs
+from uapc.workers import batch as batches
 from uapc.workers import tasks
 
 TWO_WAYS = "x>1 & x>2 & y=x -> y>0"
@@ -79,14 +79,14 @@ def test_a_worker_that_ignores_its_limit_is_killed(uapc, model, monkeypatch):
 
 def test_a_killed_worker_keeps_its_sets(uapc, model, monkeypatch):
     after_the_first_set(monkeypatch, hang)
-    supervise = runs.Run._supervise
+    supervise = batches.Batch._supervise
 
-    def late_once_there_is_a_set(run, live, worker):
+    def late_once_there_is_a_set(batch, live, worker):
         if live.result.sets:
             live.started = live.last_heard = live.started - 1000
-        supervise(run, live, worker)
+        supervise(batch, live, worker)
 
-    monkeypatch.setattr(runs.Run, "_supervise", late_once_there_is_a_set)
+    monkeypatch.setattr(batches.Batch, "_supervise", late_once_there_is_a_set)
     (entry,) = uapc("analyze", model(TWO_WAYS), "--format=json").entries
     assert (entry["status"], len(entry["sets"]), entry["stopped"]) == ("proved", 1, "time")
 
@@ -94,14 +94,14 @@ def test_a_killed_worker_keeps_its_sets(uapc, model, monkeypatch):
 @pytest.mark.parametrize("options", [("--count",), ("--sample", 2)])
 def test_the_time_limit_covers_counting_and_sampling(uapc, model, monkeypatch, options):
     monkeypatch.setattr(InstanceSpace, "sample", hang)
-    supervise = runs.Run._supervise
+    supervise = batches.Batch._supervise
 
-    def late_once_it_draws(run, live, worker):
+    def late_once_it_draws(batch, live, worker):
         if live.activity == "drawing instances":
             live.started = live.last_heard = live.started - 1000
-        supervise(run, live, worker)
+        supervise(batch, live, worker)
 
-    monkeypatch.setattr(runs.Run, "_supervise", late_once_it_draws)
+    monkeypatch.setattr(batches.Batch, "_supervise", late_once_it_draws)
     done = uapc("instances", model(TWO_WAYS), *options, "--format=json")
     (entry,) = done.entries
     assert (entry["count"], entry["complete"], entry["stopped"]) == (None, False, "time")

@@ -60,7 +60,7 @@ def write_atomically(path: str | os.PathLike[str], data: bytes | Iterable[bytes]
         try:
             with open(draft, "xb") as file:
                 with suppress(FileNotFoundError):
-                    os.fchmod(file.fileno(), stat.S_IMODE(os.stat(target).st_mode))
+                    os.chmod(draft, stat.S_IMODE(os.stat(target).st_mode))
                 file.writelines(pieces)
                 file.flush()
                 os.fsync(file.fileno())

@@ -11,22 +11,22 @@ from uapc.api.instance_streams import space_of, stream_instances
 from uapc.api.streams import Stream, require_proved
 from uapc.report.result import EntryResult, Explanation
 from uapc.syntax.archive import Entry
-from uapc.workers.batch import LiveResult, NoAnswer, Run
+from uapc.workers.batch import Batch, LiveResult, NoAnswer
 from uapc.workers.follow_ups.analysing import DEFAULT_LIMIT, EVERY_SET, Analyse
 from uapc.workers.tasks import DEFAULT_TIMEOUT, FollowUp, Task
 
 _DEFAULTS = Options()
 
 
-def _run(
+def _batch(
     entry: Entry, follow_up: FollowUp | None, options: Options, tactic: str | None, timeout: float
-) -> Run:
-    return Run([entry], Task(follow_up, options, tactic, timeout))
+) -> Batch:
+    return Batch([entry], Task(follow_up, options, tactic, timeout))
 
 
-def _result(run: Run) -> EntryResult:
-    with run:
-        result = run.entries[0].wait()
+def _result(batch: Batch) -> EntryResult:
+    with batch:
+        result = batch.entries[0].wait()
     if result.input_error:
         raise result.input_error
     return result
@@ -36,7 +36,7 @@ def prove(
     entry: Entry, *, tactic: str | None = None, timeout: float = DEFAULT_TIMEOUT
 ) -> EntryResult:
     """Prove an entry. A failure is in the result; only bad input raises, as `InputError`."""
-    return _result(_run(entry, None, _DEFAULTS, tactic, timeout))
+    return _result(_batch(entry, None, _DEFAULTS, tactic, timeout))
 
 
 def analyze(
@@ -56,7 +56,7 @@ def analyze(
     bad input raises.
     """
     follow_up = Analyse(limit, loosen=loosen, explain=explain, cross_check=cross_check)
-    return _result(_run(entry, follow_up, options, tactic, timeout))
+    return _result(_batch(entry, follow_up, options, tactic, timeout))
 
 
 def analyze_all(
@@ -76,8 +76,8 @@ def analyze_all(
     A broken entry does not stop the others: its result has `input_error` set.
     """
     follow_up = Analyse(limit, loosen=loosen, explain=explain, cross_check=cross_check)
-    with Run(list(entries), Task(follow_up, options, tactic, timeout), jobs) as run:
-        for live in run:
+    with Batch(list(entries), Task(follow_up, options, tactic, timeout), jobs) as batch:
+        for live in batch:
             yield live.wait()
 
 
@@ -89,7 +89,7 @@ def sets(
     timeout: float = DEFAULT_TIMEOUT,
 ) -> Stream[MutationSet]:
     """Every optimal set, each as soon as it is certified."""
-    return Stream(_run(entry, EVERY_SET, options, tactic, timeout), LiveResult.sets)
+    return Stream(_batch(entry, EVERY_SET, options, tactic, timeout), LiveResult.sets)
 
 
 def instances(
@@ -100,8 +100,8 @@ def instances(
     timeout: float = DEFAULT_TIMEOUT,
 ) -> Stream[Instance]:
     """Every formula that some optimal set allows, once."""
-    run = _run(entry, EVERY_SET, options, tactic, timeout)
-    return Stream(run, lambda live: stream_instances(run, live, options))
+    batch = _batch(entry, EVERY_SET, options, tactic, timeout)
+    return Stream(batch, lambda live: stream_instances(batch, live, options))
 
 
 def instance_space(
@@ -112,7 +112,7 @@ def instance_space(
     timeout: float = DEFAULT_TIMEOUT,
 ) -> InstanceSpace:
     """All instances, to count and to sample. It raises `NoAnswer` unless every set was found."""
-    result = require_proved(_result(_run(entry, EVERY_SET, options, tactic, timeout)))
+    result = require_proved(_result(_batch(entry, EVERY_SET, options, tactic, timeout)))
     if not result.complete:
         raise NoAnswer(result)
     return space_of(result, options)
@@ -130,7 +130,7 @@ def why(
     """Why each atom that a label, a text or a kind names cannot go."""
     from uapc.workers.follow_ups.questions import Why
 
-    result = require_proved(_result(_run(entry, Why(atom, set_number), options, tactic, timeout)))
+    result = require_proved(_result(_batch(entry, Why(atom, set_number), options, tactic, timeout)))
     if result.stopped:
         raise NoAnswer(result)
     return result.explanations
@@ -146,8 +146,8 @@ def facts(
     """The fact base of the proof, as a program for clingo."""
     from uapc.workers.follow_ups.questions import export_facts
 
-    with _run(entry, export_facts, options, tactic, timeout) as run:
-        fact_base: str = run.entries[0].answer()
+    with _batch(entry, export_facts, options, tactic, timeout) as batch:
+        fact_base: str = batch.entries[0].answer()
     return fact_base
 
 
@@ -168,6 +168,6 @@ def apply(
 
     revise = Revise(set_number, tuple((mutate or {}).items()))
     revise.check([entry])
-    with _run(entry, revise, options, tactic, timeout) as run:
-        revision = run.entries[0].answer()
+    with _batch(entry, revise, options, tactic, timeout) as batch:
+        revision = batch.entries[0].answer()
     return joined_text(entry, [revision], timeout)

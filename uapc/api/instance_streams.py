@@ -11,7 +11,7 @@ from uapc.analysis.questions.instances import Instance, InstanceSpace, list_inst
 from uapc.analysis.results import MutationSet
 from uapc.report.result import EntryResult
 from uapc.syntax.archive import Entry
-from uapc.workers.batch import LiveResult, NoAnswer, Run
+from uapc.workers.batch import Batch, LiveResult, NoAnswer
 from uapc.workers.tasks import Task
 from uapc.workers.updates import Channel, add_message
 
@@ -26,14 +26,14 @@ def _labelled(entry: Entry, options: Options) -> LabelledProblem:
     return label_problem(entry.problem, options, entry.scope)
 
 
-def stream_instances(run: Run, live: LiveResult, options: Options) -> Iterator[Instance]:
+def stream_instances(batch: Batch, live: LiveResult, options: Options) -> Iterator[Instance]:
     if next(live.sets(), None) is None:
         return
     problem = _labelled(live.result.entry, options)
     for number, instance in enumerate(list_instances(problem, live.sets()), 1):
         yield instance
         if number % _INSTANCES_PER_POLL == 0:
-            run.poll()  # or the worker would spend its time limit waiting at a full pipe
+            batch.poll()  # or the worker would spend its time limit waiting at a full pipe
 
 
 def space_of(result: EntryResult, options: Options) -> InstanceSpace:
@@ -54,22 +54,22 @@ class _Draw(Task):
 
 
 def count_and_draw(
-    run: Run, live: LiveResult, size: int, seed: int
+    batch: Batch, live: LiveResult, size: int, seed: int
 ) -> tuple[int, list[Instance]] | None:
     """The number of instances of a proved entry, and a sample. Without them, its result says why.
 
     Counting can take exponential time, so it gets a worker and what is left of the time limit.
     """
-    result, late = live.wait(), run.interrupted
-    left = run.task.timeout - result.stats.prove_seconds - result.stats.analyze_seconds
+    result, late = live.wait(), batch.interrupted
+    left = batch.task.timeout - result.stats.prove_seconds - result.stats.analyze_seconds
     seconds = _LEAST_SECONDS if late else max(left, _LEAST_SECONDS)
-    draw = _Draw(None, run.task.options, None, seconds, tuple(result.sets), size, seed)
+    draw = _Draw(None, batch.task.options, None, seconds, tuple(result.sets), size, seed)
 
-    def keep_up(drawing: Run) -> None:
-        run.poll()
-        drawing.interrupted = run.interrupted and not late
+    def keep_up(drawing: Batch) -> None:
+        batch.poll()
+        drawing.interrupted = batch.interrupted and not late
 
-    with Run([result.entry], draw) as drawing:
+    with Batch([result.entry], draw) as drawing:
         drawing.on_tick = keep_up
         (drawn,) = drawing.entries
         try:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Generator, Iterator
 from typing import Generic, Self, TypeVar
 
 from uapc.report.result import EntryResult
-from uapc.workers.batch import LiveResult, NoAnswer, Run
+from uapc.workers.batch import Batch, LiveResult, NoAnswer
 
 Item = TypeVar("Item")
 
@@ -24,10 +24,10 @@ class Stream(Generic[Item]):
     block, or when the stream is dropped.
     """
 
-    def __init__(self, run: Run, items: Callable[[LiveResult], Iterator[Item]]) -> None:
-        self.result: EntryResult = run.entries[0].result
+    def __init__(self, batch: Batch, items: Callable[[LiveResult], Iterator[Item]]) -> None:
+        self.result: EntryResult = batch.entries[0].result
         """At the end, its `complete` says whether the items were all."""
-        self._items = _while_running(run, items)
+        self._items = _while_running(batch, items)
 
     def __iter__(self) -> Self:
         return self
@@ -46,9 +46,9 @@ class Stream(Generic[Item]):
 
 
 def _while_running(
-    run: Run, items: Callable[[LiveResult], Iterator[Item]]
+    batch: Batch, items: Callable[[LiveResult], Iterator[Item]]
 ) -> Generator[Item, None, None]:
-    with run:
-        (live,) = run.entries
+    with batch:
+        (live,) = batch.entries
         yield from items(live)
         require_proved(live.wait())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -51,7 +52,9 @@ def skolemise(formula: Expr) -> Expr:
 
     def parts(node: Expr) -> Sequence[Expr]:
         if node.op == "exists":
-            return (ex.instance(node, ex.make("symbol", (WITNESS, node.serial))),)
+            # A solver worker makes witnesses too, and none may be one that it was sent.
+            witness = ex.make("symbol", (WITNESS, (os.getpid(), node.serial)))
+            return (ex.instance(node, witness),)
         return node.args if node.height and node.op != "forall" else ()
 
     def combine(node: Expr, args: list[Expr]) -> Expr:

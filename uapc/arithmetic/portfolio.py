@@ -1,21 +1,18 @@
 """Which strategies a query gets, in which order, and for how long.
 
 Small queries are first tried in this process, under limits on Z3's own count of steps. All the
-rest runs in child processes, each strategy in turn, for a time that grows with each round.
+rest goes to the solver workers, each strategy in turn, for a time that grows with each round.
+Several workers try several strategies at once.
 """
 
 from __future__ import annotations
 
-import time
 from collections.abc import Sequence
 from functools import cache, partial, reduce
 from operator import or_
 
-import z3
-
-from uapc.arithmetic import components, deadline, forking, opaque_terms
+from uapc.arithmetic import components, deadline, opaque_terms, pool
 from uapc.arithmetic import expressions as ex
-from uapc.arithmetic.answers import statistics
 from uapc.arithmetic.engines import NLQSAT, NLSAT, SMT, Engine, Outcome
 from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.models import Model
@@ -30,16 +27,17 @@ from uapc.arithmetic.strategies import (
     with_core,
     within_goal,
 )
-from uapc.arithmetic.translation import Arbitrary, translator
+from uapc.arithmetic.translation import Arbitrary
 
 _SOLVE_EQUATIONS = Engine(("simplify", "propagate-values", "solve-eqs", "qfnra-nlsat"))
 _ELIMINATE = Engine(("simplify", "qe-light", "qe", "smt"))
 # The older projection is often far better with two or three variables, and worse with many.
 _CLASSIC = NLSAT.using(lws=False)
 
+_Answer = frozenset[int] | Model
+
 _FIRST_SECONDS = 0.25
 _GROWTH = 4
-_CHILD_MEGABYTES = 2048
 
 _winners: dict[Expr, tuple[Strategy, float]] = ex.memo()
 """What settled the last query with this largest piece, and in how many seconds."""
@@ -52,27 +50,24 @@ def decide(pieces: Sequence[Expr], small_core: bool) -> Outcome:
         return outcome
     parts = components.split(pieces)
     models: list[Model] = []
-    searches = []
+    searches: dict[_Search, list[int]] = {}
     for part in parts:
         if len(parts) > 1:
             outcome = on_slice(partial(_quick, small_core=small_core), pieces, part)
         if isinstance(outcome, frozenset):
             return outcome
         if outcome is None:
-            searches.append((_Search([pieces[position] for position in part]), part))
+            searches[_Search([pieces[position] for position in part])] = part
         else:
             models.append(outcome)
-    while searches and deadline.remaining() > 0:
-        search, part = min(searches, key=lambda pair: pair[0].spent)
-        outcome = search.step()
+    while searches and (settled := _first_settled(list(searches))):
+        search, outcome = settled
+        part = searches.pop(search)
         if isinstance(outcome, frozenset):
             core = [part[position] for position in sorted(outcome)]
             smaller = on_slice(_shrink_slowly, pieces, core) if small_core else None
             return smaller if isinstance(smaller, frozenset) else frozenset(core)
-        if outcome is not None:
-            models.append(outcome)
-        if outcome is not None or not search.queue:
-            searches.remove((search, part))
+        models.append(outcome)
     return components.join(models) if len(models) == len(parts) else None
 
 
@@ -87,7 +82,7 @@ def _shrink_slowly(core: Sequence[Expr]) -> Outcome:
     if len(core) <= 2 or _is_linear(core) or _largest(core) not in _winners:
         return None
     strategy, seconds = _winners[_largest(core)]
-    return _in_child(growing(strategy), core, 2 * seconds + 0.1)
+    return pool.ask(growing(strategy), core, 2 * seconds + 0.1)
 
 
 def _largest(pieces: Sequence[Expr]) -> Expr:
@@ -158,34 +153,37 @@ class _Search:
             self.queue.insert(0, (strategy, 2 * seconds + _FIRST_SECONDS))
         self._leaders = [strategy for strategy, _ in self.queue[:3]]
 
-    def step(self) -> Outcome:
-        strategy, seconds = self.queue.pop(0)
-        start = time.monotonic()
-        outcome = _in_child(strategy, self.pieces, seconds)
-        taken = time.monotonic() - start
-        self.spent += taken
-        if outcome is not None:
-            _winners[_largest(self.pieces)] = strategy, taken
-        elif taken >= seconds:  # one that gave up early would do so again
+    def note(self, strategy: Strategy, request: pool.Request[_Answer]) -> None:
+        self.spent += request.seconds
+        if request.outcome is not None:
+            _winners[_largest(self.pieces)] = strategy, request.seconds
+        elif request.timed_out:  # one that gave up early would do so again
             growth = _GROWTH if strategy in self._leaders else _GROWTH / 2
-            self.queue.append((strategy, seconds * growth))
-        return outcome
+            self.queue.append((strategy, request.question.seconds * growth))
 
 
-def _in_child(strategy: Strategy, pieces: Sequence[Expr], seconds: float) -> Outcome:
-    def job() -> tuple[Outcome, int]:
-        z3.set_param("memory_max_size", _CHILD_MEGABYTES)
-        before = statistics.calls
-        return strategy(pieces), statistics.calls - before
-
-    if deadline.remaining() <= 0:
+def _first_settled(searches: Sequence[_Search]) -> tuple[_Search, _Answer] | None:
+    """Keep the workers busy, with the search that has had the least time first."""
+    running: dict[pool.Request[_Answer], tuple[_Search, Strategy]] = {}
+    try:
+        while deadline.remaining() > 0:
+            while len(running) < pool.size() and (waiting := [s for s in searches if s.queue]):
+                search = min(waiting, key=lambda one: one.spent)
+                strategy, seconds = search.queue.pop(0)
+                running[pool.submit(strategy, search.pieces, seconds)] = search, strategy
+            if not running:
+                break
+            pool.wait(list(running))
+            for request in [request for request in running if request.done]:
+                search, strategy = running.pop(request)
+                search.note(strategy, request)
+                if request.outcome is not None:
+                    return search, request.outcome
         return None
-    translator()  # made once here, and not in every child
-    start = time.perf_counter()
-    outcome, calls = forking.run(job, min(seconds, deadline.remaining())) or (None, 1)
-    statistics.calls += calls
-    statistics.seconds += time.perf_counter() - start
-    return outcome
+    finally:
+        for request, (search, strategy) in running.items():
+            search.queue.insert(0, (strategy, request.question.seconds))
+            request.cancel()
 
 
 def _strategies(pieces: Sequence[Expr]) -> list[Strategy]:

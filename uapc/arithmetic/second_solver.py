@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any, Literal
 
-from uapc.arithmetic import deadline, forking, normal_form, opaque_terms
+from uapc.arithmetic import deadline, normal_form, opaque_terms, pool
 from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.algebraic import show
 from uapc.arithmetic.expressions import Expr
@@ -41,7 +41,7 @@ def require_cvc5() -> Any:
 
 def cross_check(formulas: Sequence[Formula], seconds: float) -> Opinion:
     """Whether cvc5 also finds that the formulas cannot hold together."""
-    cvc5 = require_cvc5()
+    require_cvc5()
     pieces = [piece for formula in formulas for piece in normal_form.pieces(formula)]
     attempts: list[dict[str, str]] = [{}, {"nl-ext": "full", "nl-ext-tplanes": "true"}]
     if any(piece.height for piece in pieces):
@@ -49,13 +49,14 @@ def cross_check(formulas: Sequence[Formula], seconds: float) -> Opinion:
     with deadline.within(seconds):
         for tried, options in enumerate(attempts):
             share = deadline.remaining() / (len(attempts) - tried)
-            opinion = forking.run(partial(_ask, cvc5, pieces, options), share)
+            opinion = pool.ask(partial(_ask, options), pieces, share)
             if opinion is not None:
                 return opinion
     return "no-answer"
 
 
-def _ask(cvc5: Any, pieces: Sequence[Expr], options: dict[str, str]) -> Opinion | None:
+def _ask(options: dict[str, str], pieces: Sequence[Expr]) -> Opinion | None:
+    cvc5 = require_cvc5()
     encoder = _Encoder(cvc5)
     assertions = [encoder.term(piece) for piece in pieces]
     opaque = opaque_terms.inside(pieces)

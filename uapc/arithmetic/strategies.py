@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from uapc.arithmetic import engines, normal_form, relaxations
 from uapc.arithmetic import expressions as ex
@@ -13,23 +14,24 @@ from uapc.arithmetic.models import DEFAULT, Model
 from uapc.arithmetic.translation import Arbitrary
 
 Strategy = Callable[[Sequence[Expr]], Outcome]
+"""It goes to a solver worker, so it has to pickle: no closure will do."""
 
 
 def direct(engine: Engine, way: Arbitrary = Arbitrary.FREE, track: bool = False) -> Strategy:
-    return lambda pieces: engines.check(pieces, engine, way, track)
+    return partial(engines.check, engine=engine, way=way, track=track)
 
 
 def with_core(engine: Engine) -> Strategy:
     """Ask which pieces were needed. Tactics only pass that along, so it is checked once more."""
+    return partial(_with_core, engine)
 
-    def run(pieces: Sequence[Expr]) -> Outcome:
-        outcome = engines.check(pieces, engine, track=True)
-        if isinstance(outcome, frozenset) and len(outcome) < len(pieces):
-            confirmed = on_slice(direct(engine), pieces, sorted(outcome))
-            return outcome if isinstance(confirmed, frozenset) else frozenset(range(len(pieces)))
-        return outcome
 
-    return run
+def _with_core(engine: Engine, pieces: Sequence[Expr]) -> Outcome:
+    outcome = engines.check(pieces, engine, track=True)
+    if isinstance(outcome, frozenset) and len(outcome) < len(pieces):
+        confirmed = on_slice(direct(engine), pieces, sorted(outcome))
+        return outcome if isinstance(confirmed, frozenset) else frozenset(range(len(pieces)))
+    return outcome
 
 
 def on_slice(strategy: Strategy, pieces: Sequence[Expr], positions: Sequence[int]) -> Outcome:
@@ -40,25 +42,22 @@ def on_slice(strategy: Strategy, pieces: Sequence[Expr], positions: Sequence[int
 
 def cleared(strategy: Strategy) -> Strategy:
     """Decide the pieces without their denominators."""
-    return _relaxed(relaxations.clear_denominators, strategy)
+    return partial(_relaxed, relaxations.clear_denominators, strategy)
 
 
 def instantiated(strategy: Strategy) -> Strategy:
     """Decide the pieces with some instances in place of each universal."""
-    return _relaxed(relaxations.instantiate, strategy)
+    return partial(_relaxed, relaxations.instantiate, strategy)
 
 
-def _relaxed(relax: Callable[[Expr], Expr], strategy: Strategy) -> Strategy:
-    def run(pieces: Sequence[Expr]) -> Outcome:
-        weaker = [relax(piece) for piece in pieces]
-        outcome = strategy(weaker)
-        if not isinstance(outcome, Model):
-            return outcome
-        changed = (piece for piece, used in zip(pieces, weaker, strict=True) if used is not piece)
-        fits = all(_satisfies(outcome, piece) for piece in changed)
-        return _completed(outcome, pieces) if fits else None
-
-    return run
+def _relaxed(relax: Callable[[Expr], Expr], strategy: Strategy, pieces: Sequence[Expr]) -> Outcome:
+    weaker = [relax(piece) for piece in pieces]
+    outcome = strategy(weaker)
+    if not isinstance(outcome, Model):
+        return outcome
+    changed = (piece for piece, used in zip(pieces, weaker, strict=True) if used is not piece)
+    fits = all(_satisfies(outcome, piece) for piece in changed)
+    return _completed(outcome, pieces) if fits else None
 
 
 def growing(strategy: Strategy) -> Strategy:
@@ -67,42 +66,43 @@ def growing(strategy: Strategy) -> Strategy:
     Cheap pieces that share a symbol with the slice come first, so most of the irrelevant
     assumptions never reach Z3.
     """
+    return partial(_growing, strategy)
 
-    def run(pieces: Sequence[Expr]) -> Outcome:
-        chosen, reached = [len(pieces) - 1], pieces[-1].symbols
-        others = sorted(range(len(pieces) - 1), key=lambda position: _cost(pieces[position]))
-        while True:
-            outcome = on_slice(strategy, pieces, sorted(chosen))
-            if not isinstance(outcome, Model):
-                return outcome
-            near = [i for i in others if pieces[i].symbols & reached]
-            broken = next((i for i in near + others if not _satisfies(outcome, pieces[i])), None)
-            if broken is None:
-                return _completed(outcome, pieces)
-            others.remove(broken)
-            chosen.append(broken)
-            reached |= pieces[broken].symbols
 
-    return run
+def _growing(strategy: Strategy, pieces: Sequence[Expr]) -> Outcome:
+    chosen, reached = [len(pieces) - 1], pieces[-1].symbols
+    others = sorted(range(len(pieces) - 1), key=lambda position: _cost(pieces[position]))
+    while True:
+        outcome = on_slice(strategy, pieces, sorted(chosen))
+        if not isinstance(outcome, Model):
+            return outcome
+        near = [i for i in others if pieces[i].symbols & reached]
+        broken = next((i for i in near + others if not _satisfies(outcome, pieces[i])), None)
+        if broken is None:
+            return _completed(outcome, pieces)
+        others.remove(broken)
+        chosen.append(broken)
+        reached |= pieces[broken].symbols
 
 
 def within_goal(strategy: Strategy) -> Strategy:
     """Use only the pieces that have no symbol but those of the last one."""
+    return partial(_within_goal, strategy)
 
-    def run(pieces: Sequence[Expr]) -> Outcome:
-        near = [i for i, piece in enumerate(pieces) if not piece.symbols & ~pieces[-1].symbols]
-        outcome = on_slice(strategy, pieces, near) if len(near) < len(pieces) else None
-        return None if isinstance(outcome, Model) else outcome
 
-    return run
+def _within_goal(strategy: Strategy, pieces: Sequence[Expr]) -> Outcome:
+    near = [i for i, piece in enumerate(pieces) if not piece.symbols & ~pieces[-1].symbols]
+    outcome = on_slice(strategy, pieces, near) if len(near) < len(pieces) else None
+    return None if isinstance(outcome, Model) else outcome
 
 
 def first_of(*strategies: Strategy) -> Strategy:
-    def run(pieces: Sequence[Expr]) -> Outcome:
-        outcomes = (strategy(pieces) for strategy in strategies)
-        return next((outcome for outcome in outcomes if outcome is not None), None)
+    return partial(_first_of, strategies)
 
-    return run
+
+def _first_of(strategies: Sequence[Strategy], pieces: Sequence[Expr]) -> Outcome:
+    outcomes = (strategy(pieces) for strategy in strategies)
+    return next((outcome for outcome in outcomes if outcome is not None), None)
 
 
 def _cost(piece: Expr) -> tuple[int, int, int]:

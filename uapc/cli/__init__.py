@@ -9,6 +9,9 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
+_CLOSED_PIPE = 141
+"""What a shell reports for SIGPIPE, which not every system has."""
+
 
 def main() -> NoReturn:
     gc.disable()  # importing makes many objects and no garbage
@@ -25,4 +28,4 @@ def run(arguments: Sequence[str]) -> int:
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
     except BrokenPipeError:
-        return 128 + signal.SIGPIPE
+        return _CLOSED_PIPE

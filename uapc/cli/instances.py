@@ -18,7 +18,7 @@ from uapc.cli.session import Session
 from uapc.report.json_report import SCHEMA_VERSION, identity_json, mutations_json, reason_json
 from uapc.report.outcomes import failure_words, incompleteness
 from uapc.syntax.source import printable
-from uapc.workers.batch import LiveResult, Run
+from uapc.workers.batch import Batch, LiveResult
 from uapc.workers.follow_ups.analysing import EVERY_SET
 
 
@@ -67,29 +67,29 @@ class _Request:
     def answer(self, session: Session, live: LiveResult) -> tuple[int | None, Iterable[Instance]]:
         """The number of all instances, where it was computed, and those to print."""
         if not self.draws:
-            return None, self._listing(session.run, live)
+            return None, self._listing(session.batch, live)
         if not live.wait().proved:
             return None, ()
-        drawn = count_and_draw(session.run, live, self.sample or 0, self.seed or 0)
+        drawn = count_and_draw(session.batch, live, self.sample or 0, self.seed or 0)
         if drawn is None:
             session.give_up(live.result)
             return None, ()
         sys.set_int_max_str_digits(0)  # thousands of atoms make a count of thousands of digits
         return drawn
 
-    def _listing(self, run: Run, live: LiveResult) -> Iterator[Instance]:
-        for given, instance in enumerate(stream_instances(run, live, run.task.options)):
-            if given == self.limit or run.interrupted:
-                run.abandon(live)
+    def _listing(self, batch: Batch, live: LiveResult) -> Iterator[Instance]:
+        for given, instance in enumerate(stream_instances(batch, live, batch.task.options)):
+            if given == self.limit or batch.interrupted:
+                batch.abandon(live)
                 live.result.complete = False
-                live.result.stopped = "interrupted" if run.interrupted else "limit"
+                live.result.stopped = "interrupted" if batch.interrupted else "limit"
                 return
             yield instance
 
 
 def _write_text(session: Session, request: _Request, output: Output) -> None:
     """Only formulas and counts go to standard output, so that a script can read them."""
-    several = len(session.run.entries) > 1
+    several = len(session.batch.entries) > 1
     for live in session:
         result, name = live.result, printable(live.result.name)
         count, found = request.answer(session, live)

@@ -1,4 +1,4 @@
-"""A progress bar of one line, for a terminal. It starts no thread, since the parent forks."""
+"""A progress bar of one line, for a terminal. It starts no thread, since the parent may fork."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import TextIO
 
 from uapc.report.text.style import columns_of, counted
 from uapc.syntax.source import printable
-from uapc.workers.batch import Run
+from uapc.workers.batch import Batch
 
 _QUIET_SECONDS = 0.5
 _REDRAW_SECONDS = 0.1
@@ -25,14 +25,14 @@ class ProgressBar:
         self._next_draw = self._started + _QUIET_SECONDS
         self._visible = False
 
-    def draw(self, run: Run) -> None:
+    def draw(self, batch: Batch) -> None:
         now = time.monotonic()
         if self._stream is None or now < self._next_draw:
             return
         self._next_draw, self._visible = now + _REDRAW_SECONDS, True
         with suppress(OSError):
             room = (os.get_terminal_size(self._stream.fileno()).columns or 80) - 1
-            line = _describe(run, now - self._started)[:room]
+            line = _describe(batch, now - self._started)[:room]
             while columns_of(line) > room:
                 line = line[:-1]
             print(_ERASE_LINE + line, end="", file=self._stream, flush=True)
@@ -44,12 +44,12 @@ class ProgressBar:
                 print(_ERASE_LINE, end="", file=self._stream, flush=True)
 
 
-def _describe(run: Run, seconds: float) -> str:
-    done, total = sum(live.finished for live in run), len(run.entries)
+def _describe(batch: Batch, seconds: float) -> str:
+    done, total = sum(live.finished for live in batch), len(batch.entries)
     bar = ("#" * (_BAR_CELLS * done // total)).ljust(_BAR_CELLS, "-")
     doing = (
         f"{live.activity} {live.result.name}"
         + (f" ({counted(len(live.result.sets), 'set')})" if live.result.sets else "")
-        for live in run.running
+        for live in batch.running
     )
     return printable(f"[{bar}] {done}/{total}  {seconds:.0f}s  {'; '.join(doing)}")

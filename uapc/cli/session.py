@@ -1,4 +1,4 @@
-"""What every command does around its run: signals, progress, complaints and the exit status."""
+"""What every command does around its batch: signals, progress, complaints and the exit status."""
 
 from __future__ import annotations
 
@@ -13,9 +13,10 @@ from typing import Any, Self
 from uapc.cli.output import BAD_INPUT, FAILED, Output, complain
 from uapc.cli.progress import ProgressBar
 from uapc.errors import UapcError
+from uapc.processes.interrupts import STOP_SIGNALS
 from uapc.report.result import EntryResult
 from uapc.syntax.archive import Entry
-from uapc.workers.batch import LiveResult, Run
+from uapc.workers.batch import Batch, LiveResult
 from uapc.workers.tasks import Task
 
 _ECHO_SECONDS = 1.0
@@ -26,20 +27,20 @@ class Session:
     """Iterating gives the entries in order. The first Ctrl-C ends them with what they have."""
 
     def __init__(self, entries: Sequence[Entry], task: Task, jobs: int, output: Output) -> None:
-        self.run = Run(entries, task, jobs)
+        self.batch = Batch(entries, task, jobs)
         gc.enable()  # `main` switched it off for the imports
         self._bar = ProgressBar(sys.stderr)
-        self.run.on_tick, output.before_writing = self._bar.draw, self._bar.clear
+        self.batch.on_tick, output.before_writing = self._bar.draw, self._bar.clear
         self._signal, self._signalled_at, self._unanswered = 0, 0.0, False
         self._complaints: set[str] = set()
         self._cleanup = ExitStack()
 
     def __enter__(self) -> Self:
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        for number in STOP_SIGNALS:
             if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
                 self._cleanup.callback(signal.signal, number, signal.signal(number, self._stop))
         self._cleanup.callback(self._bar.clear)
-        self._cleanup.enter_context(self.run)
+        self._cleanup.enter_context(self.batch)
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -47,12 +48,16 @@ class Session:
 
     def _stop(self, number: int, _frame: object) -> None:
         if not self._signal:
-            self._signal, self._signalled_at, self.run.interrupted = number, time.monotonic(), True
+            self._signal, self._signalled_at, self.batch.interrupted = (
+                number,
+                time.monotonic(),
+                True,
+            )
         elif time.monotonic() > self._signalled_at + _ECHO_SECONDS:
             raise KeyboardInterrupt
 
     def __iter__(self) -> Iterator[LiveResult]:
-        for live in self.run:
+        for live in self.batch:
             yield live
             self._report_fault(live.wait())
 
@@ -89,7 +94,7 @@ class Session:
 
     @property
     def status(self) -> int:
-        results = [live.result for live in self.run]
+        results = [live.result for live in self.batch]
         if self._signal:
             return 128 + self._signal
         if any(result.input_error for result in results):

@@ -1,4 +1,4 @@
-"""Runs a task on entries, each in a worker of its own, and hands them out in order."""
+"""A batch: one task on some entries, each in a worker of its own, with results in order."""
 
 from __future__ import annotations
 
@@ -6,17 +6,17 @@ import os
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
 from typing import Any, Self
 
 from uapc.analysis.results import MutationSet
 from uapc.errors import InputError, UapcError
+from uapc.processes.child import Child, wait_for_any
+from uapc.processes.interrupts import uninterrupted
 from uapc.report.outcomes import failure_words
 from uapc.report.result import EntryResult
 from uapc.syntax.archive import Entry
 from uapc.syntax.source import printable
-from uapc.workers.process import Worker, uninterrupted, wait_for_any
-from uapc.workers.tasks import Task
+from uapc.workers.tasks import EntryJob, Task
 from uapc.workers.updates import Update, add_message, apply_update
 
 _TICK_SECONDS = 0.1
@@ -44,6 +44,7 @@ class LiveResult:
         self.activity = "proving"
         self.finished = False
         self.started = self.last_heard = 0.0
+        self.solver_workers = 1
         self._advance = advance
 
     def sets(self) -> Iterator[MutationSet]:
@@ -95,7 +96,7 @@ class LiveResult:
             stats.analyze_seconds = elapsed - stats.prove_seconds
 
 
-class Run:
+class Batch:
     """Work goes on only while someone waits for a result. Leaving the `with` kills all workers."""
 
     def __init__(self, entries: Sequence[Entry], task: Task, jobs: int = 1) -> None:
@@ -111,10 +112,10 @@ class Run:
         self.entries = [
             LiveResult(EntryResult(entry, calculus=calculus), self._advance) for entry in entries
         ]
-        self.running: dict[LiveResult, Worker] = {}
+        self.running: dict[LiveResult, Child] = {}
         self.interrupted = False
         """Set it, also from a signal handler, to end every entry with what it has."""
-        self.on_tick: Callable[[Run], None] | None = None
+        self.on_tick: Callable[[Batch], None] | None = None
         self._waiting = deque(self.entries)
 
     def __enter__(self) -> Self:
@@ -148,7 +149,8 @@ class Run:
             live = self._waiting.popleft()
             live.started = time.monotonic()
             with uninterrupted():
-                self.running[live] = Worker(partial(self.task.perform, live.result.entry))
+                self.running[live] = Child(EntryJob(self.task, live.result.entry))
+        self._share_jobs()
         wait_for_any(self.running.values(), patience)
         for live, worker in list(self.running.items()):
             live.take(worker.receive())
@@ -156,10 +158,18 @@ class Run:
         if self.on_tick:
             self.on_tick(self)
 
-    def _supervise(self, live: LiveResult, worker: Worker) -> None:
+    def _share_jobs(self) -> None:
+        """The jobs that have no entry of their own become solver workers of the running ones."""
+        for index, (live, worker) in enumerate(self.running.items()):
+            share = len(range(index, self._jobs, len(self.running)))
+            if share != live.solver_workers:
+                live.solver_workers = share
+                worker.send(share)
+
+    def _supervise(self, live: LiveResult, worker: Child) -> None:
         # A worker that was only waiting for its output to be read gets the grace as well.
         due = max(live.started + self.task.timeout, live.last_heard) + _GRACE_SECONDS
-        if live.finished or worker.ended or worker.has_exited():
+        if live.finished or worker.has_ended():
             how = self._reap(live)
             if not live.finished:
                 live.cut_short("crash", f"the worker process died while {live.activity} ({how})")

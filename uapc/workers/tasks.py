@@ -11,15 +11,16 @@ from importlib import import_module
 
 from uapc.analysis.labels.labelling import check_options, label_problem
 from uapc.analysis.options import Options
-from uapc.arithmetic import deadline, solver
+from uapc.arithmetic import deadline, pool, solver
 from uapc.errors import InputError, OutOfTime, UapcError
 from uapc.kernel import Proof
+from uapc.processes.serving import Send
+from uapc.processes.starting import forks
 from uapc.syntax.archive import Entry
 from uapc.syntax.limits import allow_deep_recursion
 from uapc.syntax.source import printable
 from uapc.syntax.tables import tables
 from uapc.tactics.prover import prove
-from uapc.workers.process import Send
 from uapc.workers.updates import Channel
 
 DEFAULT_TIMEOUT = 60.0
@@ -31,9 +32,9 @@ FollowUp = Callable[[Entry, Proof, Options, Channel], None]
 
 
 def prepare_worker() -> None:
-    """Set up a process that was forked to work on one entry."""
+    """Set up a process that is to work on one entry."""
     allow_deep_recursion()
-    gc.freeze()  # a collection would copy every page that is shared with the parent
+    gc.enable()
     gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
 
 
@@ -57,7 +58,7 @@ class Task:
             from uapc.analysis.search.program import program_files
 
             program_files(self.options)
-        if len(entries) > 1:
+        if len(entries) > 1 and forks():
             tables()
             import_module("uapc.arithmetic.portfolio")
             if self.follow_up:
@@ -106,6 +107,20 @@ class Task:
             channel.doing("analysing")
             with channel.timing("analyze_seconds"):
                 self.follow_up(entry, attempt.proof, self.options, channel)
+
+
+@dataclass(frozen=True)
+class EntryJob:
+    """A task on one entry, as the job of a child. Its parent says how many solvers it may use."""
+
+    task: Task
+    entry: Entry
+
+    def work(self, send: Send) -> None:
+        self.task.perform(self.entry, send)
+
+    def hear(self, solver_workers: int) -> None:
+        pool.resize(solver_workers)
 
 
 def internal_error(error: Exception) -> str:

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 from uapc.arithmetic.answers import statistics
 from uapc.errors import InputError, InternalError, OutOfTime, UapcError
+from uapc.processes.serving import Send
 from uapc.report.result import EntryResult, Stats
-from uapc.workers.process import Send
 
 
 class Update(NamedTuple):

@@ -10,7 +10,7 @@ from uapc.analysis.labels.labelling import check_options
 from uapc.analysis.options import Options
 from uapc.kernel import Proof
 from uapc.syntax.archive import Entry
-from uapc.workers.batch import Run
+from uapc.workers.batch import Batch
 from uapc.workers.follow_ups.analysing import open_analysis
 from uapc.workers.tasks import Task
 from uapc.workers.updates import Channel
@@ -54,6 +54,6 @@ class _Join(Task):
 
 def joined_text(entry: Entry, revisions: Sequence[Revision], timeout: float) -> str:
     """The new text of the file of an entry. It needs a worker, since it may prove lemmas again."""
-    with Run([entry], _Join(timeout=timeout, revisions=tuple(revisions))) as run:
-        text: str = run.entries[0].answer()
+    with Batch([entry], _Join(timeout=timeout, revisions=tuple(revisions))) as batch:
+        text: str = batch.entries[0].answer()
     return text

@@ -1,0 +1,1 @@
+"""Child processes that exchange messages with their parent, on any operating system."""
