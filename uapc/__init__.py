@@ -20,6 +20,7 @@ else:
         "kernel",
         "processes",
         "report",
+        "runs",
         "syntax",
         "tactics",
         "workers",
