@@ -79,7 +79,7 @@ def test_standard_input(monkeypatch):
         (None, "No such file"),
         (b" /* nothing */ ", "holds no model"),
         (b"PK\x03\x04\x00 and more of a zip file", "not a text file"),
-        ("x≥0 /* ".encode() + b"\xe9 */", "0xE9 is not valid utf-8"),
+        ("x≥0 & ".encode() + b"\xe9>0", "0xE9 is not valid utf-8"),
         (codecs.BOM_UTF16_LE + b"x\0>", "not valid utf-16"),
     ],
 )

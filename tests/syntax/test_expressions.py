@@ -136,7 +136,6 @@ def test_invariants_are_kept_in_order_and_variants_are_not():
         ("x>0 /* y", 5, "never closed"),
         ("x+1", 1, "expected a formula"),
         ("(x>0)+1>0", 2, "expected a term"),
-        ("a/-b/c*x>0", 3, "add parentheses"),
         ("[{x'=1,x'=2}]P", 8, "two equations"),
         ("[{a;}@invariant(P)]P", 6, "must follow a loop"),
         ("abs(x,x)>0", 1, "takes 1 argument"),

@@ -14,6 +14,7 @@ from uapc.syntax.problem import Reading, read_entry
 from uapc.syntax.scope import Scope
 from uapc.syntax.source import Source, printable, read_source, text_source
 from uapc.syntax.trees import Formula, Origin
+from uapc.syntax.warnings import ReadingWarning
 
 _NEAREST_NAMES = 5
 
@@ -65,12 +66,17 @@ class Entry:
 
     @property
     def unsupported(self) -> str | None:
-        """The construct that keeps the problem from being proved, such as "the function 'sin'"."""
+        """The construct that keeps the problem from being proved, such as a prime in a domain."""
         return self._reading.unsupported
 
     @property
     def error(self) -> InputError | None:
         return self._reading.error
+
+    @property
+    def warnings(self) -> tuple[ReadingWarning, ...]:
+        """What was read leniently."""
+        return self._reading.warnings
 
     @cached_property
     def _reading(self) -> Reading:

@@ -13,11 +13,13 @@ from typing import TypeVar, cast
 from uapc.errors import InputError
 from uapc.syntax import trees
 from uapc.syntax.expansion import Dependence, captured_variable
-from uapc.syntax.lexer import AMBIGUOUS_ARROW
+from uapc.syntax.functions import LIBRARY
+from uapc.syntax.implicit import Defined, read_meaning
+from uapc.syntax.lexer import AMBIGUOUS_ARROW, UNFILLED_BLANK
 from uapc.syntax.limits import MAX_DEPTH, MAX_NODES, TOO_DEEP, TOO_LARGE, check_growth
 from uapc.syntax.names import Names, Place
 from uapc.syntax.phrases import Phrase
-from uapc.syntax.scope import Sort, Symbol
+from uapc.syntax.scope import MATH_LIBRARY, Sort, Symbol, placeholders
 from uapc.syntax.trees import Formula, Node, Program, Term
 
 _N = TypeVar("_N", bound=Node)
@@ -77,6 +79,8 @@ class Builder:
                 return trees.Cmp(relation, first, second, origin=origin)
             case "parentheses":
                 return self.formula(parts[0], place)
+            case "blank":
+                return self._blank(trees.TRUE, phrase, place)
             case "truth":
                 return trees.Bool(parts[0].text == "true", origin=origin)
             case "negation":
@@ -134,6 +138,8 @@ class Builder:
                 return place.argument(parts[0].text, phrase)
             case "name" if self.names.is_variable(parts[0].text, place):
                 return trees.Var(self.names.variable(parts[0], place), origin=place.origin(phrase))
+            case "call" if len(parts) == 1 and self._is_variable_as_constant(parts[0].text, place):
+                return trees.Var(parts[0].text, origin=place.origin(phrase))
             case "name" | "call":
                 return cast(Term, self._use("function", phrase, place))
             case "number":
@@ -161,11 +167,15 @@ class Builder:
             case "marked":
                 return self._mark(self.term(parts[1], place), phrase, place)
             case "characterised_call":
-                self._note(f"the implicit function '{parts[0].text}'")
-                given = parts[2].parts if len(parts) > 2 else []
-                arguments = tuple([self.term(argument, place) for argument in given])
-                return trees.Func(parts[0].text, arguments, origin=place.origin(phrase))
+                return self._described_call(phrase, place)
+            case "blank":
+                return self._blank(trees.ZERO, phrase, place)
+            case "pair":
+                raise place.error(phrase, "a pair can only be the last argument of a call")
         raise place.error(phrase, "expected a term, but this is a formula")
+
+    def _is_variable_as_constant(self, name: str, place: Place) -> bool:
+        return place.definition is None and self.names.is_variable_as_constant(name)
 
     def _primed(self, primed: _N, operand: Node, phrase: Phrase, place: Place) -> _N:
         # A quantifier binds x but not x', so renaming the one would misread the other.
@@ -185,7 +195,8 @@ class Builder:
         while phrase.kind in ("times", "over"):
             op, factor = _OPERATORS[phrase.kind], phrase.parts[1]
             if op == "/" and factor.kind == "sign" and multiplied and factors[-1][0] == "/":
-                raise place.error(factor, "how far this sign reaches is unclear: add parentheses")
+                message = "this sign takes all the rest of the product, as in KeYmaera X"
+                self.names.warnings.add(factor.start, message + ": add parentheses")
             multiplied = multiplied or op == "*"
             factors.append((op, factor))
             phrase = phrase.parts[0]
@@ -244,7 +255,11 @@ class Builder:
                 return trees.Test(self.formula(parts[0], place), origin=origin)
             case "group":
                 return self.program(parts[0], place)
+            case "blank":
+                return self._blank(trees.Test(trees.TRUE), phrase, place)
             case "loop":
+                if parts[0].kind == "ode":
+                    self._warn_of_refusal(phrase, "a loop directly around an ODE", "{{x'=1}}*")
                 return trees.Loop(self.program(parts[0], place.during(phrase)), origin=origin)
             case "ode":
                 equations = self.equations(parts[0], place)
@@ -265,6 +280,9 @@ class Builder:
     def equations(self, phrase: Phrase, place: Place) -> tuple[trees.Equation, ...]:
         equations: dict[str, trees.Equation] = {}
         for equation in phrase.parts:
+            if equation.kind == "blank":
+                self._blank(trees.TRUE, equation, place)
+                continue
             variable, right_side = equation.parts
             name = self.names.written(variable, place, with_prime=True)
             if name in equations:
@@ -285,9 +303,16 @@ class Builder:
         if not isinstance(program, trees.Loop | trees.ODE):
             raise place.error(annotation, f"{annotation.text} must follow a loop or an ODE")
         inside = replace(place, in_annotation=True)
-        formulas = tuple([self.formula(argument, inside) for argument in arguments.parts])
+        filled_in = [part for part in arguments.parts if self._is_filled_in(part)]
+        formulas = tuple([self.formula(argument, inside) for argument in filled_in])
         invariants = program.invariants + (formulas if annotation.text == "@invariant" else ())
         return replace(program, invariants=invariants, origin=place.origin(phrase))
+
+    def _is_filled_in(self, annotation: Phrase) -> bool:
+        blank = next((part for part in annotation.walk() if part.kind == "blank"), None)
+        if blank is not None:
+            self.names.warnings.add(blank.start, f"{UNFILLED_BLANK}, so its annotation is ignored")
+        return blank is None
 
     def _conditional(self, phrase: Phrase, place: Place) -> Program:
         written, then, *otherwise = phrase.parts
@@ -297,6 +322,8 @@ class Builder:
         first = trees.Seq(holds, self.program(then, place), origin=whole)
         second: Program = trees.Test(trees.Not(condition, origin=origin), origin=origin)
         if otherwise:
+            if otherwise[0].kind == "conditional":
+                self._warn_of_refusal(otherwise[0], "'else if'", "else { if … }")
             second = trees.Seq(second, self.program(otherwise[0], place), origin=whole)
         return trees.Choice(first, second, origin=whole)
 
@@ -328,6 +355,11 @@ class Builder:
         arguments = tuple([self.term(argument, place) for argument in given])
         if symbol.body is not None and self.expands:
             return self._expand(symbol, symbol.body, arguments, phrase, place)
+        if symbol.interpretation is not None or (symbol.imported and name.text in LIBRARY):
+            self._note(f"the function '{name.text}'")
+            meaning, constants = self.meaning(symbol)
+            arguments += constants
+            return trees.Interpreted(name.text, meaning, arguments, origin=place.origin(phrase))
         self._note(symbol.unsupported)
         if sort == "program":
             self._note(f"the uninterpreted program '{name.text}'")
@@ -335,16 +367,52 @@ class Builder:
         application = trees.Func if sort == "function" else trees.Pred
         return application(name.text, arguments, origin=place.origin(phrase))
 
+    def meaning(self, symbol: Symbol) -> Defined:
+        """The meaning of an imported, an implicit or a described function."""
+        scope = self.names.scope
+        if symbol.interpretation is None:
+            return LIBRARY[symbol.name], ()
+        if symbol.name not in scope.meanings:
+            growth = scope.growth[symbol.name]
+            if growth.size > MAX_NODES or growth.depth > MAX_DEPTH:
+                raise scope.source.error(symbol.offset, TOO_LARGE)
+            defined = read_meaning(Builder(self.names), symbol, symbol.interpretation, scope.source)
+            scope.meanings[symbol.name] = defined
+        return scope.meanings[symbol.name]
+
+    def _described_call(self, phrase: Phrase, place: Place) -> Term:
+        """`f<<F>>(x)`. A script only repeats the meaning of a known function in this way."""
+        name, description, *written = phrase.parts
+        known = name.text in self.names.scope.symbols or name.text in MATH_LIBRARY
+        if known and self.names.in_script and place.definition is None:
+            return self.term(Phrase("call", phrase.start, phrase.end, [name, *written]), place)
+        used = [part.text for part in description.walk() if part.kind == "NAME"]
+        if place.definition is None:
+            self._grow(used, phrase, place)
+        elif shadowed := set(used).intersection(place.definition.parameters):
+            raise place.error(description, f"'{min(shadowed)}' must be passed as an argument")
+        arguments = tuple([self.term(part, place) for given in written for part in given.parts])
+        symbol = Symbol(name.text, "function", name.start, placeholders(len(arguments)))
+        meaning, constants = read_meaning(Builder(self.names), symbol, description, place.source)
+        self._note(f"the function '{name.text}'")
+        arguments += constants
+        return trees.Interpreted(name.text, meaning, arguments, origin=place.origin(phrase))
+
+    def _grow(self, names: list[str], use: Phrase, place: Place) -> None:
+        """Refuse a use of some definitions before it is expanded, if it would be too large."""
+        for growth in filter(None, map(self.names.scope.growth.get, names)):
+            self._growth += growth.size
+            if self._growth > MAX_NODES:
+                raise place.error(use, TOO_LARGE)
+            if growth.depth > MAX_DEPTH:
+                raise place.error(use, TOO_DEEP)
+
     def _expand(
         self, symbol: Symbol, body: Phrase, arguments: tuple[Term, ...], use: Phrase, place: Place
     ) -> Node:
         scope = self.names.scope
         if place.definition is None:
-            self._growth += scope.growth[symbol.name].size
-            if self._growth > MAX_NODES:
-                raise place.error(use, TOO_LARGE)
-            if scope.growth[symbol.name].depth > MAX_DEPTH:
-                raise place.error(use, TOO_DEEP)
+            self._grow([symbol.name], use, place)
         inside = place.entering(symbol, arguments, scope.source, use)
         earlier = len(self._dependences)
         result = self.of_sort(symbol.sort, body, inside)
@@ -367,6 +435,15 @@ class Builder:
             raise place.error(phrase, "only one part can be marked")
         self.marked = node
         return node
+
+    def _blank(self, stand_in: _N, phrase: Phrase, place: Place) -> _N:
+        """The blank of an exercise, which only a definition that is not used may keep."""
+        if self.expands:
+            raise place.error(phrase, UNFILLED_BLANK)
+        return stand_in
+
+    def _warn_of_refusal(self, phrase: Phrase, what: str, remedy: str) -> None:
+        self.names.warnings.add(phrase.start, f"KeYmaera X refuses {what}: write {remedy}")
 
     def _note(self, construct: str | None) -> None:
         self.unsupported = self.unsupported or construct

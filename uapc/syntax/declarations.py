@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from uapc.syntax.limits import MAX_DEFINITION_DEPTH
@@ -24,7 +24,7 @@ _EVERYTHING = "*"
 
 def read_variables(source: Source, start: int, end: int) -> Iterator[Symbol]:
     for symbol in read_definitions(source, start, end):
-        plain = not (symbol.parameters or symbol.body or symbol.unsupported)
+        plain = symbol.is_arbitrary and not symbol.parameters
         if symbol.sort != "function" or not plain:
             message = "a variable is declared as 'Real x;'; anything else belongs in Definitions"
             raise source.error(symbol.offset, message)
@@ -47,31 +47,41 @@ def read_definitions(source: Source, start: int, end: int) -> Iterator[Symbol]:
             yield Symbol(names.text, sort, names.start, body=declaration.parts[2])
         else:
             for declarator in names.parts:
-                yield _declared(source, sort, declarator, declaration.kind == "implicit")
+                symbol = _declared(source, sort, declarator)
+                if declaration.kind == "implicit":
+                    symbol = replace(symbol, interpretation=declaration, unsupported=None)
+                if symbol.interpretation and sort != "function":
+                    raise source.error(sort_name.start, "only the sort Real can be defined so")
+                yield symbol
 
 
-def make_scope(source: Source, symbols: Iterable[Symbol]) -> Scope:
-    """The scope of these symbols, none of which may be declared twice or recursive."""
+def make_scope(source: Source, shared: Sequence[Symbol], own: Sequence[Symbol]) -> Scope:
+    """The scope of an entry. It may repeat a shared declaration, but none of its own."""
     scope = Scope(source)
     offered = []
-    for symbol in symbols:
+    repeated = {symbol.name: symbol for symbol in own}
+    shared = [symbol for symbol in shared if not _agree(symbol, repeated.get(symbol.name))]
+    for symbol in (*shared, *own):
         if symbol.name == _EVERYTHING:
             offered = [_imported(name, symbol.offset) for name in MATH_LIBRARY]
             continue
         earlier = scope.symbols.setdefault(symbol.name, symbol)
-        if earlier is not symbol and not (_from_library(earlier) and _from_library(symbol)):
+        if _from_library(earlier) and _from_library(symbol):
+            scope.symbols[symbol.name] = symbol if symbol.imported else earlier
+        elif earlier is not symbol:
             line = source.origin(earlier.offset, earlier.offset).line
             message = f"'{symbol.name}' is declared twice; the first time is on line {line}"
             raise source.error(symbol.offset, message)
     for symbol in offered:
-        scope.symbols.setdefault(symbol.name, symbol)
+        if _from_library(scope.symbols.get(symbol.name, symbol)):
+            scope.symbols[symbol.name] = symbol
     for symbol in scope.symbols.values():
-        if symbol.body is not None:
-            _measure(scope, symbol, symbol.body, [])
+        if text := symbol.body or symbol.interpretation:
+            _measure(scope, symbol, text, [])
     return scope
 
 
-def _declared(source: Source, sort: Sort, declarator: Phrase, implicit: bool) -> Symbol:
+def _declared(source: Source, sort: Sort, declarator: Phrase) -> Symbol:
     body = None
     if declarator.kind == "definition":
         declarator, body = declarator.parts
@@ -80,10 +90,10 @@ def _declared(source: Source, sort: Sort, declarator: Phrase, implicit: bool) ->
     symbol = Symbol(name.text, sort, name.start, parameters, body)
     if sort == "program" and (parameters or body):
         raise source.error(name.start, f"a program is defined as 'HP {name.text} ::= {{ … }};'")
-    if implicit or declarator.kind == "characterised":
-        return replace(symbol, unsupported=f"the implicit function '{name.text}'")
-    # Later stages know these functions by name, and would give an arbitrary one their meaning.
-    if body is None and (name.text, len(parameters)) in (("sqrt", 1), ("old", 1)):
+    if declarator.kind == "characterised":
+        return replace(symbol, interpretation=declarator.parts[1])
+    # Later stages know this function by name, and would give an arbitrary one its meaning.
+    if body is None and (name.text, len(parameters)) == ("old", 1):
         return replace(symbol, unsupported=f"an uninterpreted symbol called '{name.text}'")
     return symbol
 
@@ -106,7 +116,7 @@ def _imports(source: Source, declaration: Phrase) -> Iterator[Symbol]:
     if (package.text, module.text) != ("kyx", "math"):
         raise source.error(package.start, "only kyx.math can be imported")
     if not names.parts:
-        yield Symbol(_EVERYTHING, "function", names.start, unsupported="an import")
+        yield Symbol(_EVERYTHING, "function", names.start, imported=True)
     for variable in names.parts:
         name = variable.parts[0].text
         if name not in MATH_LIBRARY:
@@ -116,16 +126,28 @@ def _imports(source: Source, declaration: Phrase) -> Iterator[Symbol]:
 
 
 def _imported(name: str, offset: int) -> Symbol:
-    unsupported = None if name in BUILTINS else f"the function '{name}'"
-    return Symbol(name, "function", offset, placeholders(MATH_LIBRARY[name]), None, unsupported)
+    return Symbol(name, "function", offset, placeholders(MATH_LIBRARY[name]), imported=True)
 
 
 def _from_library(symbol: Symbol) -> bool:
     """Whether a symbol means what an import of its name means, so that repeating it is harmless."""
-    if symbol.name not in MATH_LIBRARY:
-        return False
-    unnamed = replace(symbol, parameters=placeholders(len(symbol.parameters)))
-    return unnamed == _imported(symbol.name, symbol.offset)
+    declared = symbol.sort == "function" and BUILTINS.get(symbol.name) == len(symbol.parameters)
+    return symbol.imported or (declared and symbol.is_arbitrary)
+
+
+def _agree(first: Symbol, second: Symbol | None) -> bool:
+    """Whether two declarations say the same, whatever their blanks, comments and parentheses."""
+
+    def spelled(symbol: Symbol) -> object:
+        text = symbol.body or symbol.interpretation
+        phrases = [
+            p for p in (text.walk() if text else ()) if p.kind not in ("parentheses", "group")
+        ]
+        parameters = symbol.parameters if text else len(symbol.parameters)
+        shape = [(phrase.kind, phrase.text, len(phrase.parts)) for phrase in phrases]
+        return symbol.sort, symbol.imported, symbol.body is None, parameters, shape
+
+    return second is not None and spelled(first) == spelled(second)
 
 
 def _measure(scope: Scope, symbol: Symbol, body: Phrase, callers: list[str]) -> Growth:
@@ -139,16 +161,18 @@ def _measure(scope: Scope, symbol: Symbol, body: Phrase, callers: list[str]) -> 
         if phrase.kind not in ("name", "call", "program_name"):
             continue
         used = scope.symbols.get(phrase.parts[0].text)
-        if used is None or used.body is None:
+        if used is None or (text := used.body or used.interpretation) is None:
             continue
-        if used.name in symbol.parameters and phrase.kind == "name":
+        # The ODE of an implicit function has that function as a variable.
+        is_variable = text is body and body.kind == "implicit"
+        if phrase.kind == "name" and (is_variable or used.name in symbol.parameters):
             continue
         if used.name in callers:
             cycle = " uses ".join([*callers[callers.index(used.name) :], used.name])
             message = f"the definition of '{used.name}' is recursive: {cycle}"
             raise scope.source.error(phrase.start, message)
         if len(callers) < MAX_DEFINITION_DEPTH:
-            inner = _measure(scope, used, used.body, callers)
+            inner = _measure(scope, used, text, callers)
             size += inner.size
             depth, definitions = max(depth, inner.depth), max(definitions, inner.definitions)
         if len(callers) + max(definitions, 1) > MAX_DEFINITION_DEPTH:

@@ -39,15 +39,20 @@ class Dependence(NamedTuple):
     read: Node
 
 
+def written_name(phrase: Phrase) -> str | None:
+    """The name that an assignment or an equation writes, without any prime."""
+    if phrase.kind in _WRITES:
+        return phrase.parts[0].parts[0].text
+    return phrase.parts[0].text if phrase.kind == "equation" else None
+
+
 def may_write(phrase: Phrase) -> set[str]:
     """The names that the statements of a program write, apart from those in its tests."""
     found, pending = set(), [phrase]
     while pending:
         part = pending.pop()
-        if part.kind in _WRITES:
-            found.add(part.parts[0].parts[0].text)
-        elif part.kind == "equation":
-            found.add(part.parts[0].text)
+        if name := written_name(part):
+            found.add(name)
         elif part.kind not in ("box", "diamond"):
             pending += part.parts
     return found
@@ -72,9 +77,9 @@ def written_or_differentiated(body: Phrase) -> set[str]:
     found, pending = set(), [(body, False)]
     while pending:
         part, primed = pending.pop()
-        if part.kind in _WRITES:
-            found.add(part.parts[0].parts[0].text)
-        elif part.kind in ("equation", "primed_variable") or (primed and part.kind == "name"):
+        if name := written_name(part):
+            found.add(name)
+        elif part.kind == "primed_variable" or (primed and part.kind == "name"):
             found.add(part.parts[0].text)
         pending += [(inner, primed or part.kind == "primed") for inner in part.parts]
     return found

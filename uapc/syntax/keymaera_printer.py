@@ -57,6 +57,8 @@ class _Speller:
         match node:
             case trees.Func() | trees.Pred():
                 return f"{node.name}({','.join([self.text(part) for part in node.args])})"
+            case trees.Interpreted():
+                return self.text(trees.Func(node.name, node.written_args))
             case trees.BinOp():
                 left, right = (level - 1, level) if node.op == "^" else (level, level - 1)
                 return self._within(node.left, left) + node.op + self._within(node.right, right)

@@ -16,7 +16,9 @@ Token = tuple[str, str, int, int]
 BLANK = r"[\s\ufeff\u200b\u2060\x1a]"
 """White space, with the invisible characters that editors and web pages leave behind."""
 COMMENT = r"/\*(?s:.*?)\*/"
+LINE_COMMENT = r"//[^\r\n]*"
 UNCLOSED_COMMENT = "this comment is never closed with */"
+UNFILLED_BLANK = "this blank of an exercise has not been filled in"
 AMBIGUOUS_ARROW = (
     "'<-' is an implication from right to left, and needs a formula and a blank on each side; "
     "to compare with a negative term, put a blank after '<', as in x < -1"
@@ -50,6 +52,7 @@ _KINDS = {
     **dict.fromkeys(["<=", ">=", "!="], "RELATION"),
     **dict.fromkeys(["true", "false"], "TRUTH"),
     **dict.fromkeys(["@invariant", "@variant"], "ANNOTATION"),
+    "_" * 10: "BLANK",
     **{word: word for word in ["if", "else", "import", "implicit", "\\forall", "\\exists"]},
 }
 # Latin letters, but for Â and Ã: they are what a wrongly decoded blank or operator starts with.
@@ -61,6 +64,7 @@ _TOKEN = re.compile(
       | (?P<NUMBER>[0-9]+(?:\.[0-9]+)?)
       | (?P<DOT_INDEX>[.•]_[0-9]{{1,4}})
       | (?P<command>[\\@][a-zA-Z]+)
+      | (?P<LINE_COMMENT>{LINE_COMMENT})
       | (?P<special>/\*|<-(?!>)|\#)
       | (?P<operator><->|->|::=|:=|<=|>=|!=|<<|>>|\+\+|\^@|\{{\|\^@\|\}}
           | [-+*/^'=<>!&|?;,.()\[\]{{}}×∩{"".join(_USUAL)}])
@@ -90,7 +94,9 @@ def tokens(source: Source, text: str, offset: int) -> Iterator[Token]:
             names.add(spelled)
             if len(names) > MAX_NAMES:
                 raise source.error(start, f"there are too many names: the limit is {MAX_NAMES:,}")
-        elif group in ("NUMBER", "DOT_INDEX") and len(spelled) <= MAX_DIGITS:
+        elif (
+            group in ("NUMBER", "DOT_INDEX") and len(spelled) <= MAX_DIGITS
+        ) or group == "LINE_COMMENT":
             kind = group
         elif spelled in _KINDS:
             kind = _KINDS[spelled]
@@ -123,7 +129,7 @@ def _complaint(group: str, spelled: str) -> str:
     if group == "NUMBER":
         return f"this number is too long: the limit is {MAX_DIGITS:,} digits"
     if spelled.startswith("___"):
-        return "this blank of an exercise has not been filled in"
+        return UNFILLED_BLANK
     if group == "word":
         return (
             f"{quoted(spelled)} is not a valid name: write a letter, then letters or digits, "

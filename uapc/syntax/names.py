@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
@@ -12,6 +13,10 @@ from uapc.syntax.phrases import Phrase
 from uapc.syntax.scope import MATH_LIBRARY, Scope, Sort, Symbol, placeholders
 from uapc.syntax.source import Source
 from uapc.syntax.trees import BUILTINS, Origin, Term, Var, mask
+from uapc.syntax.undeclared import BoundNames
+from uapc.syntax.warnings import Warnings
+
+_INDEX = re.compile(r"_\d+$")
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,10 +100,20 @@ class Place:
 class Names:
     """The names that one expression uses."""
 
-    def __init__(self, scope: Scope, *, must_be_declared: bool, in_script: bool) -> None:
+    def __init__(
+        self,
+        scope: Scope,
+        *,
+        must_be_declared: bool,
+        in_script: bool,
+        bound: BoundNames | None = None,
+        warnings: Warnings | None = None,
+    ) -> None:
         self.scope = scope
         self.must_be_declared = must_be_declared
         self.in_script = in_script
+        self.bound = bound or BoundNames()
+        self.warnings = warnings or Warnings(scope.source)
         self.undeclared: dict[str, Symbol] = {}
 
     def symbol(self, name: Phrase, sort: Sort, arity: int, place: Place) -> Symbol:
@@ -110,7 +125,15 @@ class Names:
         if (wanted := len(symbol.parameters)) != arity:
             arguments = "1 argument" if wanted == 1 else f"{wanted or 'no'} arguments"
             raise place.error(name, f"'{name.text}' takes {arguments}, but is given {arity}")
+        if symbol.is_arbitrary and sort == "function" and BUILTINS.get(name.text) == arity:
+            self._warn_of_missing_import(name)
         return symbol
+
+    def is_variable_as_constant(self, name: str) -> bool:
+        """Whether a script's `k()` means a variable: KeYmaera X prints one so inside dI and dbx."""
+        stem = name if name in self.scope.symbols else _INDEX.sub("", name)
+        symbol = self.scope.symbols.get(stem)
+        return self.in_script and symbol is not None and symbol.sort == "variable"
 
     def is_variable(self, name: str, place: Place) -> bool:
         symbol = self.scope.symbols.get(name)
@@ -119,8 +142,10 @@ class Names:
     def variable(self, name: Phrase, place: Place) -> str:
         """The name that a variable has in the tree."""
         if name.text not in self.scope.symbols and not place.quantified & mask(name.text):
-            if self.must_be_declared:
-                raise self._not_declared(name, "variable", place)
+            if self.must_be_declared and name.text not in self.bound.quantified:
+                if name.text not in self.bound.written:
+                    raise place.error(name, self._not_declared(name, "variable"))
+                self.warnings.add(name.start, self._not_declared(name, "variable"))
             if not self.in_script:
                 self.undeclared.setdefault(name.text, Symbol(name.text, "variable", name.start))
         return place.renamed.get(name.text, name.text)
@@ -146,8 +171,7 @@ class Names:
         for term in arguments.values():
             taken |= term.names
         if any(term.names & mask(old) for term in arguments.values()):
-            stem, _, index = old.rpartition("_")
-            stem = stem if index.isdigit() else old
+            stem = _INDEX.sub("", old)
             candidates = (f"{stem}_{number}" for number in count())
             new = next(c for c in candidates if not taken & mask(c) and c not in place.source.words)
         renamed = {key: value for key, value in place.renamed.items() if key != old}
@@ -164,25 +188,32 @@ class Names:
                 raise place.error(name, "old(…) has a meaning only in an annotation or a tactic")
             return Symbol(text, "function", name.start, placeholders(1))
         if MATH_LIBRARY.get(text) and arity:
-            unsupported = None if text in BUILTINS else f"the function '{text}'"
+            self._warn_of_missing_import(name)
             parameters = placeholders(MATH_LIBRARY[text])
-            return Symbol(text, "function", name.start, parameters, None, unsupported)
+            return Symbol(text, "function", name.start, parameters, imported=True)
         if self.must_be_declared:
-            raise self._not_declared(name, sort, place)
+            raise place.error(name, self._not_declared(name, sort))
         symbol = Symbol(text, sort, name.start, placeholders(arity))
         earlier = self.undeclared.setdefault(text, symbol)
         if earlier.sort == "variable":  # c and c() are one constant
             self.undeclared[text] = earlier = symbol
         return earlier
 
-    def _not_declared(self, name: Phrase, sort: Sort, place: Place) -> InputError:
+    def _warn_of_missing_import(self, name: Phrase) -> None:
+        message = (
+            f"'{name.text}' is read with its usual meaning, which KeYmaera X gives it only after "
+            f"'import kyx.math.{name.text};'"
+        )
+        self.warnings.add(name.start, message)
+
+    def _not_declared(self, name: Phrase, sort: Sort) -> str:
         from difflib import get_close_matches
 
         block = "ProgramVariables" if sort == "variable" else "Definitions"
         message = f"the {sort} '{name.text}' is not declared: add it to {block}"
         if nearest := get_close_matches(name.text[:100], self.scope.symbols, 1):
             message += f", or did you mean '{nearest[0]}'?"
-        return place.error(name, message)
+        return message
 
 
 def _described(symbol: Symbol) -> str:

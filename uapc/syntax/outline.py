@@ -9,12 +9,13 @@ import re
 from dataclasses import dataclass, field
 
 from uapc.errors import InputError
-from uapc.syntax.lexer import BLANK, COMMENT, UNCLOSED_COMMENT, quoted
+from uapc.syntax.lexer import BLANK, COMMENT, LINE_COMMENT, UNCLOSED_COMMENT, quoted
 from uapc.syntax.limits import MAX_BROKEN_ENTRIES
-from uapc.syntax.source import Source
+from uapc.syntax.source import Source, without_stray_bytes
 
 UNNAMED = "Problem"
 """The name of an entry without a header."""
+UNNAMED_TACTIC = "Tactic"
 
 _BLOCKS = {
     "Definitions": "Definitions",
@@ -31,20 +32,22 @@ _KINDS = ("ArchiveEntry", "Theorem", "Lemma", "Exercise")
 _STRING = r'"(?:[^"\\]++|\\"?+)*+"'
 _HEADER = rf'\b(?:{"|".join(_KINDS)})\b{BLANK}*+(?:\w++{BLANK}*+:{BLANK}*+)?"'
 _END = rf"\bEnd{BLANK}*+\."
-_GAP = re.compile(rf"(?:{BLANK}+|{COMMENT})*+")
+_COMMENT = f"{COMMENT}|{LINE_COMMENT}"
+_GAP = re.compile(rf"(?:{BLANK}+|{_COMMENT})*+")
+_PACKAGE = re.compile(r"package[ \t]++\w++(?:\.\w++)*+[ \t]*+[;.]?")
 _WORD = re.compile(r"\w*")
 _QUOTED = re.compile(_STRING)
 _HEADER_LINE = re.compile(rf"(?<![^\r\n])[ \t]*+{_HEADER}")
 # What matters while skipping ahead. Comments match so that nothing inside them does.
 _IN_BLOCK = re.compile(
-    rf"{COMMENT}|(?P<comment>/\*)|(?P<end>{_END})"
+    rf"{_COMMENT}|(?P<comment>/\*)|(?P<end>{_END})"
     rf'|(?P<next>{_HEADER}|\b(?:Definitions|ProgramVariables|Problem)\b|\bTactic\s*+")'
 )
 _IN_TACTIC = re.compile(
-    rf"{COMMENT}|(?P<comment>/\*)|//[^\r\n]*|(?P<end>{_END})"
+    rf"{_COMMENT}|(?P<comment>/\*)|(?P<end>{_END})"
     rf'|(?P<next>{_HEADER}|\bTactic\s*+")|(?P<string>")'
 )
-_BETWEEN_ENTRIES = re.compile(rf"{COMMENT}|(?P<comment>/\*)|(?P<next>{_HEADER})")
+_BETWEEN_ENTRIES = re.compile(rf"{_COMMENT}|(?P<comment>/\*)|(?P<next>{_HEADER})")
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,6 +82,8 @@ class _Splitter:
         self.at = 0
 
     def archive(self) -> tuple[list[Block], list[Outline]]:
+        self._word()
+        self.at = _end_of(_PACKAGE, self.text, self.at)
         word = self._word()
         start = self.at
         if start == len(self.text):
@@ -162,7 +167,10 @@ class _Splitter:
         word = self._word()
         heading, kind = self.at, _BLOCKS[word]
         self.at += len(word)
-        name = self._string() if kind == "Tactic" else ""
+        name = ""
+        if kind == "Tactic":
+            named = self.text.startswith(('"', "“"), _end_of(_GAP, self.text, self.at))
+            name = self._string() if named else UNNAMED_TACTIC
         start = self.at = self.at + self.text.startswith(".", self.at)
         pattern = _IN_TACTIC if kind == "Tactic" else _IN_BLOCK
         while (found := pattern.search(self.text, self.at)) and found.lastgroup != "next":
@@ -188,7 +196,8 @@ class _Splitter:
         if found is None or _HEADER_LINE.search(found.group()):
             raise self.source.error(self.at, "this string is never closed")
         self.at = found.end()
-        return re.sub(r"\r\n?", "\n", found.group()[1:-1]).replace('\\"', '"')
+        text = without_stray_bytes(found.group()[1:-1])
+        return re.sub(r"\r\n?", "\n", text).replace('\\"', '"')
 
     def _next_entry(self, offset: int) -> int:
         pattern = _BETWEEN_ENTRIES

@@ -12,6 +12,7 @@ from uapc.syntax.source import Source
 from uapc.syntax.tables import END, tables
 
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
+_MISPLACED_COMMENT = "'//' starts no comment inside a formula, a term or a program: write /* … */"
 
 
 @dataclass(slots=True, eq=False)
@@ -42,6 +43,11 @@ def read_phrase(start: str, source: Source, text: str, offset: int) -> Phrase:
     stack: list[tuple[Phrase, int, int]] = []
     for count, token in enumerate(tokens(source, text, offset)):
         kind, spelled, begin, end = token
+        if kind == "LINE_COMMENT":
+            # In `a//b` it is more likely a slip, and skipping it would change the formula.
+            if stack and not (start == "declarations" and _accepts(END, states, last)):
+                raise source.error(begin, _MISPLACED_COMMENT)
+            continue
         # A level takes up to four places on the stack, and a symbol up to two tokens.
         if len(stack) > 4 * MAX_DEPTH:
             raise source.error(begin, TOO_DEEP)
@@ -80,7 +86,18 @@ def _reduce(alias: str | None, start: int, end: int, parts: list[Phrase]) -> Phr
         items.parts.append(item)
         items.end, items.depth = end, max(items.depth, item.depth + 1)
         return items
+    if alias in ("call", "characterised_call", "signature") and parts[-1].kind == "list":
+        _flatten_pairs(parts[-1].parts)
     return Phrase(alias, start, end, parts, "", 1 + max([p.depth for p in parts], default=0))
+
+
+def _flatten_pairs(arguments: list[Phrase]) -> None:
+    """Arguments are pairs nested to the right, so `f(x,(y,z))` and `f((x,y,z))` are `f(x,y,z)`."""
+    last = arguments[-1]
+    while last.kind in ("parentheses", "pair"):
+        if last.kind == "pair":
+            arguments[-1:] = last.parts[0], *last.parts[1].parts
+        last = arguments[-1] if last.kind == "pair" else last.parts[0]
 
 
 def _accepts(kind: str, states: list[int], last: int) -> bool:

@@ -93,9 +93,10 @@ class _Printer:
         elif isinstance(term, trees.Neg):
             self.write("-")
             self.term(term.term, _PRODUCT)
-        elif isinstance(term, trees.Func):
-            if term.args or not self.bare_constants or self.never_bare & trees.mask(term.name):
-                self._application(term.name, term.args)
+        elif isinstance(term, trees.Func | trees.Interpreted):
+            arguments = term.args if isinstance(term, trees.Func) else term.written_args
+            if arguments or not self.bare_constants or self.never_bare & trees.mask(term.name):
+                self._application(term.name, arguments)
             else:
                 self.write(term.name)
         elif isinstance(term, trees.Differential):

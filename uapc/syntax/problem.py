@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 
 from uapc.errors import InputError
 from uapc.syntax.builder import Builder
@@ -15,6 +16,8 @@ from uapc.syntax.phrases import Phrase, read_phrase
 from uapc.syntax.scope import Scope, Symbol
 from uapc.syntax.source import Source
 from uapc.syntax.trees import Formula, Var
+from uapc.syntax.undeclared import bound_names
+from uapc.syntax.warnings import ReadingWarning, Warnings
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,24 +26,48 @@ class Reading:
     problem: Formula | None = None
     unsupported: str | None = None
     error: InputError | None = None
+    warnings: tuple[ReadingWarning, ...] = ()
 
 
 def read_entry(source: Source, outline: Outline, shared: Sequence[Block]) -> Reading:
     if outline.error is not None:
         return Reading(Scope(source), error=outline.error)
     allow_deep_recursion()
+    warnings = Warnings(source)
     try:
-        own = _symbols(source, outline.blocks)
-        scope = make_scope(source, _symbols(source, shared) + own)
-        must_be_declared = any(block.kind == "ProgramVariables" for block in outline.blocks)
-        # A shared definition is checked where it is used: it may need another entry's variables.
-        for symbol in own:
-            _check_definition(symbol, scope, must_be_declared)
-        block = next(block for block in outline.blocks if block.kind == "Problem")
-        phrase = read_phrase("formula", source, source.text[block.start : block.end], block.start)
-        return _problem(phrase, scope, must_be_declared)
+        reading = _read(source, outline, shared, warnings)
     except InputError as error:
-        return Reading(Scope(source), error=error.with_traceback(None))
+        reading = Reading(Scope(source), error=error.with_traceback(None))
+    warnings.check_name(outline.start, outline.name)
+    for block in outline.blocks:
+        warnings.check_name(block.start, block.name)
+    for symbol in reading.scope.symbols.values():
+        warnings.check_name(symbol.offset, symbol.name)
+    return replace(reading, warnings=warnings.listed())
+
+
+def _read(source: Source, outline: Outline, shared: Sequence[Block], warnings: Warnings) -> Reading:
+    own = _symbols(source, outline.blocks)
+    scope = make_scope(source, _symbols(source, shared), own)
+    block = next(block for block in outline.blocks if block.kind == "Problem")
+    problem = read_phrase("formula", source, source.text[block.start : block.end], block.start)
+    must_be_declared = bool(scope.variables)
+    new_names = partial(
+        Names,
+        scope,
+        must_be_declared=must_be_declared,
+        in_script=False,
+        bound=bound_names(problem, [s.name for s in own], scope) if must_be_declared else None,
+        warnings=warnings,
+    )
+    # A shared definition is checked where it is used: it may need another entry's variables.
+    for symbol in own:
+        _check_definition(symbol, new_names())
+    reading = _problem(problem, new_names)
+    if source.encoding_is_guessed:
+        for phrase in problem.walk():
+            warnings.check_name(phrase.start, phrase.text if phrase.kind == "NAME" else "")
+    return reading
 
 
 def _symbols(source: Source, blocks: Sequence[Block]) -> list[Symbol]:
@@ -53,24 +80,24 @@ def _symbols(source: Source, blocks: Sequence[Block]) -> list[Symbol]:
     ]
 
 
-def _check_definition(symbol: Symbol, scope: Scope, must_be_declared: bool) -> None:
-    if symbol.body is not None:
-        names = Names(scope, must_be_declared=must_be_declared, in_script=False)
+def _check_definition(symbol: Symbol, names: Names) -> None:
+    source, builder = names.scope.source, Builder(names, expands=False)
+    if symbol.interpretation is not None:
+        builder.meaning(symbol)
+    elif symbol.body is not None:
         arguments = [Var(name) for name in symbol.parameters]
         # It may be meant for an annotation, where old(…) is allowed.
-        place = Place(scope.source, in_annotation=True).entering(
-            symbol, arguments, scope.source, None
-        )
-        Builder(names, expands=False).of_sort(symbol.sort, symbol.body, place)
+        place = Place(source, in_annotation=True).entering(symbol, arguments, source, None)
+        builder.of_sort(symbol.sort, symbol.body, place)
 
 
-def _problem(phrase: Phrase, scope: Scope, must_be_declared: bool) -> Reading:
+def _problem(phrase: Phrase, new_names: Callable[[], Names]) -> Reading:
+    builder = Builder(new_names())
+    scope, undeclared = builder.names.scope, builder.names.undeclared
     place = Place(scope.source)
-    builder = Builder(Names(scope, must_be_declared=must_be_declared, in_script=False))
     problem = builder.formula(phrase, place)
-    undeclared = builder.names.undeclared
     scope.symbols.update(undeclared)
     if any(symbol.sort != "variable" for symbol in undeclared.values()):
         # A name that is applied anywhere is no variable, even where it stood bare before that.
-        return _problem(phrase, scope, must_be_declared)
+        return _problem(phrase, new_names)
     return Reading(scope, builder.checked(problem, phrase, place), builder.unsupported)

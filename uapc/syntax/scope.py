@@ -5,16 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Literal
 
+from uapc.syntax.functions import LIBRARY
 from uapc.syntax.phrases import Phrase
 from uapc.syntax.source import Source
+from uapc.syntax.trees import BUILTINS, Meaning, Term
 
 Sort = Literal["variable", "function", "predicate", "program"]
 
-MATH_LIBRARY = {
-    **dict.fromkeys(["e", "pi"], 0),
-    **dict.fromkeys(["abs", "sqrt", "exp", "sin", "cos", "tan", "tanh", "arcsin", "arctan"], 1),
-    **dict.fromkeys(["min", "max", "div"], 2),
-}
+MATH_LIBRARY = BUILTINS | {name: meaning.arity for name, meaning in LIBRARY.items()}
 """What `import kyx.math` offers, with the numbers of arguments."""
 
 
@@ -31,6 +29,14 @@ class Symbol:
     body: Phrase | None = None
     unsupported: str | None = None
     """What to call this symbol, if a problem that uses it cannot be handled."""
+    imported: bool = False
+    """Whether it has the meaning that `kyx.math` gives its name."""
+    interpretation: Phrase | None = None
+    """Its `implicit` declaration, or the formula between its `<<` and `>>`."""
+
+    @property
+    def is_arbitrary(self) -> bool:
+        return self.body is None and self.interpretation is None and not self.imported
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,6 +53,8 @@ class Scope:
     source: Source
     symbols: dict[str, Symbol] = field(default_factory=dict)
     growth: dict[str, Growth] = field(default_factory=dict)
+    meanings: dict[str, tuple[Meaning, tuple[Term, ...]]] = field(default_factory=dict)
+    """The interpretations that have been read, each with the constants that it uses."""
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -54,11 +62,11 @@ class Scope:
 
     @property
     def constants(self) -> tuple[str, ...]:
-        """The functions with neither parameters nor a body."""
+        """The functions with neither parameters nor a meaning."""
         return tuple(
             name
             for name, symbol in self.symbols.items()
-            if symbol.sort == "function" and not symbol.parameters and symbol.body is None
+            if symbol.sort == "function" and not symbol.parameters and symbol.is_arbitrary
         )
 
 

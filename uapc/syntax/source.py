@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import os
 import re
 import sys
@@ -11,25 +10,24 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from uapc.errors import InputError
+from uapc.syntax import encodings
 from uapc.syntax.limits import MAX_FILE_BYTES
 from uapc.syntax.trees import Origin
 
 _NEWLINE = re.compile(r"\r\n?|\n")
+_STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
 _QUOTED_WIDTH = 160
 _TOO_LONG = f"the file is too large: the limit is {MAX_FILE_BYTES:,} bytes"
-# The mark of UTF-32-LE starts with that of UTF-16-LE, so it comes first.
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32-le",
-    codecs.BOM_UTF32_BE: "utf-32-be",
-    codecs.BOM_UTF8: "utf-8",
-    codecs.BOM_UTF16_LE: "utf-16-le",
-    codecs.BOM_UTF16_BE: "utf-16-be",
-}
 
 
 def printable(text: str) -> str:
     """The text with a stand-in for each character that could move or recolour a terminal."""
     return "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in text)
+
+
+def without_stray_bytes(text: str) -> str:
+    """A piece of a file as valid Unicode, with a stand-in for each byte that was not decoded."""
+    return _STRAY_BYTE.sub("\ufffd", text)
 
 
 @dataclass(frozen=True)
@@ -42,6 +40,10 @@ class Source:
     bom: bytes = b""
 
     @property
+    def encoding_is_guessed(self) -> bool:
+        return self.encoding == encodings.GUESSED
+
+    @property
     def newline(self) -> str:
         """The end of the first line, for whoever adds lines."""
         found = _NEWLINE.search(self.text)
@@ -50,7 +52,8 @@ class Source:
     def encode(self, text: str | None = None) -> bytes:
         """The original bytes, or those of another text saved in the same way."""
         try:
-            return self.bom + (self.text if text is None else text).encode(self.encoding)
+            text = self.text if text is None else text
+            return self.bom + text.encode(self.encoding, "surrogateescape")
         except UnicodeEncodeError as error:
             character = ascii(error.object[error.start])
             message = f"{character} cannot be written in {self.encoding}"
@@ -114,29 +117,15 @@ def text_source(text: str, path: str) -> Source:
 def decode(data: bytes, path: str) -> Source:
     if len(data) > MAX_FILE_BYTES:
         raise InputError(_TOO_LONG, printable(path))
-    bom = next((mark for mark in _BYTE_ORDER_MARKS if data.startswith(mark)), b"")
+    bom = encodings.byte_order_mark(data)
     data = data[len(bom) :]
-    encoding = _BYTE_ORDER_MARKS.get(bom) or _unmarked_encoding(data)
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        offset = len(data[: error.start].decode(encoding))
-        message = f"byte 0x{data[error.start]:02X} is not valid {encoding}: save the file as UTF-8"
-        raise Source(path, data.decode(encoding, "replace")).error(offset, message) from None
+    encoding = encodings.encoding_of(data, bom)
+    if (stray := encodings.unreadable_byte(data, encoding)) is not None:
+        offset = len(data[:stray].decode(encoding, "replace"))
+        message = f"byte 0x{data[stray]:02X} is not valid {encoding}: save the file as UTF-8"
+        raise Source(path, data.decode(encoding, "replace")).error(offset, message)
+    text = data.decode(encoding, "surrogateescape")
     source = Source(path, text, encoding, bom)
     if "\0" in text:
         raise source.error(text.index("\0"), "this is not a text file: it holds a NUL character")
     return source
-
-
-def _unmarked_encoding(data: bytes) -> str:
-    # A model is mostly ASCII, so in UTF-16 nearly every other byte is zero.
-    if 4 * data[1::2].count(0) > len(data):
-        return "utf-16-le"
-    if 4 * data[::2].count(0) > len(data):
-        return "utf-16-be"
-    # Text in Windows-1252 hardly ever spells a character of UTF-8. A file that mixes the two is
-    # better refused as UTF-8 than read with its operators garbled.
-    if data.isascii() or not data.decode("utf-8", "ignore").isascii():
-        return "utf-8"
-    return "cp1252"

@@ -212,7 +212,40 @@ class Func(_Application, Term):
 
 
 BUILTINS = {"abs": 1, "min": 2, "max": 2, "sqrt": 1}
-"""The interpreted functions, with their numbers of arguments."""
+"""The functions that Z3 knows exactly, with their numbers of arguments."""
+
+
+@dataclass(frozen=True, slots=True)
+class Meaning:
+    """What fixes the values of an `Interpreted` function. Its kinds are in functions.py."""
+
+    arity: int
+    """How many arguments a call is written with."""
+
+
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Interpreted(Term):
+    """A call of exp, sin, pi, an implicit function or the like. Its name is only for printing."""
+
+    name: str
+    meaning: Meaning
+    args: tuple[Term, ...] = ()
+
+    @property
+    def head(self) -> Hashable:
+        return self.name, self.meaning
+
+    @property
+    def parts(self) -> tuple[Any, ...]:
+        return self.args
+
+    @property
+    def written_args(self) -> tuple[Term, ...]:
+        """The arguments without the constants that the function's definition uses."""
+        return self.args[: self.meaning.arity]
+
+    def _arguments(self, parts: Sequence[Any]) -> Sequence[Any]:
+        return self.name, self.meaning, tuple(parts)
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
