@@ -10,6 +10,7 @@ from uapc.errors import OutOfTime
 from uapc.kernel import Goal, Refused, Sequent
 from uapc.syntax.trees import And, Func, Node, mask, unmask, walk
 from uapc.syntax.variables import free_variables, fresh
+from uapc.tactics import postponing
 
 Opaque = Callable[[Node], bool]
 """Tells the nodes that a tactic must not look into: the definitions that a script keeps folded."""
@@ -30,7 +31,7 @@ def new_name(name: str, sequent: Sequent, avoid: int = 0) -> str:
 def attempt(goal: Goal, tactic: Callable[[Goal], object], seconds: float | None = None) -> bool:
     """Whether a tactic closes a goal in time. If not, the goal is left open as it was."""
     try:
-        with deadline.within(seconds):
+        with deadline.within(seconds), postponing.into(None):
             tactic(goal)
         if not goal.open_goals():
             return True

@@ -65,6 +65,36 @@ def _decide(goal: Goal) -> None:
             raise Stuck(NO_ANSWER, goal.sequent)
 
 
+def decide_around_modalities(goal: Goal, arithmetic: bool = True) -> None:
+    """Like `decide`, but a formula with a modality counts where it meets itself.
+
+    Without `arithmetic`, the goal must be a tautology.
+    """
+    pending = [goal]
+    while pending:
+        goal = pending.pop()
+        sequent = goal.sequent
+        whole = [at for at in sequent.positions() if not arithmetic or is_modal(sequent[at])]
+        if not whole and arithmetic:
+            decide(goal)
+        elif not steps.close_by_identity(goal):
+            pending += _first_step(goal, whole, arithmetic)
+
+
+def _first_step(goal: Goal, positions: list[int], arithmetic: bool) -> tuple[Goal, ...]:
+    for at in positions:
+        if steps.is_eigenvariable(goal.sequent[at], at):
+            return (steps.skolemize(goal, at),)
+    for rules in (steps.STRAIGHT, steps.BRANCHING):
+        for at in positions:
+            if premises := steps.connective_step(goal, at, rules):
+                return premises
+    if not arithmetic:
+        raise Stuck("the goal is no tautology", goal.sequent)
+    decide(goal)
+    return ()
+
+
 def countermodel(sequent: Sequent) -> dict[str, str] | None:
     """Values that falsify a goal without modalities, if Z3 finds them quickly."""
     if any(is_modal(formula) for formula in sequent.left + sequent.right):

@@ -4,7 +4,7 @@ A tactic takes an open goal and gives the goals that it leaves open, in KeYmaera
 raises `Refused` it may leave steps behind, which the caller undoes.
 """
 
-from uapc.tactics.ode.automation import invariant, ode, prove_ode
+from uapc.tactics.ode.automation import cut_annotations, invariant, ode, prove_ode
 from uapc.tactics.ode.boundaries import barrier, darboux
 from uapc.tactics.ode.domain import diff_cut, diff_weaken
 from uapc.tactics.ode.ghosts import diff_ghost
@@ -14,6 +14,7 @@ from uapc.tactics.ode.solutions import solve, solve_for_script
 
 __all__ = [
     "barrier",
+    "cut_annotations",
     "darboux",
     "diff_cut",
     "diff_ghost",

@@ -8,18 +8,20 @@ from functools import cached_property, partial
 from uapc import kernel
 from uapc.arithmetic import deadline
 from uapc.kernel import Goal, Refused
+from uapc.syntax.printer import show
 from uapc.syntax.trees import ONE, Equation, Formula, conjunction, mask
 from uapc.syntax.variables import is_first_order
 from uapc.tactics.basics import attempt
+from uapc.tactics.first_order import Stuck
 from uapc.tactics.ode.annotations import annotated_cuts, usable_cuts
 from uapc.tactics.ode.candidates import plain_candidates
 from uapc.tactics.ode.discovery import Discovery
-from uapc.tactics.ode.domain import diff_weaken, weaken
+from uapc.tactics.ode.domain import diff_weaken, in_domain, weaken
 from uapc.tactics.ode.effort import SECONDS_PER_QUERY, Effort, Method, rounds, succeeds
 from uapc.tactics.ode.ghosts import assume_ghost, diff_ghost, start_ghost
 from uapc.tactics.ode.invariance import by_domain, by_invariance, cut_in
 from uapc.tactics.ode.nilpotent import cut_solution
-from uapc.tactics.ode.old_values import at_start
+from uapc.tactics.ode.old_values import at_start, introduce_old
 from uapc.tactics.ode.saturation import Chain, Cut, plainly
 from uapc.tactics.ode.shapes import assume_domain, assumptions, claimed_ode, has_domain
 from uapc.tactics.ode.solutions import run_solution
@@ -61,6 +63,21 @@ def ode(goal: Goal, at: int) -> list[Goal]:
     if not _Safety(goal, at, (), ()).prove():
         raise Refused("no invariant was found that proves the postcondition")
     return []
+
+
+def cut_annotations(goal: Goal, at: int) -> tuple[Goal, int]:
+    """Cut in every annotation, in order, and refuse at the first that is not proved."""
+    system, _ = claimed_ode(goal, at)
+    for cut in annotated_cuts(system, goal.sequent.put(at), Effort(SECONDS_PER_QUERY[1])):
+        if in_domain(claimed_ode(goal, at)[0].domain, cut):
+            continue
+        goal, at, formula = introduce_old(goal, at, cut)
+        goal, shown = goal.apply(kernel.dc(at, formula))
+        last = len(shown.sequent.right)
+        directly = any(succeeds(_by_itself, shown, last, effort) for effort in rounds())
+        if not directly and not prove_ode(shown, last, lambda _: False):
+            raise Stuck(f"the annotation {show(cut)} was not proved", shown.sequent)
+    return goal, at
 
 
 def _by_itself(goal: Goal, at: int, effort: Effort) -> None:

@@ -18,15 +18,13 @@ from uapc.tactics.script import masks, trees
 from uapc.tactics.script.folds import EXPANDED, View
 from uapc.tactics.script.labels import Task, assign_cases, exact_cases, inherit, merge
 from uapc.tactics.script.library import TACTICS
+from uapc.tactics.script.library.signatures import foreign
 from uapc.tactics.script.likeness import REINDEXED, SIMILAR
 from uapc.tactics.script.locators import IllFormed, Position, exact_positions, positions, term_path
 from uapc.tactics.script.reader import Reader
 from uapc.tactics.script.registry import DECOMPOSING, Results, Tactic, Use
 from uapc.tactics.script.trees import Call, Locator, Script
 from uapc.tactics.shapes import Path, part_at
-
-_UNPLACED = ("closeT", "closeTrue", "closeF", "closeFalse", "implyRi")
-"""KeYmaera X finds their positions itself."""
 
 
 class ScriptFailed(Stuck):
@@ -83,8 +81,8 @@ class Interpreter:
             raise self._error(call.offset, f"{message}, but is given {len(call.strings)}")
         if tactic.sides and len(call.locators) > len(tactic.sides):
             raise self._error(call.offset, f"{call.name} is given too many positions")
-        if self.strict and len(call.locators) < len(tactic.sides) and call.name not in _UNPLACED:
-            raise self._error(call.offset, f"{call.name} needs a position in KeYmaera X")
+        if self.strict and (reason := foreign(call)):
+            raise self._error(call.offset, reason)
 
     def _error(self, offset: int, message: str) -> InputError:
         return self.reader.source.error(offset, message)

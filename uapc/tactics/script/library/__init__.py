@@ -10,6 +10,7 @@ from uapc.tactics.script.library import (
     programs,
     sequents,
     simplifier,
+    transformations,
 )
 from uapc.tactics.script.registry import TACTICS
 
@@ -24,4 +25,5 @@ __all__ = [
     "programs",
     "sequents",
     "simplifier",
+    "transformations",
 ]

@@ -10,9 +10,12 @@ from functools import partial
 
 from uapc import kernel
 from uapc.kernel import Goal, Refused
-from uapc.syntax.trees import Box, Node
+from uapc.kernel.sequent import expect
+from uapc.syntax.trees import Box, Equiv, Node
+from uapc.tactics.first_order import decide_around_modalities
 from uapc.tactics.script.computed_axioms import COMPUTED, Rewrite, backward, close_instance
-from uapc.tactics.script.registry import Results, Use, tactic
+from uapc.tactics.script.derived_axioms import DERIVED, close_domain_modus_ponens
+from uapc.tactics.script.registry import TACTICS, Results, Use, tactic
 from uapc.tactics.script.trees import Quoted
 
 NAMES = {
@@ -75,6 +78,23 @@ NAMES = {
     "chain_rule": ("Dcompose", "chain rule"),
     "differentiate_formula": ("Dformula", "derive formula"),
     "derive": ("derive",),
+    "not_and": ("notAnd", "!& deMorgan"),
+    "not_or": ("notOr", "!| deMorgan"),
+    "not_imply": ("notImply", "!-> deMorgan"),
+    "not_all": ("notAll", "!all"),
+    "not_exists": ("notExists", "!exists"),
+    "not_less": ("notLess", "! <"),
+    "not_less_equal": ("notLessEqual", "! <="),
+    "not_greater": ("notGreater", "! >"),
+    "not_greater_equal": ("notGreaterEqual", "! >="),
+    "not_equal": ("notEqual", "! ="),
+    "not_not_equal": ("notNotEqual", "! !="),
+    "equal_commute": ("equalCommute", "= commute"),
+    "box_by_diamond": ("boxd",),
+    "diamond_by_box": ("diamondd",),
+    "ode_weaken_diamond": ("DWd", "DWd diamond differential weakening"),
+    "merge": ("loopMergeb", "[*] merge"),
+    "merge_diamond": ("loopMerged", "<*> merge"),
 }
 _BY_ANY_NAME = {
     alias: name for name, (short, *long) in NAMES.items() for alias in (name, *short.split(), *long)
@@ -110,6 +130,8 @@ def _given(use: Use, arguments: tuple[Quoted, ...]) -> tuple[tuple[str, Node], .
 def _use(use: Use, name: str, backwards: bool, arguments: tuple[Quoted, ...]) -> Results:
     if name in kernel.AXIOMS:
         return use.apply(kernel.axiom(use.at, use.path, name, backwards, _given(use, arguments)))
+    if name in DERIVED:
+        return [DERIVED[name][backwards](use.goal, use.at, use.path)]
     argument = arguments[0] if arguments else None
     if not backwards:
         return [COMPUTED[name](Rewrite(use.goal, use.at, use.path, use.reader, argument))]
@@ -119,6 +141,8 @@ def _use(use: Use, name: str, backwards: bool, arguments: tuple[Quoted, ...]) ->
 
 
 def _by_short_name(use: Use, name: str) -> Results:
+    if name == "ode_cut" and use.strings and "~>" not in use.text(0):
+        return TACTICS["dC"].run(use)
     (goal,) = _use(use, name, False, use.strings)
     # In KeYmaera X this one is the fact `[a]true`, which closes a goal.
     if name == "box_true" and isinstance(goal, Goal) and use.at > 0 and not use.path:
@@ -146,7 +170,15 @@ def use_at(use: Use) -> Results:
 
 @tactic("byUS", "R", 1, closes=True)
 def by_instance(use: Use) -> Results:
+    if use.text(0) in ("DMP", "DMP differential modus ponens"):
+        close_domain_modus_ponens(use.goal, use.at)
+        return []
     name = _lookup(use)
+    if name in DERIVED:
+        (goal,) = use.apply(kernel.cohide((use.at,)))
+        expect(use.target, Equiv, "an equivalence")
+        decide_around_modalities(DERIVED[name].forward(goal, 1, (0,)), arithmetic=False)
+        return []
     if name == "box_true" and isinstance(use.target, Box):
         return _by_short_name(replace(use, strings=()), name)
     if name in kernel.AXIOMS:

@@ -4,15 +4,12 @@ from __future__ import annotations
 
 from uapc import kernel
 from uapc.errors import InputError
-from uapc.kernel import Goal
-from uapc.kernel.sequent import MIXED
-from uapc.syntax.trees import Formula, Node
-from uapc.tactics.auto import Auto
-from uapc.tactics.basics import constant_positions
+from uapc.syntax.trees import Node
+from uapc.tactics.rewriting import replace_formula
 from uapc.tactics.script.labels import labelled
 from uapc.tactics.script.registry import Results, Use, tactic
 from uapc.tactics.script.trees import Quoted
-from uapc.tactics.shapes import Path, is_modal
+from uapc.tactics.shapes import invented
 
 
 @tactic("CEL", "L", 1, inner=True)
@@ -22,9 +19,18 @@ def equivalent_formula(use: Use) -> Results:
     return labelled(use.apply(kernel.congruence(use.at, use.path, use.formula())), "Use", "Show")
 
 
-@tactic("CMon cutAt", "_", 1, inner=True)
+@tactic("cutAt", "_", 1, inner=True)
+@tactic("CMon", "_", (0, 1), inner=True)
 def monotone(use: Use) -> Results:
-    return labelled(replace_formula(use.goal, use.at, use.path, use.formula()), "Use", "Show")
+    """Without a formula, it takes the common context off both sides of a claimed implication."""
+    if use.has(0):
+        return labelled(replace_formula(use.goal, use.at, use.path, use.formula()), "Use", "Show")
+    (goal,) = use.apply(kernel.cohide((use.at,)))
+    (goal,) = goal.apply(kernel.imply_right(1 if use.at > 0 else -1))
+    inner = goal.sequent.place(-1, use.path[1:]).formula
+    same, implication = goal.apply(kernel.monotone(1, use.path[1:], invented(inner)))
+    same.apply(kernel.close_id(-1, 1))
+    return implication.apply(kernel.imply_intro(-1, 1))
 
 
 @tactic("CQL", "L", 1, inner=True)
@@ -38,36 +44,6 @@ def equal_terms(use: Use) -> Results:
 @tactic("CTR", "R", 1)
 def equal_contexts(use: Use) -> Results:
     return labelled(use.apply(kernel.equal_contexts(use.at, use.formula())), "Show", "Use")
-
-
-def replace_formula(goal: Goal, at: int, path: Path, formula: Formula) -> tuple[Goal, ...]:
-    """The goal with the formula put in, and the implication or equivalence that this needs."""
-    place = goal.sequent.place(at, path)
-    if place.polarity == MIXED:
-        return goal.apply(kernel.congruence(at, path, formula))
-    keep = constant_positions(goal.sequent, at, place.bound) if place.bound else None
-    return goal.apply(kernel.monotone(at, path, formula, keep))
-
-
-@tactic("transform edit", "_", 1, inner=True)
-def transform(use: Use) -> Results:
-    path, old, new = use.path, use.target, use.formula()
-    # Arithmetic can justify a change under a modality only if it is asked about that part alone.
-    while is_modal(old) and (type(old), old.head) == (type(new), new.head):
-        if (index := _only_difference(old, new)) is None:
-            break
-        path, old, new = (*path, index), old.parts[index], new.parts[index]
-    goal, reason = replace_formula(use.goal, use.at, path, new)
-    Auto().close(reason)
-    return [goal]
-
-
-def _only_difference(old: Node, new: Node) -> int | None:
-    pairs = enumerate(zip(old.parts, new.parts, strict=True))
-    differing = [index for index, (first, second) in pairs if first != second]
-    if len(differing) == 1 and isinstance(old.parts[differing[0]], Formula):
-        return differing[0]
-    return None
 
 
 @tactic("US", strings=(1, 2))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from uapc import kernel
 from uapc.kernel import Goal, Refused
 from uapc.syntax.trees import (
+    BUILTINS,
     ZERO,
     And,
     Cmp,
@@ -12,6 +13,7 @@ from uapc.syntax.trees import (
     Formula,
     Func,
     Neg,
+    Node,
     Or,
     Term,
     Var,
@@ -20,47 +22,22 @@ from uapc.syntax.trees import (
 )
 from uapc.syntax.variables import fresh
 from uapc.tactics import steps
-from uapc.tactics.basics import close_by_arithmetic
+from uapc.tactics.basics import new_name
 from uapc.tactics.first_order import decide
+from uapc.tactics.rewriting import rewrite, rewrite_all
+from uapc.tactics.script.folds import View
 from uapc.tactics.script.registry import Results, Use, tactic
-from uapc.tactics.shapes import invented, is_modal
-
-_REWRITE_SECONDS = 1.0
-
-
-def rewrite(goal: Goal, equation: int, at: int, backward: bool) -> Goal:
-    """Rewrite one formula. The kernel's rule pins the equation, so arithmetic is tried first."""
-    step = kernel.use_equation(equation, at, backward)
-    (rewritten,) = goal.apply(step)
-    old, new = goal.sequent[at], rewritten.sequent[at]
-    goal.undo()
-    if new == old:
-        return goal
-    if not is_modal(old):
-        rewritten, reason = goal.apply(kernel.monotone(at, (), invented(new), (equation,)))
-        if close_by_arithmetic(reason, _REWRITE_SECONDS):
-            return rewritten
-    return goal.apply(step)[0]
-
-
-def rewrite_all(goal: Goal, equation: int, backward: bool) -> Goal:
-    formula = goal.sequent[equation]
-    if not isinstance(formula, Cmp) or formula.op != "=":
-        raise Refused("expected an equation")
-    for at in goal.sequent.positions():
-        if at != equation:
-            goal = rewrite(goal, equation, at, backward)
-    return goal
+from uapc.tactics.shapes import invented, part_at
 
 
 @tactic("allL2R", "L")
 def left_to_right(use: Use) -> Results:
-    return [rewrite_all(use.goal, use.at, backward=False)]
+    return [rewrite_all(use.goal, use.at, use.visible, backward=False)]
 
 
 @tactic("allR2L", "L")
 def right_to_left(use: Use) -> Results:
-    return [rewrite_all(use.goal, use.at, backward=True)]
+    return [rewrite_all(use.goal, use.at, use.visible, backward=True)]
 
 
 @tactic("L2R eqL2R", "L_")
@@ -73,59 +50,83 @@ def right_to_left_once(use: Use) -> Results:
     return [rewrite(use.goal, use.at, use.positions[1].at, backward=True)]
 
 
-def _abbreviate(goal: Goal, term: Term, name: str) -> Goal:
+def name_term(goal: Goal, term: Term, name: str, view: View) -> Goal:
     """Assume `name=term` last, and put the name for the term in the other formulas."""
     if mask(name) & (goal.sequent.names | term.names):
         raise Refused(f"{name} is not a new variable")
+    visible = [at for at in goal.sequent.positions() if not view.is_masked(goal.sequent[at])]
     goal, show = goal.apply(kernel.cut(Exists(name, Cmp("=", Var(name), invented(term)))))
     (show,) = show.apply(kernel.cohide((len(show.sequent.right),)))
     decide(steps.instantiate(show, 1, (), term))
     last = -len(goal.sequent.left)
-    return rewrite_all(steps.skolemize(goal, last), last, backward=True)
+    # The equation is ours, so pinning it costs nothing.
+    return rewrite_all(steps.skolemize(goal, last), last, visible, backward=True, pin=True)
 
 
-def _new_name(goal: Goal, name: str) -> str:
-    taken = goal.sequent.names
-    return fresh(name, taken) if taken & mask(name) else name
+def name_cases(goal: Goal, term: Func, view: View) -> tuple[Goal, Var]:
+    """Give an `abs`, `min` or `max` a name, and assume its cases last."""
+    name = Var(new_name(term.name + "_", goal.sequent))
+    goal = name_term(goal, term, name.name, view)
+    cases = _cases(invented(term), name)
+    goal, reason = goal.apply(kernel.monotone(-len(goal.sequent.left), (), cases))
+    decide(reason)
+    return goal, name
 
 
 @tactic("abbrv", strings=(1, 2))
 def abbreviate(use: Use) -> Results:
-    name = use.variable(1) if use.has(1) else _new_name(use.goal, "abbrv")
-    return [_abbreviate(use.goal, use.term(0), name)]
+    term = use.term(0)
+    name = use.variable(1) if use.has(1) else new_name(_stem(use), use.goal.sequent, term.names)
+    return [name_term(use.goal, term, name, use.view)]
 
 
-@tactic("expandAll absExp minmax")
+def _stem(use: Use) -> str:
+    """The name of a variable or a function, and else x."""
+    shown = use.reader.view.shown(use.term(0))
+    if isinstance(shown, Var):
+        return shown.name
+    name: str | None = getattr(shown, "name", None)
+    if name is None:
+        return "x"
+    if not isinstance(shown, Func) or name in BUILTINS:
+        return name + "_"
+    return fresh(name, use.goal.sequent.names)
+
+
+@tactic("expandAll")
 def expand_cases(use: Use) -> Results:
     goal = use.goal
-    for _ in range(len(_piecewise_terms(goal))):
+    for _ in range(len(_piecewise_terms(goal, use.view))):
         # A term without such a term inside it, as the goal spells it by now.
         inner = (
             term
-            for term in _piecewise_terms(goal)
-            if not any(_is_piecewise(part) for argument in term.args for part in walk(argument))
+            for term in _piecewise_terms(goal, use.view)
+            if not any(is_piecewise(part) for argument in term.args for part in walk(argument))
         )
         if (term := next(inner, None)) is None:
             break
-        name = _new_name(goal, term.name + "_")
-        goal = _abbreviate(goal, term, name)
-        cases = _cases(invented(term), Var(name))
-        goal, reason = goal.apply(kernel.monotone(-len(goal.sequent.left), (), cases))
-        decide(reason)
+        goal, _ = name_cases(goal, term, use.view)
     return [goal]
 
 
-def _is_piecewise(node: object) -> bool:
+@tactic("absExp minmax", "_", inner=True)
+def expand_cases_of_one(use: Use) -> Results:
+    """Without the position of such a term, it is `expandAll`."""
+    term = part_at(use.goal.sequent, use.at, use.path + use.term_path)
+    return [name_cases(use.goal, term, use.view)[0]] if is_piecewise(term) else expand_cases(use)
+
+
+def is_piecewise(node: Node) -> bool:
     return isinstance(node, Func) and node.name in ("abs", "min", "max")
 
 
-def _piecewise_terms(goal: Goal) -> list[Func]:
+def _piecewise_terms(goal: Goal, view: View) -> list[Func]:
     """Those whose variables nothing in their formula binds."""
     found = (
         node
         for formula in goal.sequent.left + goal.sequent.right
-        for node in walk(formula)
-        if isinstance(node, Func) and _is_piecewise(node) and not node.names & formula.writes
+        for node in (() if view.is_masked(formula) else walk(formula))
+        if isinstance(node, Func) and is_piecewise(node) and not node.names & formula.writes
     )
     return list(dict.fromkeys(found))
 

@@ -9,19 +9,19 @@ from uapc.arithmetic import deadline
 from uapc.arithmetic.polynomials import number
 from uapc.kernel import Goal, Refused
 from uapc.kernel.odes import ode_of
-from uapc.syntax.trees import TRUE, Assign, Connective, Equation, Formula, Modality, Quantifier
-from uapc.tactics import ode, steps
+from uapc.syntax.trees import TRUE, Equation, Formula
+from uapc.tactics import ode
 from uapc.tactics.auto import Auto
 from uapc.tactics.basics import attempt, constant_positions, old_names
 from uapc.tactics.first_order import Stuck, decide
 from uapc.tactics.script.labels import Task, inherit, labelled
 from uapc.tactics.script.registry import Results, Use, tactic
-from uapc.tactics.shapes import Path, is_modal, part_at, subformulas
+from uapc.tactics.shapes import Path, is_modal, subformulas
 
 
 @tactic("dW diffWeaken", "R", inner=True)
 def weaken(use: Use) -> Results:
-    return ode.diff_weaken(use.goal, use.at, use.path)
+    return ode.diff_weaken(use.goal, use.at, use.path, opaque=use.view.is_folded, strict=use.strict)
 
 
 @tactic("dWplus", "R", inner=True)
@@ -70,7 +70,12 @@ def cut_by_induction(use: Use) -> Results:
 
 @tactic("dR", "R", 1)
 def refine(use: Use) -> Results:
-    return labelled(use.apply(kernel.dr(use.at, use.formula())), "Use", "Show")
+    refined, show = use.apply(kernel.dr(use.at, use.formula()))
+    if len(show.sequent.right) > 1:
+        left = range(-1, -len(show.sequent.left) - 1, -1)
+        (show,) = show.apply(kernel.cohide((*left, use.at)))
+    # KeYmaera X gives no labels, and scripts that were written for uapc use these.
+    return [refined, show] if use.strict else labelled([refined, show], "Use", "Show")
 
 
 @tactic("diffUnpackEvolDomain", "R")
@@ -146,22 +151,7 @@ def lie_invariant(use: Use) -> Results:
 
 
 def _solve(use: Use, end_only: bool) -> Results:
-    """An assignment of the solution that cannot be substituted becomes a quantifier."""
-    system, _ = ode_of(use.target)
-    (goal,) = ode.solve(use.goal, use.at, use.path, end_only)
-    path, formula = use.path, part_at(goal.sequent, use.at, use.path)
-    while isinstance(formula, Connective | Quantifier):
-        path, formula = (*path, len(formula.parts) - 1), formula.parts[-1]
-    pending = []
-    # An assignment that the user wrote has an origin.
-    while isinstance(formula, Modality) and isinstance(statement := formula.program, Assign):
-        if statement.origin is not None or not statement.writes & system.writes:
-            break
-        pending.append(path)
-        path, formula = (*path, 1), formula.body
-    for path in reversed(pending):
-        goal = steps.assign(goal, use.at, path)
-    return [goal]
+    return [ode.solve_for_script(use.goal, use.at, use.path, end_only)]
 
 
 tactic("solve", "_", inner=True)(partial(_solve, end_only=False))
@@ -178,6 +168,8 @@ def automatic(use: Use) -> Results:
     if use.path:
         return ode.diff_induction(use.goal, use.at, use.path)
     system, post = ode_of(use.target)
+    if use.strict and system.invariants:
+        return ode.ode(*ode.cut_annotations(use.goal, use.at))
     if is_modal(post) and system.domain == TRUE and not system.invariants:
         # Weakening would forget the ODE, and the script cannot know the cuts that we would add.
         def close(goal: Goal) -> None:

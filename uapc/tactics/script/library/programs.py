@@ -5,17 +5,19 @@ from __future__ import annotations
 from uapc import kernel
 from uapc.kernel import Goal, Refused
 from uapc.kernel.sequent import expect
-from uapc.syntax.trees import Assign, Modality, Var, mask, unmask
-from uapc.syntax.variables import free_variables, fresh
+from uapc.syntax.trees import Assign, Formula, Modality, Seq, Var, unmask
+from uapc.syntax.variables import free_variables
 from uapc.tactics import loops, ode, steps
-from uapc.tactics.basics import constant_positions
-from uapc.tactics.script.labels import labelled
+from uapc.tactics.basics import Opaque, constant_positions, new_name
+from uapc.tactics.context import assume_negations, conjoin, constant_facts, kept_context
+from uapc.tactics.script.labels import Task, inherit, labelled
 from uapc.tactics.script.registry import Results, Use, tactic
+from uapc.tactics.shapes import Path
 
 
 @tactic("assignb assignd", "_", inner=True)
 def assign(use: Use) -> Results:
-    return [steps.assign(use.goal, use.at, use.path)]
+    return [steps.assign(use.goal, use.at, use.path, use.view.is_folded)]
 
 
 # Inside a formula, our dI has made these substitutions already.
@@ -34,10 +36,35 @@ def assign_by_equation(use: Use) -> Results:
 
 @tactic("loop", "R", 1)
 def loop(use: Use) -> Results:
-    loops.loop_at(use.goal, use.at)
-    goal = steps.exhaust(use.goal)
+    return _induction(use)[0]
+
+
+def _induction(use: Use) -> tuple[list[Task], Formula]:
+    """The goals of `loop`, and its invariant without `old`."""
+    bound = loops.loop_at(use.goal, use.at)[0].writes
+    goal = steps.exhaust(use.goal, opaque=use.view.is_folded)
     at = next(at for at, claim in enumerate(goal.sequent.right, 1) if claim is use.target)
-    return labelled(loops.induction(goal, at, use.formula()), "Init", "Post", "Step")
+    goal, at, invariant = ode.introduce_old(goal, at, use.formula(), rewrite=True)
+    kept = kept_context(goal.sequent, at, bound)
+    init, *others = goal.apply(kernel.loop(at, invariant, *kept))
+    tasks = [Task(init, ("Init",))]
+    for premise, label in zip(others, ("Post", "Step"), strict=True):
+        premise = constant_facts(premise, [-1], kept.former)
+        view = use.view
+        for fact in premise.sequent.left[1:]:
+            view = view.opening(fact)
+        tasks.append(Task(premise, (label,), view))
+    return tasks, invariant
+
+
+@tactic("throughout", "R", 1)
+def loop_with_invariant_throughout(use: Use) -> Results:
+    (*tasks, step), invariant = _induction(use)
+    while isinstance(body := step.goal.sequent[1].parts[0], Seq) and not use.view.is_folded(body):
+        (goal,) = step.goal.apply(kernel.axiom(1, (), "compose"))
+        first, step = inherit(step, _monotone(goal, 1, (), invariant, use.view.is_folded))
+        tasks.append(first)
+    return [*tasks, step]
 
 
 @tactic("loopRule", "R", 1)
@@ -58,16 +85,18 @@ def monotone(use: Use) -> Results:
     expect(use.target, Modality, "a modality")
     goal, at, formula = use.goal, use.at, use.formula()
     if not use.path:
-        goal, at, formula = ode.introduce_old(goal, at, formula)
-    path = (*use.path, 1)
-    bound = goal.sequent.place(at, path).bound
-    if at > 0:
-        goal = loops.separate_constants(goal, bound)
-    keep = constant_positions(goal.sequent, at, bound)
-    first, second = goal.apply(kernel.monotone(at, path, formula, keep))
-    for position in range(len(second.sequent.left) - 2, 0, -1):
-        (second,) = second.apply(kernel.and_intro(-position, -position - 1))
-    return labelled([first, second], "Use", "Show")
+        goal, at, formula = ode.introduce_old(goal, at, formula, rewrite=True)
+    return _monotone(goal, at, use.path, formula, use.view.is_folded, use.strict)
+
+
+def _monotone(
+    goal: Goal, at: int, path: Path, formula: Formula, opaque: Opaque, strict: bool = False
+) -> list[Task]:
+    kept = kept_context(goal.sequent, at, goal.sequent.place(at, (*path, 1)).bound, opaque)
+    first, second = goal.apply(kernel.monotone(at, (*path, 1), formula, *kept))
+    second = constant_facts(second, [-len(second.sequent.left)], kept.former, opaque)
+    second = steps.move_last(conjoin(assume_negations(second), -2), -1)
+    return labelled([first, second], *(("Use [a]Q", "Show Q->P") if strict else ("Use", "Show")))
 
 
 @tactic("GV abstractionb", "_", inner=True)
@@ -85,33 +114,29 @@ def generalize(use: Use) -> Results:
     return goal.apply(kernel.generalize(use.at, constant_positions(goal.sequent, use.at, bound)))
 
 
-@tactic("G")
+@tactic("G", "R")
 def goedel(use: Use) -> Results:
-    return use.apply(kernel.generalize(1))
+    return use.apply(kernel.generalize(use.at))
 
 
-def _with_ghost(use: Use) -> Goal:
-    term, taken = use.term(0), use.goal.sequent.names
-    if use.has(1):
-        name = use.variable(1)
-    elif isinstance(term, Var):
-        name = fresh(term.name, taken | term.names)
-    else:
-        name = fresh("ghost", taken) if taken & mask("ghost") else "ghost"
-    return use.apply(kernel.ghost(use.at, use.path, Assign(name, term, origin=term.origin)))[0]
+def _ghost(use: Use) -> Assign:
+    term = use.term(0)
+    stem = term.name if isinstance(term, Var) else "ghost"
+    name = use.variable(1) if use.has(1) else new_name(stem, use.goal.sequent, term.names)
+    return Assign(name, term, origin=term.origin)
 
 
 @tactic("iG", "_", (1, 2), inner=True)
 def ghost_assignment(use: Use) -> Results:
-    return [_with_ghost(use)]
+    return use.apply(kernel.ghost(use.at, use.path, _ghost(use)))
 
 
 @tactic("discreteGhost", "_", (1, 2), inner=True)
 def ghost_equation(use: Use) -> Results:
-    goal = _with_ghost(use)
-    if use.path:
-        return [steps.assign_by_quantifier(goal, use.at, use.path)]
-    return [steps.assign_by_equation(goal, use.at)]
+    if not use.path:
+        return [ode.store(use.goal, use.at, _ghost(use))[0]]
+    (goal,) = use.apply(kernel.ghost(use.at, use.path, _ghost(use)))
+    return [steps.assign_by_quantifier(goal, use.at, use.path)]
 
 
 @tactic("pad", "R", 1)

@@ -6,9 +6,26 @@ from collections.abc import Callable
 
 from uapc import kernel
 from uapc.kernel import Goal, Refused, Step
-from uapc.syntax.trees import And, Equiv, Exists, Forall, Modality, Not, conjuncts, mask
+from uapc.syntax.trees import (
+    And,
+    Assign,
+    Box,
+    Cmp,
+    Equiv,
+    Exists,
+    Forall,
+    Formula,
+    Modality,
+    Not,
+    Term,
+    Var,
+    conjuncts,
+    mask,
+    walk,
+)
+from uapc.syntax.variables import free_variables
 from uapc.tactics import steps
-from uapc.tactics.basics import close_by_arithmetic, constant_positions
+from uapc.tactics.basics import close_by_arithmetic, old_names
 from uapc.tactics.script.labels import Task, labelled
 from uapc.tactics.script.likeness import spelling
 from uapc.tactics.script.registry import Results, Use, tactic
@@ -70,7 +87,7 @@ def hide(use: Use) -> Results:
 @tactic("cohideL", "L")
 @tactic("cohideR", "R")
 @tactic("cohide", "_")
-@tactic("cohide2 WLR", "LR")
+@tactic("coHide2 cohide2 WLR", "LR")
 def cohide(use: Use) -> Results:
     return use.apply(kernel.cohide(tuple(position.at for position in use.positions)))
 
@@ -117,6 +134,8 @@ def cut_in_place(use: Use) -> Results:
 def identity(use: Use) -> Results:
     if steps.close_by_identity(use.goal):
         return []
+    if use.strict:
+        raise Refused("no formula stands on both sides")
     # The two may be spelled or grouped otherwise than in the goal that the script was written for.
     sequent = use.goal.sequent
     assumed = {spelling(part) for formula in sequent.left for part in conjuncts(formula)}
@@ -159,14 +178,55 @@ def instantiate_copy(use: Use) -> Results:
     return [steps.instantiate(goal, -len(goal.sequent.left), (), use.term())]
 
 
-@tactic("existsRmon", "R", 1)
+@tactic("existsRmon existsRim", "R", 1)
 @tactic("allLmon", "L", 1)
 def monotone_under_quantifier(use: Use) -> Results:
     if not isinstance(use.target, Exists if use.at > 0 else Forall):
         raise Refused("expected ∃ on the right or ∀ on the left")
-    keep = constant_positions(use.goal.sequent, use.at, mask(use.target.var))
-    weaker, show = use.apply(kernel.monotone(use.at, (0,), use.formula(), keep))
+    sequent, variable = use.goal.sequent, mask(use.target.var)
+    others = [sequent[at] for at in sequent.positions() if at != use.at]
+    # Renaming a variable that is only bound elsewhere would change those formulas for nothing.
+    is_free = any(free_variables(other) & variable for other in others)
+    is_bound = any(other.writes & variable for other in others)
+    formula = use.formula()
+    old = old_names(sequent, variable, formula.names) if is_free or not is_bound else ()
+    weaker, show = use.apply(kernel.monotone(use.at, (0,), formula, None, old))
     return labelled([weaker, steps.move_last(show, 1)], "Use", "Show")
+
+
+@tactic("hideFactsAbout", strings=1)
+def hide_facts_about(use: Use) -> Results:
+    terms = [use.reader.term(item) for item in use.strings[0].items()]
+
+    def is_about(formula: Formula, term: Term) -> bool:
+        return bool(free_variables(formula) & term.names) if term.names else term in walk(formula)
+
+    sequent = use.goal.sequent
+    gone = {at for at in use.visible if any(is_about(sequent[at], term) for term in terms)}
+    keep = tuple(at for at in sequent.positions() if at not in gone)
+    return use.apply(kernel.cohide(keep)) if gone else [use.goal]
+
+
+@tactic("alphaRenAll", strings=2)
+def rename_equal(use: Use) -> Results:
+    """`Use`: y for x, also where a program writes it, in each formula without y. `Show`: `x=y`."""
+    x, y = use.variable(0), use.variable(1)
+    goal, show = use.apply(kernel.cut(Cmp("=", Var(x), Var(y))))
+    equation = -len(goal.sequent.left)
+    for at in use.visible:
+        formula = goal.sequent[at]
+        if not free_variables(formula) & mask(x) or formula.names & mask(y):
+            continue
+        # With x=y, P(x) is `[x:=y;]P(x)`, and that is `[y:=y;]P(y)`.
+        assigned = invented(Box(Assign(x, Var(y)), formula))
+        goal, reason = goal.apply(kernel.monotone(at, (), assigned, (equation,)))
+        side = 1 if at < 0 else -2
+        (reason,) = reason.apply(kernel.use_equation(-1, side, backward=True))
+        (reason,) = reason.apply(kernel.assign(side, ()))
+        reason.apply(kernel.close_id(-2, 1))
+        (goal,) = goal.apply(kernel.rename_bound(at, (), y))
+        (goal,) = goal.apply(kernel.assign(at, ()))
+    return labelled([*goal.apply(kernel.hide(equation)), show], "Use", "Show")
 
 
 @tactic("uniformRename UR", strings=2)

@@ -1,122 +1,162 @@
-"""`simplify`: drops the parts of a formula that the facts around them settle.
+"""`simplify` and `fullSimplify`: the steps from a formula to its simpler form.
 
-It is modest on purpose, since a script goes on with whatever KeYmaera X left. Terms stay as they
-are, because locators match them up to spelling.
+What stays of a formula is moved and not written anew, wherever the rules allow that, so that its
+atoms keep their labels.
 """
 
 from __future__ import annotations
 
-from contextlib import suppress
+from dataclasses import dataclass
 
 from uapc import kernel
-from uapc.arithmetic.solver import Unsat, refute
-from uapc.kernel import Goal, Refused
+from uapc.kernel import Goal
+from uapc.kernel.sequent import MIXED
 from uapc.syntax.trees import (
     ATOMS,
     FALSE,
     TRUE,
     And,
     Bool,
-    Cmp,
+    Connective,
     DifferentialFormula,
     Equiv,
     Formula,
-    Imply,
     Not,
-    Num,
     Or,
-    Quantifier,
+    Term,
     conjuncts,
-    mask,
 )
-from uapc.syntax.variables import with_parts
-from uapc.tactics.first_order import decide
-from uapc.tactics.script.library.congruences import replace_formula
+from uapc.tactics import laws
+from uapc.tactics.basics import old_names
+from uapc.tactics.first_order import decide_around_modalities
+from uapc.tactics.laws import Link
+from uapc.tactics.rewriting import respell
+from uapc.tactics.script.folds import View
 from uapc.tactics.script.registry import Results, Use, tactic
-from uapc.tactics.shapes import Path, invented, is_modal, part_at
-
-_ATOM_SECONDS = 0.2
-_UNITS = {And: ("true_and", "and_true"), Imply: ("true_imply", "imply_true")}
+from uapc.tactics.script.simplification import (
+    Facts,
+    facts_inside,
+    joined,
+    settle,
+    simpler_formula,
+    simpler_term,
+)
+from uapc.tactics.shapes import Path, invented, part_at, subformulas
 
 
 @tactic("simplify", "_", inner=True)
 def simplify(use: Use) -> Results:
-    return [_simplify(use.goal, use.at, use.path, use_context=not use.path)]
+    if use.term_path:
+        term = part_at(use.goal.sequent, use.at, use.path + use.term_path)
+        return [_simplify_term(use.goal, use.at, use.path, term, use.view)]
+    context = [] if use.path else use.visible
+    return [_simplify(use.goal, use.at, use.path, context, use.view)]
 
 
 @tactic("fullSimplify")
 def simplify_all(use: Use) -> Results:
-    goal = use.goal
-    for at in goal.sequent.positions():
-        goal = _simplify(goal, at, (), use_context=True)
-    sequent = goal.sequent
-    keep = tuple(at for at in sequent.positions() if sequent[at] != Bool(at < 0))
-    return [goal] if keep == tuple(sequent.positions()) else goal.apply(kernel.cohide(keep))
+    goal, visible = use.goal, use.visible
+    for at in sorted(visible, key=lambda at: (at > 0, -abs(at))):
+        goal = _simplify(goal, at, (), visible, use.view)
+    everything = goal.sequent.positions()
+    keep = [at for at in everything if at not in visible or goal.sequent[at] != Bool(at < 0)]
+    return [goal] if keep == everything else goal.apply(kernel.cohide(tuple(keep)))
 
 
-def _simplify(goal: Goal, at: int, path: Path, use_context: bool) -> Goal:
+def _simplify(goal: Goal, at: int, path: Path, context: list[int], view: View) -> Goal:
+    goal = _simplify_terms(goal, at, path, view)
+    assumed = {
+        other: conjuncts(view.shown(goal.sequent[other]))
+        for other in context
+        if other < 0 and other != at
+    }
+    facts = [fact for parts in assumed.values() for fact in parts]
+    return _Simplifier(at, assumed, view).run(goal, path, facts)
+
+
+def _simplify_terms(goal: Goal, at: int, path: Path, view: View) -> Goal:
     formula = part_at(goal.sequent, at, path)
+    fold = view.fold(formula)
     if isinstance(formula, DifferentialFormula):
         return goal
-    if is_modal(formula):
-        for index, part in enumerate(formula.parts):
-            if isinstance(part, Formula):
-                goal = _simplify(goal, at, (*path, index), use_context)
-        for name in _UNITS.get(type(formula), ()):
-            with suppress(Refused):
-                return goal.apply(kernel.axiom(at, path, name))[0]
-        return goal
-    place = goal.sequent.place(at, path)
-    others = goal.sequent.put(at).left if use_context and place.polarity else ()
-    facts = [part for other in others if not other.names & place.bound for part in conjuncts(other)]
-    simpler = _simplified(formula, facts)
-    if simpler == formula:
-        return goal
-    goal, reason = replace_formula(goal, at, path, invented(simpler))
-    decide(reason)
+    for index, part in enumerate(fold.arguments if fold else formula.parts):
+        if isinstance(part, Term):
+            # The rule rewrites every occurrence, so an earlier part may have changed this one.
+            term = part if fold else part_at(goal.sequent, at, (*path, index))
+            goal = _simplify_term(goal, at, path, term, view)
+        elif isinstance(part, Formula) and not isinstance(formula, ATOMS):
+            goal = _simplify_terms(goal, at, (*path, index), view)
     return goal
 
 
-def _simplified(formula: Formula, facts: list[Formula]) -> Formula:
-    if formula in facts:
-        return TRUE
-    if Not(formula) in facts:
-        return FALSE
-    if isinstance(formula, ATOMS):
-        return _settled(formula, facts) if isinstance(formula, Cmp) else formula
-    if isinstance(formula, Quantifier):
-        kept = [fact for fact in facts if not fact.names & mask(formula.var)]
-        body = _simplified(formula.body, kept)
-        return body if isinstance(body, Bool) else with_parts(formula, [body])
-    left = _simplified(formula.parts[0], facts)
-    if isinstance(formula, Not):
-        return _negated(left)
-    known = [] if isinstance(formula, Equiv) else [Not(left)] if isinstance(formula, Or) else [left]
-    right = _simplified(formula.parts[1], facts + [part for k in known for part in conjuncts(k)])
-    if isinstance(formula, Imply) and (isinstance(left, Bool) or isinstance(right, Bool)):
-        formula, left = Or(left, right), _negated(left)
-    for constant, other in ((left, right), (right, left)):
-        if isinstance(constant, Bool) and isinstance(formula, Equiv):
-            return other if constant.value else _negated(other)
-        if isinstance(constant, Bool):
-            return other if constant.value == isinstance(formula, And) else constant
-    return with_parts(formula, [left, right])
+def _simplify_term(goal: Goal, at: int, path: Path, term: Term, view: View) -> Goal:
+    return respell(goal, at, path, term, simpler_term(term, view))
 
 
-def _negated(formula: Formula) -> Formula:
-    return Bool(not formula.value) if isinstance(formula, Bool) else Not(formula)
+@dataclass(frozen=True)
+class _Simplifier:
+    """Drops the settled parts of the formula at one position."""
 
+    at: int
+    assumed: dict[int, list[Formula]]
+    """The facts in each of the other assumptions."""
+    view: View
 
-def _settled(atom: Cmp, facts: list[Formula]) -> Formula:
-    """A truth value, if it has one by itself or by comparisons of the same terms."""
-    sides = {side for side in atom.parts if not isinstance(side, Num)}
-    related = [
-        fact
-        for fact in facts
-        if isinstance(literal := fact.body if isinstance(fact, Not) else fact, Cmp)
-        and {side for side in literal.parts if not isinstance(side, Num)} == sides
-    ]
-    for value, denial in ((TRUE, Not(atom)), (FALSE, atom)):
-        if isinstance(refute([*related, denial], seconds=_ATOM_SECONDS), Unsat):
-            return value
-    return atom
+    def run(self, goal: Goal, path: Path, facts: Facts) -> Goal:
+        formula = part_at(goal.sequent, self.at, path)
+        simpler = simpler_formula(formula, facts, self.view)
+        if simpler == formula:
+            return goal
+        if isinstance(simpler, Bool) or not self._goes_by_parts(formula, facts, simpler):
+            return self._put(goal, path, simpler, facts)
+        for index, part in enumerate(formula.parts):
+            if isinstance(part, Formula):
+                goal = self.run(goal, (*path, index), facts_inside(formula, facts))
+        return self._without_unit(goal, path)
+
+    def _goes_by_parts(self, formula: Formula, facts: Facts, simpler: Formula) -> bool:
+        """Whether each part is simplified without knowing the other."""
+        if not isinstance(formula, Connective):
+            return True
+        left, right = (simpler_formula(part, facts, self.view) for part in formula.parts)
+        return not isinstance(formula, Equiv) and joined(formula, left, right) == simpler
+
+    def _put(self, goal: Goal, path: Path, simpler: Formula, facts: Facts) -> Goal:
+        place = goal.sequent.place(self.at, path)
+        if place.polarity == MIXED:
+            step = kernel.congruence(self.at, path, invented(simpler))
+        else:
+            step = kernel.monotone(self.at, path, invented(simpler), ())
+            if keep := self._relevant(place.formula, facts):
+                old = old_names(goal.sequent, place.bound)
+                step = kernel.monotone(self.at, path, invented(simpler), keep, old)
+        goal, reason = goal.apply(step)
+        decide_around_modalities(reason)
+        return goal
+
+    def _relevant(self, formula: Formula, facts: Facts) -> tuple[int, ...]:
+        """The assumptions that settle a part. Others would only make the leaf harder."""
+        parts = [part for _, part in subformulas(self.view.shown(formula))]
+        open_parts = [part for part in parts if settle(part, TRUE) is None]
+        useful = {fact for fact in facts if any(settle(part, fact) for part in open_parts)}
+        return tuple(at for at, held in self.assumed.items() if useful.intersection(held))
+
+    def _without_unit(self, goal: Goal, path: Path) -> Goal:
+        """Drop a truth value that leaves the other side of its connective."""
+        at, formula = self.at, part_at(goal.sequent, self.at, path)
+        if not isinstance(formula, Connective) or not {TRUE, FALSE} & set(formula.parts):
+            return goal
+        side = 0 if isinstance(formula.left, Bool) else 1
+        unit = Link((), ("true_and", "and_true")[side])
+        if isinstance(formula, And):
+            return laws.follow(goal, at, path, (unit,))
+        if isinstance(formula, Or):
+            goal = laws.follow(
+                goal, at, path, (*laws.converse(laws.NOT_NOT), *laws.below((0,), laws.NOT_OR))
+            )
+            goal = laws.restate(goal, at, (*path, 0, side), TRUE)
+            return laws.follow(goal, at, path, (*laws.below((0,), (unit,)), *laws.NOT_NOT))
+        if side == 0:
+            return laws.follow(goal, at, path, (Link((), "true_imply"),))
+        goal = laws.restate(goal, at, (*path, 1), Not(TRUE))
+        return laws.follow(goal, at, path, (Link((), "test", True), *laws.NO_RUN))
