@@ -9,7 +9,7 @@ from uapc.errors import InputError
 from uapc.report.result import EntryResult
 from uapc.syntax.source import printable
 
-_MODULES = {"text": "text", "json": "json_report", "html": "html", "sarif": "sarif"}
+_MODULES = {"text": "text.entries", "json": "json_report", "html": "html", "sarif": "sarif"}
 FORMATS = tuple(_MODULES)
 
 
