@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal
 
 from uapc.arithmetic import deadline
 from uapc.errors import InputError, OutOfTime
-from uapc.kernel import Goal, Proof, Refused, Sequent
+from uapc.kernel import ConditionalProof, Goal, Proof, Refused, Sequent
 from uapc.syntax.source import printable
 from uapc.syntax.trees import Formula
 from uapc.tactics.auto import Auto, Hints
@@ -31,6 +31,8 @@ class Attempt:
     countermodel: dict[str, str] | None = None
     script: ScriptUse | None = None
     """How much of a script the proof is."""
+    conditional: ConditionalProof | None = None
+    """In place of a proof, one that assumes some arithmetic. It has to be asked for."""
 
 
 def about_script(name: str, message: str) -> str:
@@ -79,6 +81,10 @@ class ByScript:
         self.partial.mend()
         self._conclude()
 
+    def assume(self) -> None:
+        if (conditional := self.partial.assuming()) is not None:
+            self._succeed(conditional if conditional.assumed else self.partial.root.proof())
+
     def _conclude(self) -> None:
         partial = self.partial
         if partial.gaps:
@@ -92,10 +98,14 @@ class ByScript:
                 shortfall.countermodel,
             )
         else:
-            mends = "\n".join(partial.mends())
-            self.attempt = Attempt(
-                partial.root.proof(),
-                self.name,
-                message=about_script(self.name, mends) if mends else None,
-                script="repaired" if mends else "as-written",
-            )
+            self._succeed(partial.root.proof())
+
+    def _succeed(self, proof: Proof | ConditionalProof) -> None:
+        mends = "\n".join(self.partial.mends())
+        self.attempt = Attempt(
+            proof if isinstance(proof, Proof) else None,
+            self.name,
+            message=about_script(self.name, mends) if mends else None,
+            script="repaired" if mends else "as-written",
+            conditional=None if isinstance(proof, Proof) else proof,
+        )

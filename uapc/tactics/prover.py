@@ -9,11 +9,12 @@ from functools import partial
 
 from uapc.arithmetic import deadline
 from uapc.errors import InputError
-from uapc.kernel import Goal, Proof, Refused
-from uapc.syntax.archive import Entry, Script, loads
+from uapc.kernel import Goal, Refused
+from uapc.syntax.archive import Entry, Script
 from uapc.syntax.scope import Scope
 from uapc.syntax.source import Source, printable, text_source
 from uapc.syntax.trees import Formula
+from uapc.tactics import lemmas, postponing
 from uapc.tactics.attempts import Attempt, ByAuto, ByScript, about_script
 from uapc.tactics.auto import Hints
 
@@ -31,20 +32,26 @@ _MENDING_SHARE, _FIRST_TRY_SHARE = 0.25, 0.1
 """Of the whole time, for a first try at mending the best script, and at each other way."""
 
 
-def prove(entry: Entry, tactic: str | None = None) -> Attempt:
-    """Prove an entry within the enclosing time limit. `tactic` names the one script to try."""
+def prove(entry: Entry, tactic: str | None = None, *, assume_arithmetic: bool = False) -> Attempt:
+    """Prove an entry within the enclosing time limit. `tactic` names the one script to try.
+
+    With `assume_arithmetic`, the attempt may have a conditional proof if there is no other.
+    """
     scripts = _select(entry, tactic)
     if entry.problem is None:
         return Attempt(None, AUTO, message=str(entry.error))
     if entry.unsupported:
         return Attempt(None, AUTO, message=f"{entry.unsupported} cannot be handled")
-    return _prove(entry.problem, scripts, entry.scope, entry.source)
+    with lemmas.current().proving(entry), postponing.into(None):
+        return _Search(entry.problem, scripts, entry.scope, entry.source, assume_arithmetic).run()
 
 
 def prove_formula(formula: Formula, script: str = AUTO, scope: Scope | None = None) -> Attempt:
     """Prove a formula by the text of a script, or by the fallbacks. A script is called "script"."""
     scripts = [] if _ONLY_AUTO.fullmatch(script) else [Script("script", script, 0)]
-    return _prove(formula, scripts, _scope_for(script, scope), scope.source if scope else None)
+    archive = scope.source if scope else None
+    with lemmas.current().in_use():
+        return _Search(formula, scripts, _scope_for(script, scope), archive).run()
 
 
 def run_script(
@@ -61,8 +68,8 @@ def run_script(
 
     reader = Reader(_scope_for(text, scope))
     tree = parse_script(reader.source, text, 0)
-    lemmas = partial(lemma, scope.source if scope else None, None)
-    interpreter = Interpreter(reader, lemmas, strict=strict)
+    lookup = partial(lemma, scope.source if scope else None, None)
+    interpreter = Interpreter(reader, lookup, strict=strict)
     try:
         return interpreter.run(tree, goal)
     except Refused as failure:
@@ -102,20 +109,12 @@ def _hints(script: Script, scope: Scope) -> Hints:
     return hints_of(script, Reader(scope))
 
 
-def lemma(archive: Source | None, before: int | None, name: str) -> Proof:
-    for entry in loads(archive.text, archive.path).entries if archive else ():
-        earlier = before is None or entry.origin.end <= before
-        if earlier and name in (entry.name, entry.name.rpartition("/")[2]):
-            if (proof := prove(entry).proof) is None:
-                raise Refused(f'the entry "{name}" was not proved')
-            return proof
-    raise Refused(f'there is no earlier entry "{name}"')
-
-
-def _prove(
-    problem: Formula, scripts: Sequence[Script], scope: Scope, archive: Source | None
-) -> Attempt:
-    return _Search(problem, scripts, scope, archive).run()
+def lemma(archive: Source | None, offset: int | None, name: str) -> lemmas.Lemma | None:
+    """The lemma that a script at an offset of an archive means by a name, with its proof."""
+    known = lemmas.current()
+    entry = known.find(name, archive, offset)
+    proving = partial(prove, assume_arithmetic=known.assume_arithmetic)
+    return entry and known.proved(entry, proving)
 
 
 _Way = ByAuto | ByScript
@@ -125,8 +124,14 @@ class _Search:
     """Shares the time between the ways to a proof, the closest to a script first."""
 
     def __init__(
-        self, problem: Formula, scripts: Sequence[Script], scope: Scope, archive: Source | None
+        self,
+        problem: Formula,
+        scripts: Sequence[Script],
+        scope: Scope,
+        archive: Source | None,
+        assuming: bool = False,
     ) -> None:
+        self._assuming = assuming
         self._problem, self._scripts, self._scope, self._archive = problem, scripts, scope, archive
         self._automatic = [script for script in scripts if _ONLY_AUTO.fullmatch(script.text)]
         self._total = deadline.remaining()
@@ -140,6 +145,10 @@ class _Search:
         for way in self._otherwise():
             if way.attempt.proof:
                 return self._outcome(way)
+        for way in self._assumable():
+            way.assume()
+            if way.attempt.script:
+                return self._outcome(way)
         best = [self._best(passes) for passes in self._passes.values() if isinstance(passes, list)]
         return self._outcome(max([*best, *self._ways], key=_evidence))
 
@@ -147,7 +156,10 @@ class _Search:
         """Each way after some work on it."""
         for script in self._scripts:
             if script not in self._automatic:
-                yield from self._pass_through(script)
+                try:
+                    yield from self._pass_through(script)
+                except InputError as error:
+                    self._passes[script] = error
             elif script is self._automatic[0]:
                 yield self._first_try(ByAuto(script.name, self._problem, "as-written"))
         for way in self._ways:
@@ -162,21 +174,18 @@ class _Search:
         from uapc.tactics.script.parser import parse_script
         from uapc.tactics.script.reader import Reader
 
-        try:
-            tree = parse_script(self._scope.source, script.text, script.offset)
-        except InputError as error:
-            self._passes[script] = error
-            return
-        # A script in the file may only use the entries before it, which also rules out cycles.
-        before = script.offset if self._archive is self._scope.source else None
-        reader, lemmas = Reader(self._scope), partial(lemma, self._archive, before)
+        tree = parse_script(self._scope.source, script.text, script.offset)
+        offset = script.offset if self._archive is self._scope.source else None
+        reader, lookup = Reader(self._scope), partial(lemma, self._archive, offset)
         last = [other for other in self._scripts if other not in self._automatic][-1]
         share = _LAST_PASS_SHARE if script is last else _PASS_SHARE
         passes: list[ByScript] = []
         self._passes[script] = passes
         for view in (reader.view, EXPANDED) if reader.view.definitions else (EXPANDED,):
             with deadline.within(deadline.remaining() * share):
-                built = PartialProof(Mender(reader, lemmas), tree, self._problem, view)
+                built = PartialProof(
+                    Mender(reader, lookup), tree, self._problem, view, self._assuming
+                )
                 passes.append(ByScript(script.name, built))
             self._ways.append(passes[-1])
             yield passes[-1]
@@ -199,12 +208,19 @@ class _Search:
                 yield self._first_try(ByAuto(name, self._problem, "hints", hints))
         if not self._automatic:
             yield self._first_try(ByAuto(AUTO, self._problem, None))
+        if self._assumable():
+            return  # the analysis needs the rest of the time
         automatic = [way for way in self._ways if isinstance(way, ByAuto)]
         unfinished: list[_Way] = [way for way in mended if way.attempt.timed_out][:1]
         unfinished += [way for way in automatic if way.attempt.timed_out]
         for one in unfinished:
             seconds = None if one is unfinished[-1] else deadline.remaining() / 2
             yield _after(one, one.advance, seconds)
+
+    def _assumable(self) -> list[ByScript]:
+        scripted = [way for way in self._ways if isinstance(way, ByScript) and self._assuming]
+        ready = [way for way in scripted if way.partial.lacks_only_arithmetic]
+        return sorted(ready, key=lambda way: (way.distance, len(way.partial.gaps)))
 
     def _first_try(self, way: ByAuto) -> _Way:
         self._ways.append(way)
@@ -219,15 +235,16 @@ class _Search:
     def _outcome(self, chosen: _Way) -> Attempt:
         """One attempt, with what became of the scripts in its message."""
         result = chosen.attempt
-        lines = [result.message if result.proof else None]
+        closed = bool(result.proof or result.conditional)
+        lines = [result.message if closed else None]
         for script, passes in self._passes.items():
             if isinstance(passes, InputError):
                 lines.append(about_script(script.name, str(passes)))
-            elif not (result.proof and chosen in passes):
+            elif not (closed and chosen in passes):
                 lines.append(self._best(passes).attempt.message)
-        if isinstance(chosen, ByAuto) and not result.proof:
+        if isinstance(chosen, ByAuto) and not closed:
             lines.append(result.message)
-        timed_out = result.proof is None and any(way.attempt.timed_out for way in self._ways)
+        timed_out = not closed and any(way.attempt.timed_out for way in self._ways)
         return replace(result, message="\n".join(filter(None, lines)) or None, timed_out=timed_out)
 
 

@@ -92,7 +92,7 @@ class Definitions:
                 continue
             if node.origin and (root.start, root.end) != (origin.start, origin.end):
                 continue
-            if (values := _match(pattern.body, node)) is not None:
+            if (values := values_in(pattern.body, node)) is not None:
                 arguments = tuple(
                     values.get(hole) or self._unread(symbol, index, origin.via[depth - 1])
                     for index, hole in enumerate(pattern.holes)
@@ -137,7 +137,7 @@ class Definitions:
         return None if body is None else _Pattern(body, holes)
 
 
-def _match(pattern: Node, node: Node) -> dict[str, Term] | None:
+def values_in(pattern: Node, node: Node) -> dict[str, Term] | None:
     """The terms that a node has for the variables of a pattern, if it has that shape."""
     if isinstance(pattern, Program):
         return {} if pattern == node else None

@@ -15,7 +15,7 @@ from uapc import kernel
 from uapc.arithmetic import deadline
 from uapc.arithmetic.solver import DEFAULT_SECONDS
 from uapc.errors import OutOfTime
-from uapc.kernel import Goal, Refused, Sequent
+from uapc.kernel import ConditionalProof, Goal, NotValid, Refused, Sequent
 from uapc.syntax.trees import Formula
 from uapc.tactics.auto import Auto
 from uapc.tactics.first_order import NO_ANSWER, Stuck, countermodel, decide
@@ -24,9 +24,11 @@ from uapc.tactics.script.hints import hints_in
 from uapc.tactics.script.labels import Task
 from uapc.tactics.script.mending import Gap, Mend, Mender, Spot
 from uapc.tactics.script.trees import Script
+from uapc.tactics.shapes import is_modal
 
 _FIRST_SECONDS, _GROWTH = 2.0, 3
 """What `auto` gets for one goal in the first round, and by how much each round raises that."""
+_LAST_LOOK_SECONDS = 0.2
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,10 @@ class Shortfall:
 class PartialProof:
     """What a script has built on a problem. It can be taken further when there is more time."""
 
-    def __init__(self, mender: Mender, script: Script, problem: Formula, view: View) -> None:
+    def __init__(
+        self, mender: Mender, script: Script, problem: Formula, view: View, assuming: bool = False
+    ) -> None:
+        self._assuming = assuming
         self.root = Goal(Sequent((), (problem,)))
         self._mender, self._record = mender, mender.record
         self._spent: dict[Goal, float] = {}
@@ -88,11 +93,37 @@ class PartialProof:
     @property
     def hopeful(self) -> bool:
         """Whether something is left to try for every gap."""
-        return all(
-            (gap.late and gap not in self._unanswerable)
-            or any(self._spent.get(goal, 0) < math.inf for goal, _ in self._retreats(gap))
-            for gap in self.gaps
+        return all(map(self._can_be_tried, self.gaps))
+
+    def _can_be_tried(self, gap: Gap) -> bool:
+        return (gap.late and gap not in self._unanswerable) or any(
+            self._spent.get(goal, 0) < math.inf for goal, _ in self._retreats(gap)
         )
+
+    @property
+    def _worth_mending(self) -> bool:
+        needed = [gap for gap in self.gaps if not (self._assuming and gap.leaf and gap.late)]
+        return any(map(self._can_be_tried, self.gaps)) and all(map(self._can_be_tried, needed))
+
+    @property
+    def lacks_only_arithmetic(self) -> bool:
+        """Whether each gap is a leaf that the script closes by arithmetic, and Z3 does not."""
+        return bool(self.gaps) and all(gap.leaf and gap.late for gap in self.gaps)
+
+    def assuming(self) -> ConditionalProof | None:
+        """The proof with its leaves assumed, unless Z3 now has a countermodel of one."""
+        for gap in self.gaps:
+            sequent = gap.goal.sequent
+            keep = tuple(at for at in sequent.positions() if not is_modal(sequent[at]))
+            (leaf,) = gap.goal.apply(kernel.cohide(keep))
+            try:
+                with deadline.within(_LAST_LOOK_SECONDS):
+                    leaf.apply(kernel.qe())
+            except NotValid as failure:
+                if failure.countermodel is not None:
+                    return None
+                leaf.apply(kernel.assume_arithmetic())
+        return self.root.conditional_proof()
 
     def mends(self) -> list[str]:
         in_order = sorted(self._record.mends, key=lambda mend: mend.offset)
@@ -138,9 +169,9 @@ class PartialProof:
     def mend(self) -> None:
         """Work on all gaps in rounds, until none is left, one is hopeless, or the time is up."""
         seconds = _FIRST_SECONDS
-        while self.gaps and self.hopeful and deadline.remaining() > 0:
+        while self._worth_mending and deadline.remaining() > 0:
             for gap in sorted(self.gaps, key=lambda gap: gap.late):
-                if gap in self.gaps and self.hopeful:
+                if gap in self.gaps and self._worth_mending:
                     self._work_on(gap, seconds)
             if seconds > deadline.remaining():
                 return

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
 from difflib import get_close_matches
@@ -11,9 +11,10 @@ from itertools import product
 from uapc import kernel
 from uapc.arithmetic import deadline
 from uapc.errors import InputError, OutOfTime
-from uapc.kernel import Goal, NotValid, Proof, Refused, Sequent
+from uapc.kernel import Goal, NotValid, Refused, Sequent
 from uapc.syntax.trees import Modality, Node
 from uapc.tactics.first_order import Stuck
+from uapc.tactics.lemmas import Lookup
 from uapc.tactics.script import masks, trees
 from uapc.tactics.script.folds import EXPANDED, View
 from uapc.tactics.script.labels import Task, assign_cases, exact_cases, inherit, merge
@@ -21,9 +22,10 @@ from uapc.tactics.script.library import TACTICS
 from uapc.tactics.script.library.signatures import foreign
 from uapc.tactics.script.likeness import REINDEXED, SIMILAR
 from uapc.tactics.script.locators import IllFormed, Position, exact_positions, positions, term_path
+from uapc.tactics.script.parser import parse_script
 from uapc.tactics.script.reader import Reader
 from uapc.tactics.script.registry import DECOMPOSING, Results, Tactic, Use
-from uapc.tactics.script.trees import Call, Locator, Script
+from uapc.tactics.script.trees import Call, Locator, Quoted, Script
 from uapc.tactics.shapes import Path, part_at
 
 
@@ -36,10 +38,7 @@ class ScriptFailed(Stuck):
 class Interpreter:
     """Stops at the first failure. If it is `strict`, it accepts only what KeYmaera X would."""
 
-    def __init__(
-        self, reader: Reader, lemma: Callable[[str], Proof], *, strict: bool = False
-    ) -> None:
-        """`lemma` proves the entry of a name."""
+    def __init__(self, reader: Reader, lemma: Lookup, *, strict: bool = False) -> None:
         self.reader = reader
         self.strict = strict
         self._lemma = lemma
@@ -49,9 +48,13 @@ class Interpreter:
 
     def run(self, script: Script, goal: Goal, view: View | None = None) -> list[Goal]:
         """The goals that are left. Without a view, every definition starts folded."""
+        return [
+            task.goal for task in self.follow(script, Task(goal, view=view or self.reader.view))
+        ]
+
+    def follow(self, script: Script, task: Task) -> list[Task]:
         self._resolve(script, {})
-        start = Task(goal, view=view or self.reader.view)
-        return [task.goal for task in self.evaluate(script, [start])]
+        return self.evaluate(script, [task])
 
     def _resolve(self, script: Script, defined: dict[str, Script]) -> None:
         """Check every call before any runs, and note the body that a defined name has there."""
@@ -64,6 +67,8 @@ class Interpreter:
             for part in script.parts:
                 self._resolve(part, defined)
         else:
+            if isinstance(script, trees.Let):
+                self.reader.abbreviate(script.equation, script.end)
             self._resolve(script.body, defined)
             if isinstance(script, trees.Define):
                 defined[script.name] = script.body
@@ -126,6 +131,8 @@ class Interpreter:
             case trees.Branches():
                 cases = zip(self.cases(script, tasks), tasks, strict=True)
                 return merge([self.evaluate(case, [task]) for case, task in cases])
+            case trees.Let():
+                return self.evaluate(script.body, tasks)
             case trees.Using():
                 return merge([self.using(script, task) for task in tasks])
             case Call() if script.offset in self._bodies:
@@ -227,8 +234,23 @@ class Interpreter:
         if chosen and call.name in DECOMPOSING:
             for node in _outermost(sequent, chosen[0]):
                 view = view.opening(node)
-        use = Use(goal, chosen, call.strings, self.reader, self._lemma, view, self.strict, inside)
+        use = Use(
+            goal,
+            chosen,
+            call.strings,
+            self.reader,
+            self._lemma,
+            self._run_quoted,
+            view,
+            self.strict,
+            inside,
+        )
         return inherit(Task(goal, view=view), tactic.run(use))
+
+    def _run_quoted(self, quoted: Quoted, task: Task) -> list[Task]:
+        # A blank in the place of each backslash keeps the offsets.
+        script = parse_script(self.reader.source, quoted.text.replace('\\"', ' "'), quoted.offset)
+        return self.follow(script, task)
 
     def positions(
         self, call: Call, tactic: Tactic, sequent: Sequent, view: View = EXPANDED

@@ -7,19 +7,21 @@ aside as a *gap* while the other branches go on. So is a goal on which a step ta
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 
 from uapc.arithmetic import deadline
 from uapc.errors import InputError, OutOfTime
-from uapc.kernel import Goal, Proof
+from uapc.kernel import Goal
 from uapc.tactics import postponing
 from uapc.tactics.first_order import NO_ANSWER, Stuck
+from uapc.tactics.lemmas import Lookup
 from uapc.tactics.script import trees
 from uapc.tactics.script.interpreter import Interpreter, ScriptFailed
 from uapc.tactics.script.labels import Task, inherit, merge
 from uapc.tactics.script.library import TACTICS
+from uapc.tactics.script.library.lemmas import AVAILABLE, MISSING
 from uapc.tactics.script.reader import Reader
 from uapc.tactics.script.registry import DECOMPOSING, SILENT, Results
 from uapc.tactics.script.trees import Call, Locator, Script
@@ -90,7 +92,7 @@ class Record:
 
 
 class Mender(Interpreter):
-    def __init__(self, reader: Reader, lemma: Callable[[str], Proof]) -> None:
+    def __init__(self, reader: Reader, lemma: Lookup) -> None:
         super().__init__(reader, lemma)
         self.record = Record()
         self._rest = Rest()
@@ -108,6 +110,9 @@ class Mender(Interpreter):
         for task in self.evaluate(spot.rest.script(), [spot.task]):
             last = self._last.get(task.goal)
             after = f" after {last.name} at {self.place(last.offset)}" if last else ""
+            label = task.labels[-1] if task.labels else ""
+            if isinstance(label, str) and label.startswith(MISSING) and label != AVAILABLE:
+                after += f', since there is no lemma "{label.removeprefix(MISSING)}" (see --lemmas)'
             failure = Stuck(f"a goal is left open{after}", task.goal.sequent)
             here = Spot(task, last.offset if last else spot.offset, Rest())
             self.record.gaps.append(Gap(here, task.goal, failure))
@@ -162,6 +167,8 @@ class Mender(Interpreter):
                 return self._sequence(script.parts, tasks)
             case trees.Branches():
                 return self._branches(script, tasks)
+            case trees.Let():
+                return self.evaluate(script.body, tasks)
             case trees.OnAll():
                 return merge([self.evaluate(script.body, [task]) for task in tasks])
             case Call() if script.offset in self._bodies:
@@ -210,7 +217,7 @@ class Mender(Interpreter):
         if isinstance(script, Call):
             closes = script.offset not in self._broken and TACTICS[script.name].closes
             return None if closes or script.name in SILENT else script
-        if isinstance(script, trees.Then | trees.Using):
+        if isinstance(script, trees.Then | trees.Using | trees.Let):
             return next(filter(None, map(self._first_work, trees.parts_of(script))), None)
         return script if isinstance(script, trees.Branches) else None
 

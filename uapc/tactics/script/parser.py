@@ -14,6 +14,7 @@ from uapc.tactics.script.trees import (
     Call,
     Define,
     Either,
+    Let,
     Locator,
     OnAll,
     Quoted,
@@ -30,7 +31,8 @@ _TOKEN = re.compile(
     r"""(?P<blank>[\s\ufeff]+ | /\*.*?\*/ | //[^\r\n]*)
     | (?P<STRING>"(?:\\"|[^"])*+" | \{`.*?`\})
     | (?P<POSITION>(?:-?[0-9]{1,9} | '(?:[RL](?:last)?|_))(?:\.[0-9]{1,9})*(?!\w))
-    | (?P<keyword>(?:doall|tactic|as|using|partial)\b | == | ~= | [;&|?*+<(),:])
+    | (?P<keyword>(?:doall|tactic|as|using|partial)\b | (?:let|in)(?=\s*\()
+        | == | ~= | [;&|?*+<(),:])
     | (?P<NAME>[A-Za-z]\w*)""",
     re.VERBOSE | re.DOTALL,
 )
@@ -169,6 +171,12 @@ class _Builder:
 
     def define(self, name: _Token, body: Script) -> Script:
         return Define(body, name.text)
+
+    def let(self, equation: _Token, body: Script, end: int) -> Script:
+        return Let(body, self.quoted(equation), end)
+
+    def here(self) -> int:
+        return self.offset
 
     def branches(self, cases: list[tuple[Quoted | None, Script]]) -> Script:
         labels = [label for label, _ in cases]

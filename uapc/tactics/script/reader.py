@@ -10,7 +10,8 @@ from uapc.errors import InputError
 from uapc.syntax import parser
 from uapc.syntax.scope import Scope
 from uapc.syntax.source import Source
-from uapc.syntax.trees import Equation, Formula, Func, Program, Term, Var
+from uapc.syntax.trees import Cmp, Equation, Formula, Func, Program, Term, Var
+from uapc.syntax.variables import N, replace
 from uapc.tactics.script.folds import Definitions, View
 from uapc.tactics.script.trees import Quoted
 from uapc.tactics.shapes import Path
@@ -24,6 +25,22 @@ class Reader:
         default_factory=dict, init=False, compare=False, repr=False
     )
 
+    _abbreviations: dict[range, tuple[Term, Term]] = field(
+        default_factory=dict, init=False, compare=False, repr=False
+    )
+
+    def abbreviate(self, equation: Quoted, end: int) -> None:
+        """From an equation `f()=e` on and up to an offset, read e for f()."""
+        formula = parser.parse_formula(equation.text, self.scope, offset=equation.offset)
+        if not isinstance(formula, Cmp) or formula.op != "=" or formula.left.parts:
+            raise self.source.error(equation.offset, "expected an equation such as f()=e")
+        meaning = self._spelled_out(formula.right, equation)
+        self._abbreviations[range(equation.offset + 1, end)] = formula.left, meaning
+
+    def _spelled_out(self, node: N, quoted: Quoted) -> N:
+        known = dict(pair for span, pair in self._abbreviations.items() if quoted.offset in span)
+        return replace(node, known) if known else node
+
     @cached_property
     def view(self) -> View:
         """The view in which every definition is folded, as it is in the strings of a script."""
@@ -34,19 +51,23 @@ class Reader:
         return self.scope.source
 
     def formula(self, quoted: Quoted) -> Formula:
-        return parser.parse_formula(quoted.text, self.scope, offset=quoted.offset)
+        formula = parser.parse_formula(quoted.text, self.scope, offset=quoted.offset)
+        return self._spelled_out(formula, quoted)
 
     def formulas(self, quoted: Quoted) -> list[Formula]:
         return [self.formula(item) for item in quoted.items()]
 
     def term(self, quoted: Quoted) -> Term:
-        return parser.parse_term(quoted.text, self.scope, offset=quoted.offset)
+        term = parser.parse_term(quoted.text, self.scope, offset=quoted.offset)
+        return self._spelled_out(term, quoted)
 
     def program(self, quoted: Quoted) -> Program:
-        return parser.parse_program(quoted.text, self.scope, offset=quoted.offset)
+        program = parser.parse_program(quoted.text, self.scope, offset=quoted.offset)
+        return self._spelled_out(program, quoted)
 
     def equations(self, quoted: Quoted) -> tuple[Equation, ...]:
-        return parser.parse_equations(quoted.text, self.scope, offset=quoted.offset)
+        equations = parser.parse_equations(quoted.text, self.scope, offset=quoted.offset)
+        return tuple(self._spelled_out(equation, quoted) for equation in equations)
 
     def variable(self, quoted: Quoted) -> str:
         term = self.term(quoted)
@@ -56,7 +77,8 @@ class Reader:
 
     def marked(self, quoted: Quoted) -> tuple[Formula, Path]:
         if quoted not in self._read:
-            self._read[quoted] = parser.parse_marked(quoted.text, self.scope, offset=quoted.offset)
+            formula, path = parser.parse_marked(quoted.text, self.scope, offset=quoted.offset)
+            self._read[quoted] = self._spelled_out(formula, quoted), path
         return self._read[quoted]
 
     def label(self, quoted: Quoted) -> Formula | None:

@@ -6,8 +6,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from uapc.kernel import Goal, Proof, Step
+from uapc.kernel import Goal, Step
 from uapc.syntax.trees import Formula, Term
+from uapc.tactics.lemmas import Lookup
 from uapc.tactics.script.folds import EXPANDED, View
 from uapc.tactics.script.labels import Task
 from uapc.tactics.script.locators import Position
@@ -24,7 +25,9 @@ class Use:
     positions: tuple[Position, ...]
     strings: tuple[Quoted, ...]
     reader: Reader
-    lemma: Callable[[str], Proof]
+    lemma: Lookup
+    run: Callable[[Quoted, Task], list[Task]]
+    """Runs the script that a string holds."""
     view: View = EXPANDED
     strict: bool = False
     """Whether to do only what KeYmaera X would."""

@@ -80,7 +80,14 @@ class Define:
     name: str
 
 
-Script = Call | Then | Either | Branches | Repeat | OnAll | Using | Define
+@dataclass(frozen=True, slots=True)
+class Let:
+    body: Script
+    equation: Quoted
+    end: int
+
+
+Script = Call | Then | Either | Branches | Repeat | OnAll | Using | Define | Let
 
 
 def parts_of(script: Script) -> list[Script]:

@@ -1,15 +1,12 @@
-"""The tactics that steer a script, and the use of earlier entries."""
+"""The tactics that steer a script."""
 
 from __future__ import annotations
 
 import re
 
-from uapc import kernel
 from uapc.kernel import Refused
-from uapc.tactics.auto import Auto
 from uapc.tactics.script.labels import Task
 from uapc.tactics.script.registry import Results, Use, tactic
-from uapc.tactics.shapes import invented
 
 
 # Z3 is the only solver.
@@ -50,21 +47,3 @@ def fail(use: Use) -> Results:
 def label(use: Use) -> Results:
     parts = use.strings[0].split("//")
     return [Task(use.goal, tuple(use.reader.label(part) or part.text.strip() for part in parts))]
-
-
-@tactic("useLemma", strings=(1, 2))
-def use_lemma(use: Use) -> Results:
-    proof = use.lemma(use.text(0))
-    (claim,) = proof.conclusion.right
-    claims = use.goal.sequent.right
-    if claim in claims:
-        rest, show, at = [], use.goal, claims.index(claim) + 1
-    else:
-        *rest, show = use.apply(kernel.cut(invented(claim)))
-        at = len(claims) + 1
-    # The hints of that proof are another entry's, so they are not reported with this one.
-    steps = (node.step.map_hints(invented) for node in proof.nodes)
-    kernel.rerun(show.apply(kernel.cohide((at,)))[0], steps)
-    if use.has(1):  # a tactic that adapts the lemma to the goal
-        return [goal for goal in rest if not Auto().proves(goal)]
-    return rest
