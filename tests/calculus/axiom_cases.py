@@ -193,6 +193,8 @@ FURTHER = [
     *pattern("⟨;⟩", "compose_diamond", f"<{A}{B}>{P}", f"<{A}><{B}>{P}", THREE),
     *pattern("⟨∪⟩", "choice_diamond", f"<{A}++{B}>{P}", f"<{A}>{P} | <{B}>{P}", CHOSEN),
     *pattern("⟨*⟩", "iterate_diamond", f"<{STAR}>{P}", f"{P} | <{A}><{STAR}>{P}", UNROLLED),
+    *pattern("[d]", "dual", f"[{{{A}}}^@]{P}", f"<{A}>{P}", TWO),
+    *pattern("⟨d⟩", "dual_diamond", f"<{{{A}}}^@>{P}", f"[{A}]{P}", TWO),
     *pattern("[·]", "box", f"!<{A}>!{P}", f"[{A}]{P}", TWO),
     *pattern("[]∧", "box_and", f"[{A}]({P} & {Q})", f"[{A}]{P} & [{A}]{Q}", SPREAD),
     *pattern("⟨⟩∨", "diamond_or", f"<{A}>({P} | {Q})", f"<{A}>{P} | <{A}>{Q}", SPREAD),

@@ -8,7 +8,6 @@ from tests.calculus.harness import ASSUME, QE, goal_after, proof_by
 from uapc import kernel as k
 from uapc.kernel.rules import rule
 from uapc.syntax.parser import parse_formula as formula
-from uapc.syntax.parser import parse_program as program
 from uapc.syntax.parser import parse_term as term
 from uapc.syntax.trees import (
     ODE,
@@ -52,7 +51,7 @@ def test_more_steps_than_goals_are_refused():
 @pytest.mark.parametrize(
     "malformed",
     [
-        Box(Dual(program("x:=*;")), TRUE),
+        Box(Dual(ProgramName("a")), TRUE),
         Box(ProgramName("a"), TRUE),
         Box(ODE((), TRUE), TRUE),
         Box(ODE((Equation("x", ZERO), Equation("x", term("1"))), TRUE), TRUE),

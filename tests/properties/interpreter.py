@@ -1,7 +1,7 @@
 """Models as plain tuples, and a bounded interpreter for them. It imports nothing from uapc.
 
-Loops, ODEs and `x:=*` get only some of their runs, so they may stand only in a claimed box:
-a state that this interpreter finds false is then a real counterexample.
+Loops, ODEs and `x:=*` get only some of their runs, so they may stand only where the opponent
+chooses: a state that this interpreter finds false is then a real counterexample.
 """
 
 import operator
@@ -31,6 +31,7 @@ FORMATS = {
     "?": "?{};",
     ";": "{{{}}}{{{}}}",
     "++": "{{{} ++ {}}}",
+    "dual": "{{{}}}^@",
     "loop": "{{{}}}*@invariant({})",
     "'=": "{}'={}",
 }
@@ -83,27 +84,36 @@ def flow(equations, state, time):
     return {**state, **{x: state[x] + value(e, halfway) * time for _, x, e in equations}}
 
 
-def runs(program, state):
-    kind, *parts = program
+def ends(step, state):
+    """The states in which a statement, a test or an ODE can end."""
+    kind, *parts = step
     if kind == ":=":
         return [{**state, parts[0]: value(parts[1], state)}]
     if kind == ":=*":
         return [{**state, parts[0]: number} for number in VALUES[::2]]
     if kind == "?":
         return [state] if holds(parts[0], state) else []
+    # The domains are half-lines of a variable with a constant rate, so the ends decide.
+    later = [flow(parts[1:], state, time) for time in TIMES] if holds(parts[0], state) else []
+    return [end for end in later if holds(parts[0], end)]
+
+
+def wins(game, state, goal, ours, rounds=ROUNDS):
+    """Whether we can end in a state that meets the goal, if the choices are `ours` or are not."""
+    kind, *parts = game
+    best = any if ours else all
+    if kind == "dual":
+        return wins(parts[0], state, goal, not ours)
     if kind == ";":
-        return [end for middle in runs(parts[0], state) for end in runs(parts[1], middle)]
+        return wins(parts[0], state, lambda middle: wins(parts[1], middle, goal, ours), ours)
     if kind == "++":
-        return runs(parts[0], state) + runs(parts[1], state)
-    if kind == "ode":
-        # The domains are half-lines of a variable with a constant rate, so the ends decide.
-        ends = [flow(parts[1:], state, time) for time in TIMES] if holds(parts[0], state) else []
-        return [end for end in ends if holds(parts[0], end)]
-    reached = frontier = [state]
-    for _ in range(ROUNDS):
-        frontier = [end for start in frontier for end in runs(parts[0], start)][:12]
-        reached = reached + frontier
-    return reached
+        return best(wins(part, state, goal, ours) for part in parts)
+    if kind != "loop":
+        return best(map(goal, ends(game, state)))
+    stop = goal(state)
+    if stop == ours or not rounds:
+        return stop
+    return wins(parts[0], state, lambda end: wins(game, end, goal, ours, rounds - 1), ours)
 
 
 def holds(formula, state):
@@ -111,9 +121,7 @@ def holds(formula, state):
     if kind in COMPARE:
         return COMPARE[kind](value(parts[0], state), value(parts[1], state))
     if kind in ("box", "diamond"):
-        return (all if kind == "box" else any)(
-            holds(parts[1], end) for end in runs(parts[0], state)
-        )
+        return wins(parts[0], state, lambda end: holds(parts[1], end), kind == "diamond")
     if kind in ("true", "!"):
         return kind == "true" or not holds(parts[0], state)
     left = holds(parts[0], state)

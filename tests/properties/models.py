@@ -78,3 +78,31 @@ def proved_models(draw, size=3):
             assume(proof is not None)
             return model, proof
     return assume(False)
+
+
+@st.composite
+def games(draw, exact=False, ours=False, depth=2):
+    """A game in a box. What the interpreter only samples is left to the opponent."""
+    shape = draw(st.sampled_from([";", "++", "dual", "dual", "step"] if depth else ["step"]))
+    if shape == "step":
+        return draw(exact_steps if exact or ours else steps)
+    if shape == "dual":
+        return (shape, draw(games(exact, not ours, depth - draw(st.integers(0, 1)))))
+    return (shape, draw(games(exact, ours, depth - 1)), draw(games(exact, ours, depth - 1)))
+
+
+@st.composite
+def proved_games(draw):
+    """As `proved_models`, with a move of ours in each."""
+    facts = draw(st.lists(formulas, min_size=2, max_size=2))
+    moves = [("dual", draw(games(ours=True, depth=1))), draw(games(depth=1))]
+    game = (";", *draw(st.permutations(moves)))
+    if draw(st.booleans()):
+        game = ("loop", game, ("&", *facts))
+    for claim in [*draw(st.lists(formulas, min_size=4, max_size=4)), *facts]:
+        model = ("->", ("&", *facts), ("box", game, claim))
+        if counterexample(model) is None:
+            proof = prove_formula(parse_formula(text(model))).proof
+            assume(proof is not None)
+            return model, proof
+    return assume(False)

@@ -20,6 +20,7 @@ from uapc.syntax.source import Source
 # How tightly a formula or a program binds. Each context asks for at least one of these.
 _LOOSE, _CONVERSE, _IMPLY, _OR, _AND, _ATOM, _ENCLOSED = range(7)
 _CHAINS = {"conjunction": _AND, "disjunction": _OR, "sequence": _AND}
+_DUALS = ("dual", "demonic_choice", "demonic_loop")
 
 
 @dataclass(frozen=True)
@@ -78,14 +79,17 @@ class Rewriter:
                 # Either braces, or a semicolon after a program that ends in a brace.
                 braces = phrase.start < phrase.parts[0].start
                 return self._piece(phrase.parts[0], frame, _LOOSE if braces else _ENCLOSED)
-            case "choice":
+            case "dual":
+                inner = self._piece(phrase.parts[0], frame, _ENCLOSED)
+                return self._skip(phrase, context) if inner.constant else _Piece(inner.edits)
+            case "choice" | "demonic_choice":
                 left, right = (self._piece(part, frame, _LOOSE) for part in phrase.parts)
                 if left.constant and right.constant:
                     return self._only(phrase, phrase.parts[0], left)
                 return _Piece(left.edits + right.edits)
             case "conditional":
                 return self._conditional(phrase, frame, context)
-            case "loop" | "ode" | "annotated":
+            case "loop" | "demonic_loop" | "ode" | "annotated":
                 return self._annotated(phrase, frame, context)
             case "name" | "call" | "program_name":
                 symbol = self._scope.symbols.get(phrase.parts[0].text)
@@ -230,11 +234,19 @@ class Rewriter:
     def _modality(self, phrase: Phrase, frame: _Frame) -> _Piece:
         program = self._piece(phrase.parts[0], frame, _LOOSE)
         post = self._piece(phrase.parts[1], frame, _ENCLOSED)
-        if program.constant or post.constant is (phrase.kind == "box"):
+        # `[a]true` is no truth for a game, which can be lost at a test.
+        settled = post.constant is (phrase.kind == "box") and not self._is_game(phrase.parts[0])
+        if program.constant or settled:
             return self._only(phrase, phrase.parts[1], post)
         return _Piece(program.edits + post.edits)
 
     # Programs
+
+    def _is_game(self, phrase: Phrase) -> bool:
+        if phrase.kind == "program_name":
+            symbol = self._scope.symbols.get(phrase.parts[0].text)
+            return bool(symbol and symbol.body and self._is_game(symbol.body))
+        return phrase.kind in _DUALS or any(map(self._is_game, phrase.parts))
 
     def _conditional(self, phrase: Phrase, frame: _Frame, context: int) -> _Piece:
         parentheses, *blocks = phrase.parts
@@ -256,7 +268,7 @@ class Rewriter:
         written = phrase.parts[0] if phrase.kind == "annotated" else phrase
         if written.kind == "ode":
             piece = self._ode(written, frame, context)
-        elif written.kind == "loop":
+        elif written.kind in ("loop", "demonic_loop"):
             piece = self._piece(written.parts[0], frame, _ENCLOSED)
             piece = self._skip(written, context) if piece.constant else _Piece(piece.edits)
         else:

@@ -10,7 +10,7 @@ from typing import Any
 
 from uapc.syntax import trees
 from uapc.syntax.trees import FALSE, TRUE, Formula, Node, Test, mask
-from uapc.syntax.variables import N, with_parts
+from uapc.syntax.variables import N, is_game, with_parts
 
 SKIP, ABORT = Test(TRUE), Test(FALSE)
 
@@ -45,9 +45,9 @@ def reduced(node: Node) -> Node:
             return last if first == FALSE else first
         case trees.Quantifier() if isinstance(last, trees.Bool):
             return last
-        case trees.Box() if first == SKIP or last == TRUE:
+        case trees.Box() if first == SKIP or (last == TRUE and not is_game(node.program)):
             return last
-        case trees.Diamond() if first == SKIP or last == FALSE:
+        case trees.Diamond() if first == SKIP or (last == FALSE and not is_game(node.program)):
             return last
         case trees.Seq() if SKIP in node.parts or first == ABORT:
             return last if first == SKIP else first
@@ -55,7 +55,7 @@ def reduced(node: Node) -> Node:
             return last if first == ABORT else first
         case trees.Choice() if isinstance(first, Test) and last == Test(trees.Not(first.formula)):
             return SKIP
-        case trees.Choice() | trees.Loop() if first == last == SKIP:
+        case trees.Choice() | trees.Loop() | trees.Dual() if first == last == SKIP:
             return SKIP
     return node
 

@@ -1,7 +1,7 @@
 """The axioms that are patterns, as data, and the two rules that use them.
 
-P, Q and C stand for formulas, a and b for programs, x for a variable, and an ODE without equations
-for any system. Where a pattern has a letter twice, the two matches must be the same.
+P, Q and C stand for formulas, a and b for games or programs, x for a variable, and an ODE without
+equations for any system. Where a pattern has a letter twice, the two matches must be the same.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ from uapc.kernel.differentials import require_polynomial
 from uapc.kernel.odes import moving_variables, require_no_primes
 from uapc.kernel.operations import Operations
 from uapc.kernel.rules import rewrite, rule
-from uapc.kernel.sequent import ASSUMPTION, GOAL, MIXED, Place, Refused, Sequent
+from uapc.kernel.sequent import ASSUMPTION, GOAL, MIXED, Place, Refused, Sequent, require_no_dual
 from uapc.kernel.wellformed import has_type
 from uapc.syntax.printer import show
 from uapc.syntax.trees import (
@@ -26,6 +26,7 @@ from uapc.syntax.trees import (
     Choice,
     Diamond,
     DifferentialFormula,
+    Dual,
     Equiv,
     Exists,
     Forall,
@@ -57,7 +58,12 @@ class Axiom:
     side_condition: Callable[[Operations, Bindings], None] | None = None
 
 
+def _no_dual(ops: Operations, found: Bindings) -> None:
+    require_no_dual(found["a"])
+
+
 def _unwritten(ops: Operations, found: Bindings) -> None:
+    require_no_dual(found["a"])
     ops.unread(found["P"], found["a"].writes, "which the program writes")
 
 
@@ -93,14 +99,20 @@ _AXIOMS = {
     ),
     "iterate": Axiom(Equiv(Box(_star, _P), And(_P, Box(_a, Box(_star, _P))))),
     "iterate_diamond": Axiom(Equiv(Diamond(_star, _P), Or(_P, Diamond(_a, Diamond(_star, _P))))),
-    "induction": Axiom(Equiv(Box(_star, _P), And(_P, Box(_star, Imply(_P, Box(_a, _P)))))),
+    "dual": Axiom(Equiv(Box(Dual(_a), _P), Diamond(_a, _P))),
+    "dual_diamond": Axiom(Equiv(Diamond(Dual(_a), _P), Box(_a, _P))),
+    "induction": Axiom(
+        Equiv(Box(_star, _P), And(_P, Box(_star, Imply(_P, Box(_a, _P))))), _no_dual
+    ),
     "diamond": Axiom(Equiv(Not(Box(_a, Not(_P))), Diamond(_a, _P))),
     "box": Axiom(Equiv(Not(Diamond(_a, Not(_P))), Box(_a, _P))),
-    "k": Axiom(Imply(Box(_a, Imply(_P, _Q)), Imply(Box(_a, _P), Box(_a, _Q)))),
+    "k": Axiom(Imply(Box(_a, Imply(_P, _Q)), Imply(Box(_a, _P), Box(_a, _Q))), _no_dual),
     "v": Axiom(Imply(_P, Box(_a, _P)), _unwritten),
-    "box_and": Axiom(Equiv(Box(_a, And(_P, _Q)), And(Box(_a, _P), Box(_a, _Q)))),
-    "diamond_or": Axiom(Equiv(Diamond(_a, Or(_P, _Q)), Or(Diamond(_a, _P), Diamond(_a, _Q)))),
-    "box_true": Axiom(Equiv(Box(_a, TRUE), TRUE)),
+    "box_and": Axiom(Equiv(Box(_a, And(_P, _Q)), And(Box(_a, _P), Box(_a, _Q))), _no_dual),
+    "diamond_or": Axiom(
+        Equiv(Diamond(_a, Or(_P, _Q)), Or(Diamond(_a, _P), Diamond(_a, _Q))), _no_dual
+    ),
+    "box_true": Axiom(Equiv(Box(_a, TRUE), TRUE), _no_dual),
     "true_and": Axiom(Equiv(And(TRUE, _P), _P)),
     "and_true": Axiom(Equiv(And(_P, TRUE), _P)),
     "true_imply": Axiom(Equiv(Imply(TRUE, _P), _P)),

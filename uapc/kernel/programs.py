@@ -6,7 +6,7 @@ from typing import Any
 
 from uapc.kernel.operations import Keep, Operations, Renaming
 from uapc.kernel.rules import rewrite, rule
-from uapc.kernel.sequent import ASSUMPTION, GOAL, Place, Refused, Sequent, expect
+from uapc.kernel.sequent import ASSUMPTION, GOAL, Place, Refused, Sequent, expect, require_no_dual
 from uapc.syntax.trees import (
     ATOMS,
     ODE,
@@ -104,10 +104,11 @@ def ghost(place: Place, ops: Operations, statement: Assign) -> Formula:
 
 @rewrite()
 def abstract(place: Place, ops: Operations, variables: tuple[str, ...]) -> Formula:
-    """∀x P gives [α]P, and <α>P gives ∃x P, if x are all that α writes and P reads."""
+    """∀x P gives [α]P, and <α>P gives ∃x P, if α has no dual and x are all it writes of P."""
     modality = expect(place.formula, Modality, "a modality")
     if not over_all_runs(place):
         raise Refused("only a claimed box or an assumed diamond can lose its program")
+    require_no_dual(modality.program)
     formula = modality.body
     for var in reversed(variables):
         formula = (Forall if isinstance(modality, Box) else Exists)(var, formula)

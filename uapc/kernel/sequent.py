@@ -15,6 +15,7 @@ from uapc.syntax.trees import (
     ATOMS,
     Box,
     DifferentialFormula,
+    Dual,
     Equiv,
     Formula,
     Imply,
@@ -24,6 +25,7 @@ from uapc.syntax.trees import (
     Quantifier,
     mask,
 )
+from uapc.syntax.variables import is_game
 
 Path = tuple[int, ...]
 T = TypeVar("T")
@@ -42,10 +44,17 @@ def expect(node: Node, kind: type[T], description: str) -> T:
     return node
 
 
+def require_no_dual(program: Program) -> None:
+    """A game has no set of runs that a box ranges over: `[{?false;}^@]true` is false."""
+    if is_game(program):
+        raise Refused(f"this does not hold for games, and {show(program)} has a dual")
+
+
 def polarity_of_part(node: Node, index: int, polarity: int) -> int:
     if isinstance(node, Equiv | DifferentialFormula):
         return MIXED
-    flips = isinstance(node, Not) or (isinstance(node, Imply | Box) and index == 0)
+    # [a^@]P is <a>P, so a dual turns the tests and domains of a around.
+    flips = isinstance(node, Not | Dual) or (isinstance(node, Imply | Box) and index == 0)
     return -polarity if flips else polarity
 
 

@@ -85,8 +85,8 @@ def _flaw(node: Any) -> str | None:
     # Substitution does not look for binders inside an atom.
     if kind in (trees.Sealed, trees.Switch) and node.writes:
         return "a formula that counts as one atom cannot bind a variable"
-    if kind in (trees.Dual, trees.ProgramName):
-        return f"{show(node)} is a game or a program without a body"
+    if kind is trees.ProgramName:
+        return f"{show(node)} is a program without a body"
     return None
 
 

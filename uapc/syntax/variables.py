@@ -11,6 +11,7 @@ from uapc.syntax.trees import (
     ODE,
     Choice,
     DifferentialFormula,
+    Dual,
     Equation,
     Formula,
     Loop,
@@ -46,6 +47,8 @@ def must_write(program: Program, among: int) -> int:
         written |= program.writes
     elif isinstance(program, Choice) and program.writes & among:
         written |= must_write(program.left, among) & must_write(program.right, among)
+    elif isinstance(program, Dual):
+        written |= must_write(program.body, among)
     elif isinstance(program, ODE):
         # An ODE starts from the old x, so only x' is overwritten.
         written |= mask(*(equation.var + "'" for equation in program.equations))
@@ -164,6 +167,18 @@ def is_first_order(formula: Formula) -> bool:
         if not isinstance(node, ATOMS):
             pending.extend(node.parts)
     return True
+
+
+def is_game(program: Program) -> bool:
+    """Whether a program has a dual. One inside a test or a domain does not count."""
+    pending = [program]
+    while pending:
+        part = pending.pop()
+        if isinstance(part, Dual):
+            return True
+        if isinstance(part, (Seq, Choice, Loop)):
+            pending += part.parts
+    return False
 
 
 def primes(variables: int) -> int:

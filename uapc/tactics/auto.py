@@ -30,7 +30,7 @@ from uapc.syntax.trees import (
     conjunction,
     mask,
 )
-from uapc.syntax.variables import free_variables
+from uapc.syntax.variables import free_variables, is_game
 from uapc.tactics import long_programs, loops, postponing, steps
 from uapc.tactics.basics import attempt, close_by_arithmetic, constant_positions
 from uapc.tactics.chase import chase
@@ -189,7 +189,7 @@ class Auto:
     def _loop_plans(self, goal: Goal, at: int) -> Iterator[tuple[Plan, float]]:
         loop, post = loops.loop_at(goal, at)
         given = list(dict.fromkeys([*loop.invariants, *self._hints.invariants]))
-        if not given and not free_variables(post) & loop.writes:
+        if not given and not free_variables(post) & loop.writes and not is_game(loop):
             yield (lambda goal: goal.apply(kernel.abstract(at, (), ()))), 1
             return
         for invariant in given:

@@ -15,6 +15,7 @@ from uapc.syntax.trees import (
     AssignAny,
     Box,
     Choice,
+    Dual,
     Equiv,
     Exists,
     Forall,
@@ -54,7 +55,7 @@ BRANCHING: Rules = {
     (Equiv, False): kernel.equiv_left,
 }
 _MANY_VARIABLES = 200
-_PROGRAM_AXIOMS: dict[type, str] = {Seq: "compose", Choice: "choice", Test: "test"}
+_PROGRAM_AXIOMS: dict[type, str] = {Seq: "compose", Choice: "choice", Test: "test", Dual: "dual"}
 
 
 def connective_step(goal: Goal, at: int, rules: Rules) -> tuple[Goal, ...] | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence, Set
+from functools import partial
 
 from uapc.analysis.findings.assumptions import initial_assumptions
 from uapc.analysis.findings.model import Model, ask, listed_formulas, minimal
@@ -15,6 +16,7 @@ from uapc.syntax.trees import (
     And,
     Box,
     Choice,
+    Dual,
     Forall,
     Formula,
     Imply,
@@ -22,12 +24,14 @@ from uapc.syntax.trees import (
     Or,
     Program,
     Seq,
+    Statement,
+    Test,
     conjunction,
     conjuncts,
     unmask,
     walk,
 )
-from uapc.syntax.variables import is_first_order
+from uapc.syntax.variables import is_first_order, is_game
 
 KIND = "safe-by-domain"
 
@@ -41,7 +45,8 @@ def _for_any_values(written: int, formula: Formula) -> Formula:
 class _Anything:
     """Conditions for a claim if statements wrote any values, and every test passed.
 
-    Only the given conjuncts of the domains still restrict the runs.
+    Only the given conjuncts of the domains still restrict the runs. In a game, our own tests and
+    domains remain to be shown.
     """
 
     def __init__(self, kept: Sequence[Formula]) -> None:
@@ -56,19 +61,25 @@ class _Anything:
             return formula.rebuild([self.claim(part) for part in formula.parts])
         return formula  # Z3 proves nothing from a modality that is left
 
-    def _before(self, program: Program, post: Formula) -> Formula:
+    def _before(self, program: Program, post: Formula, ours: bool = False) -> Formula:
         deadline.check()
+        before = partial(self._before, ours=ours)
+        if isinstance(program, Dual):
+            return self._before(program.body, post, not ours)
+        if ours and isinstance(program, Test | ODE):
+            return And(program.parts[-1], _for_any_values(program.writes, post))
         if isinstance(program, ODE):
             known = [part for part in conjuncts(program.domain) if id(part) in self._kept]
             return _for_any_values(program.writes, Imply(conjunction(known), post))
         if isinstance(program, Seq):
-            return self._before(program.left, self._before(program.right, post))
-        if not any(isinstance(node, ODE) for node in walk(program)):
+            return before(program.left, before(program.right, post))
+        plain = not (ours or is_game(program) or any(isinstance(n, ODE) for n in walk(program)))
+        if plain or isinstance(program, Statement):
             return _for_any_values(program.writes, post)
         if isinstance(program, Choice):
-            return And(self._before(program.left, post), self._before(program.right, post))
+            return And(before(program.left, post), before(program.right, post))
         # What is left is a loop, and the postcondition serves as its invariant.
-        step = Imply(post, self._before(program.parts[0], post))
+        step = Imply(post, before(program.parts[0], post))
         return And(post, _for_any_values(program.writes, step))
 
 

@@ -24,6 +24,7 @@ from uapc.syntax.trees import (
     Box,
     Choice,
     Cmp,
+    Dual,
     Forall,
     Formula,
     Func,
@@ -130,6 +131,8 @@ class _Run:
         return lambda formula: Box(self._annotated(program), formula)
 
     def _annotated(self, program: Program) -> Program:
+        if isinstance(program, Dual):  # a run is then a play, whoever makes its choices
+            return self._annotated(program.body)
         if not isinstance(program, Seq | Choice | Loop):
             return program
         result = program.rebuild([self._annotated(part) for part in program.parts])
@@ -150,6 +153,8 @@ class _Run:
             self._run(program.right, state, (*way, self._after(program.left)))
         elif isinstance(program, Choice):
             self._choose(program, state, way)
+        elif isinstance(program, Dual):
+            self._run(program.body, state, way)
         elif isinstance(program, Test):
             self._pass(program, program.formula, state, way)
         elif isinstance(program, Assign):
