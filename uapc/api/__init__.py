@@ -20,6 +20,7 @@ from uapc.errors import InputError, UapcError
 from uapc.report.formats import render
 from uapc.report.result import EntryResult, Explanation
 from uapc.syntax.archive import Archive, Entry, load, loads
+from uapc.syntax.warnings import ReadingWarning
 from uapc.workers.batch import NoAnswer
 
 __all__ = [
@@ -37,6 +38,7 @@ __all__ = [
     "MutationSet",
     "NoAnswer",
     "Options",
+    "ReadingWarning",
     "Reason",
     "Stream",
     "Summary",

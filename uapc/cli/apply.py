@@ -92,7 +92,7 @@ def _write(source: Source, text: str, as_diff: bool, output: Output) -> None:
         encoding = "cp1252" if source.encoding == "cp1252" else "utf-8"
         mark = "\ufeff" * bool(source.bom and source.encoding == "utf-8")
         changes = diff(replace(source, text=mark + source.text), mark + text)
-        output.write_bytes(changes.encode(encoding, "backslashreplace"))
+        output.write_bytes(Source(source.path, changes, encoding).encode())
     else:
         output.write_bytes(source.encode(text))
     output.commit()

@@ -87,6 +87,9 @@ class Session:
         self.complain(_last_words(result))
 
     def _report_fault(self, result: EntryResult) -> None:
+        for warning in result.warnings:
+            place = f"{result.entry.source.path}:{warning.line}:{warning.column}"
+            self.complain(f"{place}: {warning.message}", "warning")
         if result.input_error:
             self.complain(str(result.input_error))
         elif _is_fault(result):

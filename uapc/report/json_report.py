@@ -30,6 +30,7 @@ def identity_json(result: EntryResult) -> Json:
         "line": result.origin.line,
         "status": result.status,
         "message": result.message,
+        "warnings": [asdict(warning) for warning in result.warnings],
     }
 
 

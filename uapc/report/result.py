@@ -9,6 +9,7 @@ from uapc.errors import InputError
 from uapc.runs.results import Run
 from uapc.syntax.archive import Entry
 from uapc.syntax.trees import Origin
+from uapc.syntax.warnings import ReadingWarning
 
 
 @dataclass
@@ -76,6 +77,8 @@ class EntryResult:
     """Set if the status is `error` because of the file or the options."""
     cross_check: CrossCheck | None = None
     explanations: list[Explanation] = field(default_factory=list)
+    warnings: tuple[ReadingWarning, ...] = ()
+    """What was read leniently."""
     counterexample: Run | None = None
     """A run that shows an unproved entry to be false."""
 

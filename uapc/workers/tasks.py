@@ -86,6 +86,7 @@ class Task:
         channel.done()
 
     def work(self, entry: Entry, channel: Channel) -> None:
+        channel.assign(warnings=entry.warnings)
         if entry.problem is None:
             raise entry.error or InputError("the entry has no problem")
         if entry.unsupported:
