@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from hashlib import sha256
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 from uapc.analysis.results import Atom, Mutation
-from uapc.report.outcomes import incompleteness, status_words
+from uapc.report.outcomes import WRONG_MODEL, incompleteness, status_words
 from uapc.report.result import EntryResult
+from uapc.report.sarif_rules import RULES
 from uapc.report.text.sets import STATEMENT_KINDS
+from uapc.runs.results import Run
 from uapc.syntax.source import Source, printable
 from uapc.syntax.trees import Origin
 
@@ -21,22 +25,19 @@ Json = dict[str, Any]
 _SCHEMA = (
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
 )
-_RULES = {
-    "not-proved": ("error", "The entry was not proved."),
-    "contradictory-assumptions": ("warning", "The assumptions cannot all hold."),
-    "dead-branch": ("warning", "A test or a domain is false wherever the proof reaches it."),
-    "safe-by-domain": ("warning", "The property follows from an evolution domain alone."),
-    "unused-hint": ("note", "No optimal set needs this part of an invariant or a cut."),
-    "removable": ("note", "The proof holds without this atom."),
-    "weakenable": ("note", "The proof holds with a weaker form of this atom."),
-    "loose-bound": ("note", "The proof holds with a looser bound."),
-}
+_FINGERPRINT = "uapcResult/v1"
 
 
 def render(results: Sequence[EntryResult]) -> str:
     rules = [
-        {"id": name, "shortDescription": {"text": text}, "defaultConfiguration": {"level": level}}
-        for name, (level, text) in _RULES.items()
+        {
+            "id": name,
+            "shortDescription": {"text": rule.short},
+            "fullDescription": {"text": rule.full},
+            "help": {"text": rule.help},
+            "defaultConfiguration": {"level": rule.level},
+        }
+        for name, rule in RULES.items()
     ]
     sources = {result.entry.source.path: result.entry.source for result in results}
     notifications = [note for result in results for note in _notifications(result)]
@@ -54,9 +55,22 @@ def render(results: Sequence[EntryResult]) -> str:
                 "toolExecutionNotifications": notifications,
             }
         ],
-        "results": [item for result in results for item in _results(result)],
+        "results": _fingerprinted([item for result in results for item in _results(result)]),
     }
     return json.dumps({"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]}, indent=2) + "\n"
+
+
+def _fingerprinted(items: list[Json]) -> list[Json]:
+    """Name each result by what survives an edit elsewhere, so not by its line or its label."""
+    seen: Counter[str] = Counter()
+    for item in items:
+        place = item["locations"][0]["physicalLocation"]
+        text = "".join(place["region"].get("snippet", {}).get("text", "").split())
+        key = [item["ruleId"], place["artifactLocation"]["uri"], item["properties"]["entry"], text]
+        digest = sha256(json.dumps(key).encode()).hexdigest()[:32]
+        seen[digest] += 1
+        item["partialFingerprints"] = {_FINGERPRINT: f"{digest}:{seen[digest]}"}
+    return items
 
 
 def _charset(source: Source) -> str:
@@ -101,8 +115,8 @@ def _result(result: EntryResult, rule: str, text: str, atoms: Sequence[Atom] = (
     where = _location(result, origins[0]) if origins else _location(result, result.origin, False)
     return {
         "ruleId": rule,
-        "ruleIndex": list(_RULES).index(rule),
-        "level": _RULES[rule][0],
+        "ruleIndex": list(RULES).index(rule),
+        "level": RULES[rule].level,
         "message": _message(text),
         "locations": [where],
         "relatedLocations": [
@@ -112,11 +126,38 @@ def _result(result: EntryResult, rule: str, text: str, atoms: Sequence[Atom] = (
     }
 
 
+def _code_flows(result: EntryResult, run: Run) -> Json:
+    """The steps of a run. One that has no place of its own is put at the entry."""
+
+    def step(origin: Origin | None, text: str, values: Mapping[str, str]) -> Json:
+        shown = ", ".join(f"{name} = {value}" for name, value in values.items())
+        where = _location(result, origin or result.origin, snippet=False)
+        return {
+            "location": where | {"message": _message(f"{text}: {shown}" if shown else text)},
+            "state": {name: _message(value) for name, value in values.items()},
+        }
+
+    problem = result.entry.problem
+    whole = problem.origin if problem else None
+    steps = [step(whole, "start", run.start)]
+    for one in run.steps:
+        steps.append(
+            step(one.origin, one.text + f" for {one.duration}" * bool(one.duration), one.values)
+        )
+    ends = [step(part.origin, f"{part.text} is false", part.values) for part in run.broken]
+    steps += ends or [step(whole, "the claim is false", {})]
+    return {"codeFlows": [{"threadFlows": [{"locations": steps}]}]}
+
+
 def _results(result: EntryResult) -> Iterator[Json]:
     if result.status in ("unproved", "unsupported", "timeout"):
         goal = f"\nThe open goal: {result.open_goal}" if result.open_goal else ""
         text = f'"{result.name}": {status_words(result)}. {result.message or ""}{goal}'
-        yield _result(result, "not-proved", text)
+        if result.counterexample is None:
+            yield _result(result, "not-proved", text)
+        else:
+            wrong = _result(result, "not-proved", f'"{result.name}": not proved. {WRONG_MODEL}')
+            yield wrong | _code_flows(result, result.counterexample)
     atoms = {atom.label: atom for atom in (*result.atoms, *result.hints)}
     for finding in result.findings:
         yield _result(result, finding.kind, finding.message, [atoms[x] for x in finding.labels])

@@ -15,7 +15,7 @@ from uapc.runs.checking.flows import Duration, follow, polynomial_solutions
 from uapc.runs.checking.paths import Require
 from uapc.runs.checking.replay import Made, start_state
 from uapc.runs.checking.states import State
-from uapc.runs.checking.values import Value, Values, exact, fraction, precision, truth
+from uapc.runs.checking.values import Value, Values, evaluate, exact, fraction, precision, truth
 from uapc.runs.results import Broken, Run, RunStep, Sample
 from uapc.syntax.printer import show
 from uapc.syntax.trees import (
@@ -24,6 +24,7 @@ from uapc.syntax.trees import (
     And,
     Assign,
     AssignAny,
+    Cmp,
     Formula,
     Imply,
     Loop,
@@ -31,6 +32,7 @@ from uapc.syntax.trees import (
     Or,
     Term,
     Var,
+    mask,
     walk,
 )
 
@@ -49,7 +51,8 @@ def describe(start: Mapping[Term, Fraction], made: Sequence[Made]) -> Run:
         shown = list(_steps(made))
         last = made[-1].move
         assert isinstance(last, Require)
-        broken = _broken(last.formula, last.truth, made[-1].state)
+        written = mask(*(x.name for one in made for x in _written(one)))
+        broken = _broken(last.formula, last.truth, made[-1].state, written)
         return Run(
             _texts(first.values, start),
             tuple(step for step, _ in shown),
@@ -104,19 +107,28 @@ def _steps(made: Sequence[Made]) -> Iterator[tuple[RunStep, Made]]:
             yield RunStep("test", show(move.test).rstrip(";"), origin), one
 
 
-def _broken(formula: Formula, found: bool, state: State) -> list[Broken]:
+def _broken(formula: Formula, found: bool, state: State, written: int) -> list[Broken]:
     """The smallest parts that give the end of the claim its truth value."""
     if isinstance(formula, Not):
-        return _broken(formula.body, not found, state)
+        return _broken(formula.body, not found, state, written)
     if isinstance(formula, Imply) and not found:
-        return _broken(formula.right, False, state)
+        return _broken(formula.right, False, state, written)
     if isinstance(formula, And | Or):
         parts = [part for part in formula.parts if truth(part, state.signs) is found]
         if parts:
-            return [one for part in parts for one in _broken(part, found, state)]
+            return [one for part in parts for one in _broken(part, found, state, written)]
     read = [part for part in walk(formula) if part in state.values]
     text = show(Not(formula) if found else formula)
-    return [Broken(text, formula.origin, _texts(state.values, read))]
+    limit = _limit(formula, state, written) if isinstance(formula, Cmp) else None
+    return [Broken(text, formula.origin, _texts(state.values, read), limit)]
+
+
+def _limit(atom: Cmp, state: State, written: int) -> tuple[str, float] | None:
+    for x, other in (atom.parts, atom.parts[::-1]):
+        if isinstance(x, Var) and x.names & written and not other.names & written:
+            bound = _float(evaluate(other, state.values))
+            return (x.name, bound) if math.isfinite(bound) else None
+    return None
 
 
 def _samples(start: State, made: Sequence[Made]) -> Iterator[Sample]:

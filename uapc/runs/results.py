@@ -32,6 +32,8 @@ class Broken:
     origin: Origin | None
     values: Mapping[str, str] = field(default_factory=dict)
     """The variables and constants that it reads."""
+    limit: tuple[str, float] | None = None
+    """For plots: the variable and the bound, if it compares one with something that is constant."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,14 +9,16 @@ from importlib.resources import files
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from uapc.report.html import plots
 from uapc.report.html.page import EntryPage
 from uapc.report.html.states import STATES
-from uapc.report.outcomes import incompleteness
+from uapc.report.outcomes import CHECKED_WORDS, incompleteness, truth_words
 from uapc.report.result import EntryResult
 from uapc.syntax.source import printable
 
 __all__ = ["render"]
 
+_STYLES = ("report.css", "runs.css")
 _SCRIPTS = ("elements.js", "proof.js", "inspector.js", "report.js")
 
 
@@ -30,13 +32,15 @@ def render(results: Sequence[EntryResult]) -> str:
         keep_trailing_newline=True,
     )
     environment.filters["printable"] = printable
+    environment.globals |= {"plots": plots.plots, "frame": plots, "checked_words": CHECKED_WORDS}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    style, script = _asset("report.css"), "\n".join(map(_asset, _SCRIPTS))
+    style, script = "".join(map(_asset, _STYLES)), "\n".join(map(_asset, _SCRIPTS))
     paths = dict.fromkeys(printable(result.entry.source.path) for result in results)
     return environment.get_template("report.html").render(
         pages=[EntryPage(result, f"entry-{number}") for number, result in enumerate(results, 1)],
         files=", ".join(paths),
         incompleteness=incompleteness,
+        truth_words=truth_words,
         states=STATES,
         style=style,
         script=script,

@@ -58,6 +58,10 @@ class Listing:
             inside = [mark for mark in places if start <= mark.start < mark.end <= end]
             if inside or (start, end) == own:
                 self.excerpts.append(self._lines(start, end, inside))
+        self.numbers = {line.number for excerpt in self.excerpts for line in excerpt}
+        problem = next((block for block in entry.outline.blocks if block.kind == "Problem"), None)
+        self.problem_line = problem and self._source.origin(problem.start, problem.start).line
+        """The page opens there, since declarations can fill many screens."""
 
     def _lines(self, start: int, end: int, marks: Sequence[Mark]) -> list[Line]:
         lines = [Line(self._source.origin(start, start).line, [])]

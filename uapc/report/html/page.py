@@ -44,6 +44,8 @@ class EntryPage:
         self.written_hints = [
             hint for hint in result.hints if hint.origin and any(s.hints for s in result.sets)
         ]
+        broken = result.counterexample.broken if result.counterexample else ()
+        self.broken_lines = {part.origin.line for part in broken if part.origin}
         summary = result.summary
         verdicts = ("every set", "some sets", "no set", "undecided")
         groups = (

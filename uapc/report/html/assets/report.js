@@ -22,12 +22,26 @@ function rove(controls) {
   });
 }
 
+/** Scrolls a listing past its declarations, to the problem or to the definitions that it uses. */
+function openOnModel(source) {
+  const problem = source.querySelector(".problem");
+  if (!problem) return;
+  const below = (line) => line.getBoundingClientRect().top - source.getBoundingClientRect().top;
+  const first = source.querySelector(".line:has(.mark)") ?? problem;
+  const last = [...source.querySelectorAll(".line:has(.mark)")].at(-1) ?? problem;
+  const fits = (line) => below(line) + 2 * line.offsetHeight < source.clientHeight;
+  if (fits(problem) && fits(last)) return;
+  const together = below(last) - below(first) < source.clientHeight;
+  source.scrollTop = Math.min(below(problem), below(together ? first : problem)) - 4;
+}
+
 class EntryView {
   constructor(root) {
     this.root = root;
     this.data = JSON.parse(root.querySelector(":scope > script").textContent);
     const proof = root.querySelector(".proof");
     this.proof = proof && new ProofTree(proof, this.data.steps);
+    openOnModel(root.querySelector(".source"));
     this.inspector = root.querySelector(".inspector");
     if (!this.inspector) return;
     this.marks = this.all(".mark");

@@ -1,0 +1,67 @@
+"""What a code scanner says about each kind of result."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+
+class Rule(NamedTuple):
+    level: str
+    short: str
+    full: str
+    help: str
+    """What to do about it."""
+
+
+RULES = {
+    "not-proved": Rule(
+        "error",
+        "The entry was not proved.",
+        "Neither a script nor automation proved the entry. If the result has a code flow, that is "
+        "a checked run which breaks the claim, so the model is wrong. Otherwise it may be right.",
+        "With a code flow, follow its steps and mend the model. Without one, add an invariant or a "
+        "script, or raise --timeout. `uapc prove` shows the goal that is left open.",
+    ),
+    "contradictory-assumptions": Rule(
+        "warning",
+        "The assumptions cannot all hold.",
+        "No state satisfies the assumptions, so every claim follows and the proof says nothing.",
+        "Mend one of the assumptions that the result points to.",
+    ),
+    "dead-branch": Rule(
+        "warning",
+        "A test or a domain is false wherever the proof reaches it.",
+        "No run gets past this test or evolution domain, so nothing is shown of what follows it.",
+        "Mend the condition, or the assumptions that rule it out, or delete the branch.",
+    ),
+    "safe-by-domain": Rule(
+        "warning",
+        "The property follows from an evolution domain alone.",
+        "The claim holds whatever the controller does, because a domain drops the unsafe runs.",
+        "Keep only physical limits in the domain, and let the controller ensure the property.",
+    ),
+    "unused-hint": Rule(
+        "note",
+        "No optimal set needs this part of an invariant or a cut.",
+        "The proof holds with true in its place, under every optimal set.",
+        "Delete it from the annotation or the script.",
+    ),
+    "removable": Rule(
+        "note",
+        "The proof holds without this atom.",
+        "The proof was checked again on the model without this atom.",
+        "`uapc apply` writes that model. Take all changes from one set: two sets may not combine.",
+    ),
+    "weakenable": Rule(
+        "note",
+        "The proof holds with a weaker form of this atom.",
+        "The proof was checked again on the model with the weaker form that the message gives.",
+        "`uapc apply` writes that model, and `uapc why` says why the atom cannot go altogether.",
+    ),
+    "loose-bound": Rule(
+        "note",
+        "The proof holds with a looser bound.",
+        "The proof was checked again with the bound that the message gives, on top of one set.",
+        "Move one bound at a time: two together may not hold.",
+    ),
+}
