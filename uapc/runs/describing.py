@@ -10,17 +10,16 @@ from fractions import Fraction
 from flint import arb, fmpq
 
 from uapc.arithmetic import algebraic
-from uapc.errors import OutOfTime
-from uapc.runs.checking.flows import Duration, follow, polynomial_solutions
+from uapc.runs.checking.flows import Evolution, polynomial_solutions
 from uapc.runs.checking.paths import Require
 from uapc.runs.checking.replay import Made, start_state
 from uapc.runs.checking.states import State
+from uapc.runs.checking.taylor import polynomial_at
 from uapc.runs.checking.values import Value, Values, evaluate, exact, fraction, precision, truth
 from uapc.runs.results import Broken, Run, RunStep, Sample
 from uapc.syntax.printer import show
 from uapc.syntax.trees import (
     ODE,
-    TRUE,
     And,
     Assign,
     AssignAny,
@@ -36,7 +35,7 @@ from uapc.syntax.trees import (
     walk,
 )
 
-_SAMPLES_PER_ODE = 32
+_SAMPLES_PER_ODE = 48
 _SAMPLES_PER_RUN = 256
 _LONGEST_DECIMAL = 12
 
@@ -93,16 +92,16 @@ def _steps(made: Sequence[Made]) -> Iterator[tuple[RunStep, Made]]:
             kind = "assignment" if isinstance(move, Assign) else "choice"
             written = _texts(values, [Var(move.var)])
             yield RunStep(kind, show(move).rstrip(";"), move.origin, written), one
-        elif isinstance(move, ODE):
+        elif isinstance(move, ODE) and one.evolution:
             written = _texts(values, [Var(equation.var) for equation in move.equations])
             origin = move.origin or move.equations[0].origin
-            yield RunStep("ode", show(move), origin, written, text_of(one.time)), one
+            yield RunStep("ode", show(move), origin, written, text_of(one.evolution.time)), one
         elif isinstance(move, Loop):
             for inner in walk(move.body):
                 rounds.pop(id(inner), None)
             rounds[id(move)] = rounds.get(id(move), 0) + 1
             yield RunStep("round", f"round {rounds[id(move)]}", move.origin), one
-        elif move.test is not None:
+        elif isinstance(move, Require) and move.test is not None:
             origin = move.test.origin or move.formula.origin
             yield RunStep("test", show(move.test).rstrip(";"), origin), one
 
@@ -138,14 +137,15 @@ def _samples(start: State, made: Sequence[Made]) -> Iterator[Sample]:
         numbers = {show(x): _float(values.get(x)) for x in written}
         return Sample(time, step, {x: v for x, v in numbers.items() if math.isfinite(v)})
 
-    flows = sum(one.time is not None for one in made)
+    flows = sum(one.evolution is not None for one in made)
     parts = max(2, min(_SAMPLES_PER_ODE, _SAMPLES_PER_RUN // max(flows, 1)))
     time, state = 0.0, start
     yield sample(time, 0, state.values)
     for number, one in enumerate(made, 1):
-        if isinstance(one.move, ODE) and 0 < (length := _float(one.time)) < math.inf:
-            for index, values in enumerate(_inside(one.move, state, length / parts, parts - 1), 1):
-                yield sample(time + length * index / parts, number, values)
+        ode, evolution = one.move, one.evolution
+        if isinstance(ode, ODE) and evolution and 0 < (length := _float(evolution.time)) < math.inf:
+            for later in (length * index / parts for index in range(1, parts)):
+                yield sample(time + later, number, _inside(ode, state, evolution, Fraction(later)))
             time += length
         state = one.state
         yield sample(time, number, state.values)
@@ -161,19 +161,14 @@ def _float(value: Value) -> float:
     return math.nan if value is None else float(arb(value).mid())
 
 
-def _inside(ode: ODE, state: State, length: float, count: int) -> Iterator[Values]:
-    """The states after each of some equal times, or the first few if the time limit passes."""
+def _inside(ode: ODE, start: State, evolution: Evolution, time: Fraction) -> Values:
+    """The state at some time between the ends of an ODE."""
     rates: dict[Term, Term] = {Var(equation.var): equation.term for equation in ode.equations}
-    polynomials, time = polynomial_solutions(rates, state.values), Fraction(length)
-    for index in range(1, count + 1):
-        if len(polynomials) == len(rates):
-            yield {**state.values, **{x: p(exact(time * index)) for x, p in polynomials.items()}}
-            continue
-        try:
-            end = follow(ODE(ode.equations, TRUE), state, Duration(time))
-        except OutOfTime:
-            return
-        if end is None:
-            return
-        state = end[0]
-        yield state.values
+    left = exact(time)
+    for step in evolution.steps:
+        if left <= step.length or step is evolution.steps[-1]:
+            moved = {x: polynomial_at(step.expansion(x) or (), left) for x in rates}
+            return {**start.values, **moved}
+        left -= step.length
+    solutions = polynomial_solutions(rates, start.values)
+    return {**start.values, **{x: solution(left) for x, solution in solutions.items()}}

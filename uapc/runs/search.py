@@ -112,7 +112,7 @@ class RunSearch:
         found = solving.solve(candidate, unrolling, _GLANCE_SECONDS)
         if found is None or (isinstance(found, Unsat) and not unrolling.solved):
             if not unrolling.solved:
-                found = solving.solve_briefly(candidate, _GLANCE_SECONDS)
+                found = solving.solve_nearly(candidate, _GLANCE_SECONDS)
             work = _efforts(candidate, unrolling)
             heapq.heappush(
                 self._retries, (0.1 * rounds, next(self._serial), rounds, candidate, work)

@@ -11,6 +11,7 @@ import random
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.integrate import odeint
@@ -27,6 +28,7 @@ from uapc.syntax.trees import And, Bool, Cmp, Formula, Or, Term, Var, walk
 from uapc.tactics.ode.numerics import compiled, is_computable, symbols_of
 
 Point = dict[Term, float]
+Vector = Any
 _Shortfall = Callable[[Sequence[float], float], float]
 """How far a condition is from holding, given the sides of the atoms and the room to leave."""
 
@@ -35,9 +37,28 @@ _ROOM = 0.01
 _SOLVED = 1e-7
 _LOST = 10.0
 """The residual of what cannot be computed, such as a solution that has blown up."""
-_EVALUATIONS = 30
-_INTEGRATION_STEPS = 400
+_DRAWS = 12
+_STEPS = 15
+_NUDGE = 1e-6
+_INTEGRATION_STEPS = 150
 _EXACT_SECONDS = 0.5
+
+
+class _Rooms(NamedTuple):
+    """By how much a descent wants inequalities to hold: before the claim, and in it."""
+
+    on_the_way: float
+    at_the_end: float
+    weight: float = 1.0
+    """Of the claim."""
+    pull: float = 0.0
+    """Toward the point where the descent began."""
+
+
+# With little room asked for, the nearest miss is a run that starts on the boundary and stays there.
+_BOLDLY = _Rooms(_ROOM, 1.0, 0.1, 1e-3)
+_WITH_ROOM = _Rooms(_ROOM, _ROOM, pull=1e-5)
+_EXACTLY = _Rooms(0.0, 0.0)
 
 
 class Simulator:
@@ -52,6 +73,7 @@ class Simulator:
         self._chance = random.Random(0)
         self._sides: list[Term] = []
         conditions = [one for one in unrolling.conditions if self._can_compute(one)]
+        self._claim = sum(map(self._can_compute, unrolling.conditions[: unrolling.claim]))
         self._shortfalls = [self._shortfall(one) for one in conditions]
         self._evaluate = compiled(self._sides, self._symbols)
         self.possible = (
@@ -68,17 +90,23 @@ class Simulator:
 
     def attempt(self) -> Run | None:
         """Search from one more random point."""
-        scale = self._chance.choice((1, 1, 3, 10))
-        point = {
-            unknown: self._chance.expovariate(1)
-            if unknown in self._durations
-            else self._chance.gauss(0.3, 1) * scale
-            for unknown in self._unknowns
-        }
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")
-            solution = self._solve(point, self._unknowns)
+            point = min((self._random_point() for _ in range(_DRAWS)), key=self._distance)
+            solution = self._solve(point, self._unknowns, (_BOLDLY, _WITH_ROOM, _EXACTLY))
             return None if solution is None else self._plain_run(solution)
+
+    def _random_point(self) -> Point:
+        scale, time = self._chance.choice((1, 1, 3)), self._chance.choice((0.3, 1, 3))
+        return {
+            unknown: time * self._chance.uniform(0.3, 1.5)
+            if unknown in self._durations
+            else scale * self._chance.gauss(0.3, 1)
+            for unknown in self._unknowns
+        }
+
+    def _distance(self, point: Point) -> float:
+        return math.hypot(*self._residuals(point, _WITH_ROOM))
 
     def _can_compute(self, node: Term | Formula) -> bool:
         return is_computable(node) and {*symbols_of([node])} <= {*self._symbols}
@@ -103,8 +131,8 @@ class Simulator:
                 lambda state, _: rates(state.tolist() + constants),
                 values[:size],
                 shares * duration,
-                rtol=1e-10,
-                atol=1e-11,
+                rtol=1e-9,
+                atol=1e-10,
                 mxstep=_INTEGRATION_STEPS,
                 full_output=True,
             )
@@ -141,35 +169,42 @@ class Simulator:
             values += integrate(values + [0.0] * (len(self._symbols) - len(values)))
         return values
 
-    def _residuals(self, point: Point, room: float) -> list[float]:
+    def _residuals(self, point: Point, rooms: _Rooms) -> list[float]:
         deadline.check()
-        sides = self._evaluate(self._values(point))
-        found = (shortfall(sides, room) for shortfall in self._shortfalls)
+        sides, claim = self._evaluate(self._values(point)), self._claim
+        found = [shortfall(sides, rooms.on_the_way) for shortfall in self._shortfalls[:claim]]
+        found += [rooms.weight * one(sides, rooms.at_the_end) for one in self._shortfalls[claim:]]
         return [residual if math.isfinite(residual) else _LOST for residual in found]
 
-    def _is_solution(self, point: Point) -> bool:
-        found = self._residuals(point, 0)
-        return all(abs(residual) < _SOLVED for residual in found)
+    def _error(self, point: Point) -> float:
+        return max(map(abs, self._residuals(point, _EXACTLY)), default=0.0)
 
-    def _solve(self, point: Point, free: Sequence[Term]) -> Point | None:
+    def _solve(self, point: Point, free: Sequence[Term], stages: Sequence[_Rooms]) -> Point | None:
         """Move the free unknowns until the conditions hold: with room to spare, if there is any."""
-        for room in (_ROOM, 0.0):
-            if self._is_solution(point):
-                return point
-            if not free:
-                return None
+        for rooms in stages if free else ():
+            error = self._error(point)
+            if error < _SOLVED or (rooms is _EXACTLY and error > 2 * _ROOM):
+                break
+            point = self._descend(point, free, rooms)
+        return point if self._error(point) < _SOLVED else None
 
-            def residuals(x: np.ndarray, room: float = room, point: Point = point) -> list[float]:
-                found = self._residuals(point | dict(zip(free, x.tolist(), strict=True)), room)
-                return found + [0.0] * len(free)  # the method wants no fewer than unknowns
+    def _descend(self, point: Point, free: Sequence[Term], rooms: _Rooms) -> Point:
+        def moved(x: Vector) -> Point:
+            return point | dict(zip(free, x.tolist(), strict=True))
 
-            start = [point[unknown] for unknown in free]
-            limit = _EVALUATIONS * (len(free) + 1)
-            result = least_squares(residuals, start, method="lm", max_nfev=limit, x_scale=1.0)
-            point = point | dict(zip(free, result.x.tolist(), strict=True))
-            if max(abs(result.fun)) > 3 * _ROOM:
-                return None
-        return point if self._is_solution(point) else None
+        def residuals(x: Vector) -> Vector:
+            # The method wants no fewer residuals than unknowns. These also keep it from straying.
+            return np.concatenate([self._residuals(moved(x), rooms), rooms.pull * (x - start)])
+
+        def jacobian(x: Vector) -> Vector:
+            here, steps = residuals(x), _NUDGE * (1 + abs(x))
+            return np.array([residuals(x + step) - here for step in np.diag(steps)]).T / steps
+
+        start = np.array([point[unknown] for unknown in free])
+        found = least_squares(
+            residuals, start, jacobian, method="lm", max_nfev=_STEPS, ftol=1e-3, x_scale=1.0
+        )
+        return moved(found.x)
 
     def _approximate(self, point: Point) -> Callable[[Term], float]:
         values = self._values(point)
@@ -185,7 +220,8 @@ class Simulator:
             whole = Fraction(round(point[unknown]))
             wishes = list(dict.fromkeys([whole, *roundings(point[unknown])]))[:5]
             for wish in wishes:
-                if found := self._solve(point | {unknown: float(wish)}, order[index + 1 :]):
+                wished = point | {unknown: float(wish)}
+                if found := self._solve(wished, order[index + 1 :], (_WITH_ROOM, _EXACTLY)):
                     point, rounded[unknown] = found, wish
                     break
         return self._exact_run(point, rounded)

@@ -31,8 +31,11 @@ def solve(candidate: Candidate, unrolling: Unrolling, seconds: float) -> Run | U
     return None
 
 
-def solve_briefly(candidate: Candidate, seconds: float) -> Run | None:
-    """Let Taylor polynomials stand in for the solutions, over times at which they are near."""
+def solve_nearly(candidate: Candidate, seconds: float) -> Run | None:
+    """Let polynomials stand in for the solutions: of simpler ODEs, or Taylor's for a short time."""
+    unrolling = Unrolling("simplify").follow(candidate.moves)
+    if unrolling.simplified and isinstance(run := solve(candidate, unrolling, seconds), Run):
+        return run
     unrolling = Unrolling("approximate").follow(candidate.moves)
     for longest in _SHORT_DURATIONS:
         short = [Cmp("<=", flow.duration, numeral(longest)) for flow in unrolling.flows]

@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
-from itertools import count
+from itertools import combinations, count
 from math import factorial
 from typing import Literal
 
@@ -56,18 +56,22 @@ from uapc.syntax.trees import (
     walk,
 )
 from uapc.syntax.variables import replace
+from uapc.tactics.ode.field import Field, subsystem
+from uapc.tactics.ode.numerics import symbols_of
 
 Terms = Mapping[Term, Term]
 """The value of each variable that has been written, in terms of the unknowns."""
-Unsolved = Literal["skip", "approximate", "simulate"]
-"""What becomes of an ODE without a polynomial solution: it takes no time, its Taylor polynomial
-stands in for it, or its variables get names of their own, for a simulation to fill in."""
+Unsolved = Literal["skip", "simplify", "approximate", "simulate"]
+"""What becomes of an ODE without a polynomial solution: it takes no time; the constants that stand
+in the way, such as a drag, are zero; its Taylor polynomial stands in for it; or its variables get
+names of their own, for a simulation to fill in."""
 
 MOMENTS = 6
 """At so many evenly spaced times after its start, a simulated ODE must be in its domain."""
 _MAX_DEGREE = 6
 _MAX_TERMS = 100
 _TAYLOR_DEGREE = 2
+_MAX_CONSTANTS = 6
 _TIME = Var("#time")
 
 
@@ -92,10 +96,13 @@ class Unrolling:
     conditions: list[Formula] = field(default_factory=list)
     throughout: list[Formula] = field(default_factory=list)
     """That the domains hold between their ends. Z3 is much faster without these."""
+    claim: int = 0
+    """Where the conditions of the last move begin."""
     choices: dict[int, Term] = field(default_factory=dict)
     flows: list[Flow] = field(default_factory=list)
     solved: bool = True
     """Whether every ODE of the path has a polynomial solution."""
+    simplified: bool = False
     guessed: bool = False
     """Whether a requirement has a loop, or an ODE without such a solution."""
     _serial: count[int] = field(default_factory=count)
@@ -103,6 +110,7 @@ class Unrolling:
     def follow(self, moves: Sequence[Move]) -> Unrolling:
         state: Terms = {}
         for position, move in enumerate(moves):
+            self.claim = len(self.conditions)
             if isinstance(move, Require):
                 self._add(self._condition(move.formula, move.truth, state, self.rounds))
             elif isinstance(move, Assign):
@@ -122,10 +130,14 @@ class Unrolling:
         return Var(f"{name}#{next(self._serial)}")
 
     def _flow(self, position: int, ode: ODE, state: Terms) -> Terms:
+        if self.unsolved == "simplify" and (simpler := _without_drag(ode.equations)):
+            equations, zeros = simpler
+            self._add(*(Cmp("=", state.get(zero, zero), ZERO) for zero in zeros))
+            ode, self.simplified = ODE(equations, ode.domain), True
         solution, solved = _solution(ode.equations)
         self.solved &= solved
         self._add(self._condition(ode.domain, True, state, 0))
-        if not solved and self.unsolved == "skip":
+        if not solved and self.unsolved in ("skip", "simplify"):
             self.flows.append(Flow(position, ode, ZERO, state, state))
             return _with_slopes(ode, state)
         time = self._unknown("duration")
@@ -265,10 +277,25 @@ def _solution(equations: tuple[Equation, ...]) -> tuple[Terms, bool]:
     return solution, all(ended for _, ended in series.values())
 
 
+@lru_cache(maxsize=256)
+def _without_drag(
+    equations: tuple[Equation, ...],
+) -> tuple[tuple[Equation, ...], tuple[Term, ...]] | None:
+    """One or two constants whose being zero gives an ODE a polynomial solution, and that ODE."""
+    if _solution(equations)[1]:
+        return None
+    moving = mask(*(equation.var for equation in equations))
+    constants = [symbol for symbol in symbols_of(equations) if not symbol.names & moving]
+    tried = constants[:_MAX_CONSTANTS]
+    for zeros in (*combinations(tried, 1), *combinations(tried, 2)):
+        simpler = tuple(replace(equation, dict.fromkeys(zeros, ZERO)) for equation in equations)
+        if _solution(simpler)[1]:
+            return simpler, zeros
+    return None
+
+
 def _derivatives(equation: Equation, equations: Sequence[Equation]) -> tuple[list[Term], bool]:
     """The Lie derivatives of a variable from the first on, and whether all the others are zero."""
-    from uapc.tactics.ode.field import Field, subsystem  # discrete models never need the package
-
     needed = subsystem(equations, mask(equation.var))
     system = Field(needed)
     if not system.is_polynomial:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 from flint import arb, fmpq, fmpq_poly
 
@@ -42,7 +43,7 @@ from uapc.syntax.trees import (
 from uapc.syntax.variables import fresh
 
 _PICARD_ROUNDS = 8
-_MAX_STEPS = 1500
+_MAX_STEPS = 600
 _SHORTEST_STEP = fmpq(1, 2**40)
 _BISECTIONS = 60
 _DOMAIN_SECONDS = 2.0
@@ -55,8 +56,15 @@ class Duration:
     """Go on after that time, to the next moment at which the sides of this atom are equal."""
 
 
-def follow(ode: ODE, state: State, duration: Duration) -> tuple[State, Value] | None:
-    """The state at the end and the time taken, or None if this cannot be shown to be a run."""
+class Evolution(NamedTuple):
+    end: State
+    time: Value
+    steps: Sequence[TaylorStep] = ()
+    """There are none if the solution is a polynomial."""
+
+
+def follow(ode: ODE, state: State, duration: Duration) -> Evolution | None:
+    """None if this cannot be shown to be a run of the ODE."""
     rates: Rates = {Var(equation.var): equation.term for equation in ode.equations}
     primes = mask(*(equation.var + "'" for equation in ode.equations))
     if duration.time < 0 or any(part.names & primes for part in (ode.domain, *rates.values())):
@@ -64,6 +72,7 @@ def follow(ode: ODE, state: State, duration: Duration) -> tuple[State, Value] | 
     if not state.shows(ode.domain):
         return None
     time = exact(duration.time)
+    steps: Sequence[TaylorStep] = ()
     if time > 0 or duration.until:
         polynomials = {} if duration.until else polynomial_solutions(rates, state.values)
         moving = [part for part in conjuncts(ode.domain) if part.names & ode.writes]
@@ -75,10 +84,10 @@ def follow(ode: ODE, state: State, duration: Duration) -> tuple[State, Value] | 
             domain = conjunction([part for part in moving if part.names & unsolved])
             if (enclosed := _enclose(rates, domain, state, duration)) is None:
                 return None
-            state, time = enclosed
+            state, time, steps = enclosed
         state = state.after({x: polynomial(time) for x, polynomial in polynomials.items()})
     slopes = {Var(f"{x.head}'"): evaluate(rate, state.values) for x, rate in rates.items()}
-    return state.after(slopes), time
+    return Evolution(state.after(slopes), time, steps)
 
 
 def polynomial_solutions(rates: Rates, values: Values) -> dict[Term, Value]:
@@ -117,16 +126,15 @@ def _holds_along(domain: Formula, state: State, polynomials: Values, end: Fracti
     return isinstance(refute([*facts, *during, Not(domain)], seconds=_DOMAIN_SECONDS), Unsat)
 
 
-def _enclose(
-    rates: Rates, domain: Formula, state: State, duration: Duration
-) -> tuple[State, Value] | None:
+def _enclose(rates: Rates, domain: Formula, state: State, duration: Duration) -> Evolution | None:
     if any(state.values.get(x) is None for x in rates):
         return None
     elapsed, end, length, until = fmpq(0), exact(duration.time), fmpq(1, 4), duration.until
+    steps: list[TaylorStep] = []
     for _ in range(_MAX_STEPS):
         deadline.check()
         if elapsed == end and until is None:
-            return state, elapsed
+            return Evolution(state, elapsed, steps)
         if elapsed < end:
             length = min(length, end - elapsed)
         step = taylor_step(rates, state.values, length)
@@ -134,10 +142,12 @@ def _enclose(
             during = _signs_during(step, state)
             if until is not None and elapsed >= end and 0 in during(until):
                 if (time := _crossing(step, until, domain, during)) is not None:
-                    return _on_level(_advanced(state, step, rates, time), until), elapsed + time
+                    state = _on_level(_advanced(state, step, rates, time), until)
+                    return Evolution(state, elapsed + time, [*steps, step])
             elif truth(domain, during):
                 state, elapsed = _advanced(state, step, rates, length), elapsed + length
-                length *= fmpq(3, 2)
+                steps.append(step)
+                length *= fmpq(5, 4)
                 continue
         if (length := length / 2) < _SHORTEST_STEP:
             break

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from uapc.arithmetic import deadline
-from uapc.runs.checking.flows import Duration, follow
+from uapc.runs.checking.flows import Duration, Evolution, follow
 from uapc.runs.checking.paths import Move, Require, path
 from uapc.runs.checking.states import State
-from uapc.runs.checking.values import Value, evaluate, exact, precision
+from uapc.runs.checking.values import evaluate, exact, precision
 from uapc.syntax.trees import ODE, Assign, AssignAny, Formula, Func, Not, Term, Var
 
 
@@ -31,7 +31,7 @@ class Made:
     move: Move
     state: State
     """After the move."""
-    time: Value = None
+    evolution: Evolution | None = None
 
 
 def is_free_symbol(term: object) -> bool:
@@ -58,7 +58,7 @@ def replay(formula: Formula, proposal: Proposal) -> list[Made] | None:
     with precision():
         for position, move in enumerate(moves):
             deadline.check()
-            time = None
+            evolution = None
             if isinstance(move, Require) and not state.shows(move.formula, move.truth):
                 return None
             if isinstance(move, Assign):
@@ -66,8 +66,8 @@ def replay(formula: Formula, proposal: Proposal) -> list[Made] | None:
             elif isinstance(move, AssignAny):
                 state = state.after({Var(move.var): exact(proposal.choices[position])})
             elif isinstance(move, ODE):
-                if (end := follow(move, state, proposal.durations[position])) is None:
+                if (evolution := follow(move, state, proposal.durations[position])) is None:
                     return None
-                state, time = end
-            made.append(Made(move, state, time))
+                state = evolution.end
+            made.append(Made(move, state, evolution))
     return made

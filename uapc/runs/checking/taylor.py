@@ -7,14 +7,14 @@ from dataclasses import dataclass
 
 from flint import arb, arb_series, fmpq
 
-from uapc.runs.checking.values import ORDER, Value, Values, evaluate
+from uapc.runs.checking.values import ORDER, Value, Values, evaluate, evaluator
 from uapc.syntax.trees import Term
 
 Rates = Mapping[Term, Term]
 """The right side of each variable's equation."""
 
 _SPARE_WIDENINGS = 4
-_TOLERANCE = 1e-13
+_TOLERANCE = 1e-11
 
 
 @dataclass(frozen=True)
@@ -64,8 +64,7 @@ def _tube(rates: Rates, values: Values, times: Value) -> Values | None:
     """Balls that Picard's operator maps into themselves, so that the solution stays in them."""
     tube = {**values, **{x: arb(values[x]) for x in rates}}
     for _ in range(len(rates) + _SPARE_WIDENINGS):
-        slopes = {x: evaluate(rate, tube) for x, rate in rates.items()}
-        if any(slope is None for slope in slopes.values()):
+        if (slopes := _slopes(rates, tube)) is None:
             return None
         image = {x: values[x] + times * slope for x, slope in slopes.items()}
         if all(tube[x].contains(image[x]) for x in rates):
@@ -80,11 +79,15 @@ def _solution(rates: Rates, values: Values) -> Values | None:
     """The power series of the solutions through these values. Each round gains one coefficient."""
     series = {**values, **{x: arb_series([arb(values[x])], prec=1) for x in rates}}
     for _ in range(ORDER):
-        slopes = {x: evaluate(rate, series) for x, rate in rates.items()}
-        if any(slope is None for slope in slopes.values()):
+        if (slopes := _slopes(rates, series)) is None:
             return None
         series |= {x: _series(slope).integral() + arb(values[x]) for x, slope in slopes.items()}
     return series if all(series[x].prec > ORDER for x in rates) else None
+
+
+def _slopes(rates: Rates, values: Values) -> Values | None:
+    slopes = dict(zip(rates, map(evaluator(values), rates.values()), strict=True))
+    return None if any(slope is None for slope in slopes.values()) else slopes
 
 
 def _series(value: Value) -> Value:

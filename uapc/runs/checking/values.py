@@ -36,7 +36,7 @@ Values = Mapping[Term, Value]
 Signs = frozenset[int]
 """Those of -1, 0 and 1 that a value may have."""
 
-ORDER = 14
+ORDER = 12
 """Of the power series."""
 ANY_SIGN: Signs = frozenset({-1, 0, 1})
 _SIGNS_OF = {"<": {-1}, "<=": {-1, 0}, "=": {0}, "!=": {-1, 1}, ">=": {0, 1}, ">": {1}}
@@ -97,6 +97,10 @@ def truth(formula: Formula, signs_of: Callable[[Cmp], Signs]) -> bool | None:
 
 
 def evaluate(term: Term, values: Values) -> Value:
+    return evaluator(values)(term)
+
+
+def evaluator(values: Values) -> Callable[[Term], Value]:
     """A series comes out only if the term is smooth at every point that its start stands for."""
     known = dict(values)
 
@@ -105,7 +109,7 @@ def evaluate(term: Term, values: Values) -> Value:
             known[part] = _tamed(_combine(part, [go(inner) for inner in part.parts]))
         return known[part]
 
-    return go(term)
+    return go
 
 
 def _tamed(value: Value) -> Value:
@@ -113,10 +117,7 @@ def _tamed(value: Value) -> Value:
         return arb(value)
     if isinstance(value, fmpq_poly):
         return value[0] if value.degree() < 1 else value if value.degree() <= _MAX_DEGREE else None
-    if isinstance(value, arb | arb_series):
-        balls = [value] if isinstance(value, arb) else value.coeffs()
-        return value if all(ball.is_finite() for ball in balls) else None
-    return value
+    return None if isinstance(value, arb) and not value.is_finite() else value
 
 
 def _combine(term: Term, args: list[Value]) -> Value:
