@@ -11,6 +11,7 @@ from __future__ import annotations
 from functools import lru_cache
 from types import MappingProxyType
 
+from uapc.arithmetic.ideals import cofactors
 from uapc.arithmetic.polynomials import Polynomial, Ring
 from uapc.kernel.derivatives import Rates
 from uapc.kernel.odes import Invariance
@@ -43,29 +44,14 @@ from uapc.syntax.trees import (
 MAX_DEPTH = 8
 MAX_TERMS = 2000
 """No derivative is taken of a longer polynomial. A shorter chain only proves less."""
-BASIS_LIMITS = (24, 300, 600)
-"""The polynomials, their terms and the bits of a coefficient at which a Gröbner basis stops."""
 
 _MIRRORED = MappingProxyType({"<": ">", ">": "<", "!=": "!="})
 
 
-def _in_ideal(member: Polynomial, ideal: list[Polynomial]) -> bool:
-    """Whether a polynomial reduces to zero. A basis that was cut short is still in the ideal."""
-    import flint
-
-    integers = flint.fmpz_mpoly_ctx.get(member.context().names(), "degrevlex")
-
-    def scaled(polynomial: Polynomial) -> Polynomial:
-        scale = flint.fmpz(1)
-        for coefficient in polynomial.coeffs():
-            scale = scale.lcm(coefficient.q)
-        return integers.from_dict({key: (value * scale).p for key, value in polynomial.terms()})
-
-    if any(len(polynomial) > BASIS_LIMITS[1] for polynomial in ideal):
-        return False
-    given = flint.fmpz_mpoly_vec([scaled(polynomial) for polynomial in ideal], integers)
-    basis, _ = given.buchberger_naive(limits=BASIS_LIMITS)
-    return bool(scaled(member).reduction_primitive_part(basis).is_zero())
+def _in_ideal(member: Polynomial, ideal: tuple[Polynomial, ...]) -> bool:
+    """Whether an untrusted search finds cofactors that bear this out."""
+    found = cofactors(member, ideal)
+    return found is not None and member == sum(g * p for g, p in zip(found, ideal, strict=True))
 
 
 @lru_cache(maxsize=512)
@@ -82,7 +68,7 @@ def _chain(p: Term, rates: tuple[tuple[str, Term], ...], depth: int) -> tuple[li
     while len(chain[-1]) <= MAX_TERMS:
         parts = (chain[-1].derivative(index) * rate for index, rate in field.items())
         following = sum(parts, ring.constant(0))
-        complete = following.is_zero() or _in_ideal(following, chain)
+        complete = following.is_zero() or _in_ideal(following, tuple(chain))
         if complete or len(chain) > depth or len(following) > MAX_TERMS:
             break
         chain.append(following)

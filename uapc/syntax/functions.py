@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from dataclasses import replace as changed
 from fractions import Fraction
+from types import MappingProxyType
 
 from uapc.syntax.trees import (
     ONE,
@@ -91,7 +92,7 @@ def _square(term: Term) -> Term:
 
 
 _Y, _Z = component(0), component(1)
-LIBRARY: dict[str, Meaning] = {
+_LIBRARY: dict[str, Meaning] = {
     **_solutions("exp", [ONE], _Y),
     **_solutions("sin cos", [ZERO, ONE], _Z, Neg(_Y)),
     **_solutions("tanh", [ZERO], BinOp("-", ONE, _square(_Y))),
@@ -101,11 +102,12 @@ LIBRARY: dict[str, Meaning] = {
     ),
     "pi": Pi(0),
 }
+LIBRARY = MappingProxyType(_LIBRARY)
 """The functions of `kyx.math`, apart from the `BUILTINS`."""
 _NAMES = {meaning: name for name, meaning in LIBRARY.items()}
-LIBRARY["tan"] = Abbreviation(1, BinOp("/", call("sin", TIME), call("cos", TIME)))
-LIBRARY["div"] = Abbreviation(2, BinOp("/", placeholder(1), placeholder(2)))
-LIBRARY["e"] = Abbreviation(0, call("exp", ONE))
+_LIBRARY["tan"] = Abbreviation(1, BinOp("/", call("sin", TIME), call("cos", TIME)))
+_LIBRARY["div"] = Abbreviation(2, BinOp("/", placeholder(1), placeholder(2)))
+_LIBRARY["e"] = Abbreviation(0, call("exp", ONE))
 
 
 def library_name(node: Node) -> str | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import Literal
 
 from uapc.syntax.functions import LIBRARY
@@ -12,7 +13,9 @@ from uapc.syntax.trees import BUILTINS, Meaning, Term
 
 Sort = Literal["variable", "function", "predicate", "program"]
 
-MATH_LIBRARY = BUILTINS | {name: meaning.arity for name, meaning in LIBRARY.items()}
+MATH_LIBRARY = MappingProxyType(
+    BUILTINS | {name: meaning.arity for name, meaning in LIBRARY.items()}
+)
 """What `import kyx.math` offers, with the numbers of arguments."""
 
 
