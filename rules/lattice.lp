@@ -1,7 +1,8 @@
 % The levels of mutation: id ⊑ G ⊑ R.
 
-% G comes in three forms that are incomparable: to >=, to <=, and to the user's term.
-generalisation(ge; le; term).
+% G comes in forms that are incomparable: those of levels.lp, and the one with the user's term.
+generalisation(M) :- turns(M,_,_).
+generalisation(term).
 
 % id changes nothing, and r removes the atom.
 level(id; r).

@@ -7,16 +7,21 @@
 #defined rank/2.
 #defined labels/1.
 
-tier(r,2).
-tier(M,1) :- generalisation(M), M != le.
-tier(le,0).
+% The forms of G that one atom can have differ in their tiers. Further ones come last, by name.
+further(M) :- option(_,M), generalisation(M), M != ge, M != le, M != term.
+furthers(F) :- F = #count { M : further(M) }.
+tier(M,P) :- further(M), P = #count { K : further(K), K > M }.
+tier(le,F) :- furthers(F).
+tier((ge; term),F+1) :- furthers(F).
+tier(r,F+2) :- furthers(F).
+tiers(F+3) :- furthers(F).
 
 % clingo tells only 32767 priorities apart, so beyond 5000 labels neighbours share one.
-slots(T) :- labels(T), T <= 5000.
-slots(5000) :- labels(T), T > 5000.
+slots(T) :- labels(T), tiers(N), T <= 15000/N.
+slots(15000/N) :- labels(T), tiers(N), T > 15000/N.
 slot(L,I*S/T) :- rank(L,I), labels(T), slots(S).
 
-#heuristic admit(L,M) : reported(L), slot(L,I), slots(S), tier(M,P). [(P+4)*S - I + 2, true]
+#heuristic admit(L,M) : reported(L), slot(L,I), slots(S), tier(M,P), tiers(N). [(P+N+1)*S - I + 2, true]
 
 % Stock clingo's domRec would count each choice of hint levels as an answer of its own.
 #defined exported/0.

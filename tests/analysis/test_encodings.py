@@ -7,7 +7,6 @@ import pytest
 
 from tests.support import CASES, ROOT, all_sets, analysis_of, proof_of
 from uapc import kernel
-from uapc.analysis import levels
 from uapc.analysis.options import CALCULI, Options
 from uapc.analysis.proof_analysis import Analysis
 from uapc.analysis.replay import certification as replay
@@ -121,14 +120,6 @@ def test_clingo_options_pass_through():
     assert len(all_sets(analysis)) == 2
     solver = analysis.search.program.control.configuration.solver
     assert (solver.seed, solver.opt_strategy[:2]) == ("7", "bb")
-
-
-def test_a_new_level_as_the_guide_adds_it(tmp_path, monkeypatch):
-    monkeypatch.setitem(levels._RELATIONS, "ne", "!=")
-    monkeypatch.setitem(levels._DEFAULTS, ">", ("ge", "ne"))
-    rules = rules_with(tmp_path, "lattice.lp", "(ge; le; term)", "(ge; le; term; ne)")
-    (found,) = analysis_of("x>0 -> x^2>0", rules=rules).sets()
-    assert found.formula == "x!=0 -> x^2>0"
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,9 @@
-"""What each level does to an atom. `rules/lattice.lp` orders the levels."""
+"""An atom at each of its levels. `rules/levels.lp` declares them, and `lattice.lp` orders them."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Set
-from typing import Any
+from typing import Any, NamedTuple
 
 from uapc.analysis.labels.tags import ID, REMOVE, tag_of, variant
 from uapc.analysis.results import Atom, Mutation
@@ -13,9 +13,11 @@ from uapc.syntax.trees import (
     TRUE,
     ZERO,
     Assign,
+    AssignAny,
     Cmp,
     Equation,
     Formula,
+    Func,
     Node,
     Statement,
     Tag,
@@ -23,14 +25,24 @@ from uapc.syntax.trees import (
     Test,
     Var,
 )
-from uapc.syntax.variables import N, with_parts
+from uapc.syntax.variables import N, replace, with_parts
 
 __all__ = ["ID", "REMOVE", "TERM"]
 
 TERM = "term"
-_RELATIONS = {"ge": ">=", "le": "<="}
-_IMPLIES = {(">", ">="), ("<", "<="), ("=", ">="), ("=", "<=")}
-_DEFAULTS = {">": ("ge",), "<": ("le",), "=": ("ge", "le")}
+ANY_VALUE = Func("any value")
+"""A labelled proof takes `x:=*` for an assignment of this unknown constant."""
+
+_SIGNS = {">": "+", ">=": "+0", "=": "0", "!=": "+-", "<=": "0-", "<": "-"}
+"""For each relation, the signs of left minus right at which it holds."""
+
+
+class Turn(NamedTuple):
+    """A level turns an atom of one shape into another. A variable stands for any term."""
+
+    level: str
+    before: Cmp | Assign
+    after: Cmp | Assign | AssignAny
 
 
 def name_of(level: str) -> str:
@@ -54,12 +66,38 @@ def mutation_of(atom: Atom, admitted: Set[str]) -> Mutation:
     return Mutation(atom.label, name_of(top), atom.options.get(top, atom.text), top)
 
 
-def generalisations(atom: Node, term: Term | None = None) -> dict[str, Node]:
-    """The forms of G that change an atom: its defaults, or the one with the user's term."""
+def _sides(atom: Cmp | Assign) -> tuple[Term, Term]:
+    return (atom.left, atom.right) if isinstance(atom, Cmp) else (Var(atom.var), atom.term)
+
+
+def _turned(atom: Cmp | Assign, turn: Turn) -> Node | None:
+    """Whatever a turn says, the result is an atom of the same class with the same left side."""
+    before, after = turn.before, turn.after
+    if type(atom) is not type(before) or (isinstance(atom, Cmp) and atom.op != before.head):
+        return None
+    terms: dict[Term, Term] = {}
+    for shape, side in zip(_sides(before), _sides(atom), strict=True):
+        if side != (terms.setdefault(shape, side) if isinstance(shape, Var) else shape):
+            return None
+    right = ANY_VALUE if isinstance(after, AssignAny) else replace(after.parts[-1], terms)
+    if isinstance(atom, Cmp):
+        return Cmp(str(after.head), atom.left, right)
+    return Assign(atom.var, right)
+
+
+def generalisations(
+    atom: Node, turns: Iterable[Turn], term: Term | None = None, any_value: bool = False
+) -> dict[str, Node]:
+    """The forms of G that change an atom: the declared ones, or the one with the user's term.
+
+    Only with `any_value` can an assignment become `x:=*`.
+    """
     found: dict[str, Node] = {}
-    if term is None and isinstance(atom, Cmp):
-        for level in _DEFAULTS.get(atom.op, ()):
-            found[level] = Cmp(_RELATIONS[level], atom.left, atom.right)
+    if term is None and isinstance(atom, Cmp | Assign):
+        for turn in turns:
+            form = _turned(atom, turn)
+            if form is not None and (any_value or not chooses_any(form)):
+                found.setdefault(turn.level, form)
     elif term is not None and isinstance(atom, Cmp):
         found[TERM] = Cmp("<=" if atom.op[0] == "<" else ">=", atom.left, term)
     elif term is not None and isinstance(atom, Assign):
@@ -67,10 +105,15 @@ def generalisations(atom: Node, term: Term | None = None) -> dict[str, Node]:
     return {level: form for level, form in found.items() if form != atom}
 
 
+def chooses_any(form: Node) -> bool:
+    """Whether a variant stands for `x:=*`."""
+    return isinstance(form, Assign) and form.term == ANY_VALUE
+
+
 def follows(atom: Node, form: Node) -> bool:
     """Whether an atom plainly implies another form of it."""
-    if isinstance(atom, Cmp) and isinstance(form, Cmp) and (atom.op, form.op) in _IMPLIES:
-        return atom.parts == form.parts
+    if isinstance(atom, Cmp) and isinstance(form, Cmp) and atom.parts == form.parts:
+        return set(_SIGNS[atom.op]) <= set(_SIGNS[form.op])
     return form in (atom, TRUE)
 
 
@@ -95,7 +138,7 @@ def at_level(atom: Node, level: str) -> Node:
     """A labelled atom at a level, without its label. A removed statement is an idle one."""
     if level != REMOVE:
         form: Node = variant(atom, frozenset({(label_of(atom), level)}))
-        return form.retag(None)
+        return AssignAny(str(form.head)) if chooses_any(form) else form.retag(None)
     if isinstance(atom, Equation):
         return Equation(atom.var, ZERO)
     return Assign(atom.var, Var(atom.var)) if isinstance(atom, Statement) else TRUE

@@ -16,6 +16,7 @@ from uapc.syntax.source import printable
 
 CALCULI = ("tight", "uapc", "plus", "diag")
 ENGINES = ("clingo", "datalog")
+COMPOSITIONS = ("lexicographic", "pareto")
 _NEAREST = 5
 
 
@@ -42,18 +43,26 @@ class Options:
     """A folder to use in place of `rules/`."""
     clingo: tuple[str, ...] = ()
     engine: str = "clingo"
+    levels: tuple[str, ...] = ()
+    """Levels to turn on, among those that the rules declare optional, such as `ne` and `any`."""
+    preferences: tuple[str, ...] = ()
+    """Names in `encodings/preferences/`, or paths of programs. The most important comes first."""
+    compose: str = "lexicographic"
+    """How several preferences make one."""
 
     def __post_init__(self) -> None:
         # One string for a list of them, or a dictionary for pairs, can mean only one thing.
-        for name in ("keep", "clingo", "cap", "generalize", "require", "weights"):
+        lists = ("keep", "clingo", "levels", "preferences")
+        for name in (*lists, "cap", "generalize", "require", "weights"):
             given = getattr(self, name)
-            if isinstance(given, str) and name not in ("keep", "clingo"):
+            if isinstance(given, str) and name not in lists:
                 raise TypeError(f"{name} takes pairs of an ATOM and a value")
             items = given.items() if isinstance(given, Mapping) else given
             object.__setattr__(self, name, (given,) if isinstance(given, str) else tuple(items))
         checks: list[tuple[str, Iterable[str], Sequence[str]]] = [
             ("calculus", [self.calculus], CALCULI),
             ("engine", [self.engine], ENGINES),
+            ("composition", [self.compose], COMPOSITIONS),
             ("level", [level for _, level in self.cap], ("id", "G", "R")),
             ("required level", [level for _, level in self.require], ("G", "R")),
         ]

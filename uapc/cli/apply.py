@@ -18,12 +18,12 @@ from uapc.workers.follow_ups.applying import Revise, joined_text
 
 
 class _Mutation(shared.Pair):
-    """Its levels `>=` and `<=` hold the sign that divides the other pairs."""
+    """Its levels `>=`, `<=` and `!=` hold the sign that divides the other pairs."""
 
     def convert(
         self, value: str, param: click.Parameter | None, ctx: click.Context | None
     ) -> tuple[str, str]:
-        if found := re.fullmatch(r"(.+)=\s*([<>]=)\s*", value):
+        if found := re.fullmatch(r"(.+)=\s*([<>!]=)\s*", value):
             return found[1].strip(), found[2]
         return super().convert(value, param, ctx)
 
@@ -35,8 +35,9 @@ class _Mutation(shared.Pair):
 @shared.repeatable(
     "--mutate",
     "ATOM=LEVEL",
-    "Make only this change: R removes ATOM, G weakens it, and >= or <= picks a half of an =.",
-    _Mutation("id|G|R", "ATOM=R, ATOM=G, ATOM=id, ATOM=>= or ATOM=<="),
+    "Make only this change: R removes ATOM, G weakens it, >= or <= picks a half of an =, "
+    "and the name of a level, such as ne or any, picks that form.",
+    _Mutation(r"G|R|[a-z]\w*", "ATOM=R, ATOM=G, ATOM=id, ATOM=>=, ATOM=<= or ATOM=NAME"),
 )
 @shared.analysis_options
 @shared.output_option

@@ -10,7 +10,7 @@ from uapc.analysis import levels
 from uapc.analysis.proof_analysis import Analysis
 from uapc.syntax.archive import Entry
 from uapc.syntax.printer import show
-from uapc.syntax.trees import Assign, Cmp, Node, Origin, atoms
+from uapc.syntax.trees import Assign, AssignAny, Cmp, Node, Origin, atoms
 
 Span = tuple[int, int]
 Site = tuple[Span, ...]
@@ -40,6 +40,8 @@ def _change(atom: Node, level: str) -> Change:
     if level == levels.REMOVE:
         return REMOVAL if atom.tag else KEEP
     form = levels.at_level(atom, level)
+    if form != atom and isinstance(form, AssignAny):
+        return Change(term="*")
     if form == atom or not isinstance(form, Cmp | Assign):
         return KEEP
     term = None if form.parts[-1] == atom.parts[-1] else show(form.parts[-1])

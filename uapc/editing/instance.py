@@ -19,8 +19,7 @@ from uapc.kernel import Proof
 from uapc.syntax.source import printable
 from uapc.syntax.trees import Formula
 
-_FORMS = {">=": "ge", "<=": "le"}
-_LEVELS = ("id", "G", "R", *_FORMS)
+_FORMS = {">=": "ge", "<=": "le", "!=": "ne"}
 _SPARING_SHARE = 0.25
 """Of the remaining time, for finding the hints that can stay as they are."""
 
@@ -76,9 +75,12 @@ def _top_of_set(analysis: Analysis, number: int) -> Wishes:
 
 def _named(analysis: Analysis, mutate: Sequence[tuple[str, str]], lenient: bool) -> Wishes:
     wishes: Wishes = {}
+    on = dict.fromkeys(turn.level for turn in analysis.labelled.problem.turns)
+    known = ["id", "G", "R", *(sign for sign, form in _FORMS.items() if form in on), *on]
     for selector, level in mutate:
-        if level not in _LEVELS:
-            raise InputError(printable(f'the level "{level}" is not one of {", ".join(_LEVELS)}'))
+        if level not in known:
+            message = f'the level "{level}" is not one of {", ".join(known)}'
+            raise InputError(printable(f"{message}; --level turns further ones on"))
         atoms = select(selector, analysis.atoms, analysis.scope)
         is_kind = selector.strip() in KINDS
         if not (atoms or lenient or is_kind):
@@ -87,6 +89,8 @@ def _named(analysis: Analysis, mutate: Sequence[tuple[str, str]], lenient: bool)
             wishes[atom.label] = forms = _forms(atom, level)
             if level in _FORMS and not (forms or is_kind):
                 raise InputError(f"G does not turn {_described(atom)} into a {level} comparison")
+            if level in on and not (forms or is_kind):
+                raise InputError(f"the level {level} is not on offer for {_described(atom)}")
     return {label: forms for label, forms in wishes.items() if forms}
 
 
@@ -94,7 +98,7 @@ def _forms(atom: Atom, level: str) -> tuple[str, ...]:
     """The mutations that a level stands for. There are none if it leaves the atom as it is."""
     if level == "G":
         return tuple(form for form in atom.options if form != REMOVE)
-    wanted = REMOVE if level == "R" else _FORMS.get(level)
+    wanted = REMOVE if level == "R" else _FORMS.get(level, level)
     return tuple(form for form in atom.options if form == wanted)
 
 

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from uapc.analysis.labels.first_release import FIRST_LEVELS, FIRST_RULES
 from uapc.analysis.labels.labelling import LabelledProof
 from uapc.analysis.labels.tags import tag_of
 from uapc.analysis.levels import REMOVE
@@ -50,11 +51,23 @@ def _leaf_labels(formula: Formula) -> tuple[frozenset[str], frozenset[str]]:
     return frozenset(occurring), frozenset(flowing)
 
 
+def _for_older_rules(labelled: LabelledProof) -> Iterator[Fact]:
+    """The levels and rules that a user's copy of `rules/` may be too old to list.
+
+    It would pin every label under such a rule, although the notes say all that a step demands.
+    """
+    levels = {turn.level for turn in labelled.problem.turns} - FIRST_LEVELS
+    yield from (("generalisation", level) for level in sorted(levels))
+    rules = {node.step.rule for node in labelled.proof.nodes} - FIRST_RULES
+    yield from (("rule", rule) for rule in sorted(rules))
+
+
 def proof_facts(labelled: LabelledProof) -> Iterator[Fact]:
     """The facts that all four calculi share."""
     problem = labelled.problem
     everything = [*problem.atoms, *labelled.hints]
     yield "labels", len(everything)
+    yield from _for_older_rules(labelled)
     for rank, atom in enumerate(everything):
         label = atom.label
         yield ("atom", label, atom.kind) if label in problem.nodes else ("hint", label)

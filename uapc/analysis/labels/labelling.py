@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from uapc.analysis import levels
+from uapc.analysis.declared_levels import turns_of
+from uapc.analysis.labels.any_value import any_levels
 from uapc.analysis.labels.demands import labelled_premises
 from uapc.analysis.labels.tags import tag_of, variant
 from uapc.analysis.labels.variants import Notes
@@ -44,6 +46,10 @@ class LabelledProblem:
     """The atom of each label, as it was written."""
     polarities: dict[str, int]
     """That of a statement is the one that a test in its place would have."""
+    turns: tuple[levels.Turn, ...] = ()
+    """The declarations of the levels that are on."""
+    withheld: frozenset[str] = frozenset()
+    """The labels that are not offered `x:=*`."""
 
 
 def _describe(label: str, node: Node, kind: str) -> Atom:
@@ -68,7 +74,12 @@ def _occurrences(problem: Formula) -> Iterator[tuple[Node, str, int]]:
             pending += [(part, polarity_of_part(node, i, polarity), role) for i, part in parts]
 
 
-def _label(problem: Formula, terms: dict[str, Term]) -> LabelledProblem:
+def _label(
+    problem: Formula,
+    terms: dict[str, Term],
+    turns: tuple[levels.Turn, ...],
+    withheld: frozenset[str],
+) -> LabelledProblem:
     labels: list[str | None] = []
     by_origin: dict[object, str] = {}
     kinds: dict[str, str] = {}
@@ -86,12 +97,14 @@ def _label(problem: Formula, terms: dict[str, Term]) -> LabelledProblem:
         if polarities.setdefault(label, polarity) != polarity:
             polarities[label] = MIXED
         if label not in nodes:
-            forms = levels.generalisations(node, terms.get(label))
+            # Where one run is enough, `x:=*` would weaken the claim and not widen the model.
+            any_value = polarity == ASSUMPTION and label not in withheld
+            forms = levels.generalisations(node, turns, terms.get(label), any_value)
             nodes[label] = node if isinstance(node, Bool) else levels.labelled(node, label, forms)
     order = iter(labels)
     formula = map_atoms(problem, lambda node: nodes.get(next(order) or "", node))
     described = tuple(_describe(label, node, kinds[label]) for label, node in nodes.items())
-    return LabelledProblem(formula, described, nodes, polarities)
+    return LabelledProblem(formula, described, nodes, polarities, turns, withheld)
 
 
 def _misread_builtin(term: Term, scope: Scope | None) -> str | None:
@@ -105,10 +118,14 @@ def _misread_builtin(term: Term, scope: Scope | None) -> str | None:
 
 
 def label_problem(
-    problem: Formula, options: Options | None = None, scope: Scope | None = None
+    problem: Formula,
+    options: Options | None = None,
+    scope: Scope | None = None,
+    withheld: frozenset[str] = frozenset(),
 ) -> LabelledProblem:
     """Label the atoms, and give each its forms of G."""
-    plain = _label(problem, {})
+    turns = turns_of(options)
+    plain = _label(problem, {}, turns, withheld)
     terms = {}
     for selector, text in options.generalize if options else ():
         try:
@@ -128,7 +145,7 @@ def label_problem(
                     "comparisons other than != do"
                 )
             terms[atom.label] = term
-    return _label(problem, terms) if terms else plain
+    return _label(problem, terms, turns, withheld) if terms else plain
 
 
 def check_options(options: Options, problems: Sequence[tuple[Formula, Scope | None]]) -> None:
@@ -193,16 +210,21 @@ def label_proof(proof: Proof | ConditionalProof, problem: LabelledProblem) -> La
     assumed = proof.assumed if isinstance(proof, ConditionalProof) else ()
     result = LabelledProof(problem, assumed=assumed)
     any_terms = any(levels.TERM in atom.options for atom in problem.atoms)
+    any_values = any(map(any_levels, problem.nodes.values()))
 
     def label_hint(number: int, goal: Sequent, step: Step, hint: Node) -> Node:
         context = _labels_by_text(_context(goal, step))
-        everywhere = goal.left + goal.right if any_terms else ()
+        everywhere = goal.left + goal.right if any_terms or any_values else ()
         twins = _labels_by_text(everywhere)
 
         def visit(atom: Node) -> Node:
             if isinstance(atom, Bool):
                 return atom
-            label, forms = f"h{len(result.hints) + 1}", levels.generalisations(atom)
+            label = f"h{len(result.hints) + 1}"
+            any_value = label not in problem.withheld and any(
+                map(any_levels, twins.get(atom, {}).values())
+            )
+            forms = levels.generalisations(atom, problem.turns, any_value=any_value)
             # An invariant that repeats an atom has to be able to follow it to the user's term.
             for other, twin in twins.get(atom, {}).items():
                 form = variant(twin, frozenset({(other, levels.TERM)}))

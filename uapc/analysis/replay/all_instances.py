@@ -49,12 +49,19 @@ def uncovered(
             yield f"{label} is removed, but {node.var}' is used"
 
 
+def _choosing(atom: Node, admitted: frozenset[str]) -> list[str]:
+    """The levels at which an atom is `x:=*`, for which no one term can stand."""
+    return [level for level in sorted(admitted) if isinstance(at_level(atom, level), AssignAny)]
+
+
 def _worst_level(atom: Node, polarity: int, admitted: frozenset[str]) -> str | None:
     """A level at which the problem implies the problem at every other one, if there is one."""
     top = highest(admitted)
     if isinstance(atom, AssignAny):
         # It has the run of ?true. More runs are worse in a claimed box, fewer in a diamond.
         return {ASSUMPTION: ID, GOAL: top}.get(polarity)
+    if polarity == ASSUMPTION and (choosing := _choosing(atom, admitted)):
+        return choosing[0]  # it has the runs of every assignment to x, and that of ?true
     if isinstance(atom, Statement) or polarity != ASSUMPTION:
         return None
     weakest = at_level(atom, top)
@@ -87,10 +94,11 @@ def _levels_to_try(
         group, levels = group_of[label], admitted[label]
         worst.setdefault(group, set()).add(_worst_level(atom, problem.polarities[label], levels))
         # An assignment that is needed holds for its two terms, but not for any term.
-        if isinstance(atom, AssignAny) or (isinstance(atom, Assign) and REMOVE not in levels):
+        if _choosing(atom, levels) or (isinstance(atom, Assign) and REMOVE not in levels):
             singly.add(group)
     for hint in labelled.hints:
-        if hint.text.endswith(":=*"):
+        texts = (hint.options.get(level, hint.text) for level in admitted[hint.label])
+        if any(text.endswith(":=*") for text in texts):
             singly.add(group_of[hint.label])
         worst.setdefault(group_of[hint.label], {None})
     found: dict[str, list[str] | None] = {}

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from functools import partial
+from itertools import count
 
 from uapc import kernel
 from uapc.analysis import levels
+from uapc.analysis.labels.any_value import USING_THE_VALUE
 from uapc.analysis.labels.labelling import LabelledProof
 from uapc.analysis.levels import ID, at_level, highest, label_of
 from uapc.analysis.replay.all_instances import Admitted, Family, families, uncovered
@@ -16,6 +18,7 @@ from uapc.kernel import ConditionalProof, Goal, NotValid, Proof, Refused, Sequen
 from uapc.syntax.trees import (
     FALSE,
     TRUE,
+    AssignAny,
     Formula,
     Node,
 )
@@ -56,10 +59,15 @@ def rerun_mutated(
     """
 
     strip = partial(_stripped, mutate=mutate)
+    names = (f"in replay {number}" for number in count(1))
 
     def apply(goal: Goal, step: Step) -> tuple[Goal, ...]:
         deadline.check()
         step = step.map_hints(strip) if _matches(goal.sequent, step) else kernel.qe()
+        if step.rule in USING_THE_VALUE:
+            at, path = step.arguments["at"], step.arguments.get("path", ())
+            if isinstance(goal.sequent.place(at, path).formula.parts[0], AssignAny):
+                (goal,) = goal.apply(kernel.name_choice(at, path, next(names)))
         return goal.apply(step) if arithmetic or step.rule != "qe" else ()
 
     start = root = Goal(Sequent((), (claim,)))

@@ -3,39 +3,30 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import clingo
 
+from uapc.analysis.folders import ENCODINGS, RULES, rules_folder
 from uapc.analysis.labels.facts import Fact, as_text
 from uapc.analysis.options import Options
 from uapc.errors import InputError
 from uapc.syntax.source import printable
 
+__all__ = ["ENCODINGS", "RULES", "LogicProgram", "encoding_names", "input_error", "program_files"]
+
 Arguments = tuple[str, ...]
-
-
-def _folder(name: str) -> Path:
-    """A wheel has the folder inside the package, and a checkout has it beside the package."""
-    package = Path(__file__).resolve().parents[2]
-    return package / name if (package / name).is_dir() else package.parent / name
-
-
-RULES, ENCODINGS = _folder("rules"), _folder("encodings")
 
 
 def encoding_names() -> list[str]:
     return sorted(path.stem for path in ENCODINGS.glob("*.lp"))
 
 
-def rules_folder(options: Options) -> Path:
-    return RULES if options.rules is None else Path(options.rules)
-
-
 def program_files(options: Options) -> list[Path]:
-    """The rules, the encoding and the preference that the options ask for."""
+    """The rules and the encoding that the options ask for."""
     folder = rules_folder(options)
     files = sorted(folder.glob("*.lp"))
     if not files:
@@ -48,9 +39,7 @@ def program_files(options: Options) -> list[Path]:
     if not encoding.is_file():
         listed = ", ".join(encoding_names())
         raise InputError(printable(f'the encoding "{name}" is no file, and not one of {listed}'))
-    preference = "weights" if options.weights else "removals" if options.most_removals else None
-    preferred = [ENCODINGS / "preferences" / f"{preference}.lp"] if preference else []
-    return [*files, encoding, *preferred]
+    return [*files, encoding]
 
 
 def _with_defaults(given: Sequence[str]) -> list[str]:
@@ -60,7 +49,7 @@ def _with_defaults(given: Sequence[str]) -> list[str]:
     return [*(option for option in ours if not any(map(option.startswith, names))), *given]
 
 
-def _input_error(messages: list[str], fallback: Exception) -> InputError:
+def input_error(messages: list[str], fallback: Exception) -> InputError:
     for message in messages:
         placed = re.match(r"(.+?):(\d+):(\d+)[-:\d]*: error: (.*)", message, re.DOTALL)
         if placed and Path(placed[1]).is_file():
@@ -79,7 +68,8 @@ class LogicProgram:
 
     def __init__(self, facts: Sequence[Fact], options: Options) -> None:
         messages: list[str] = []
-        try:
+        self.options, self._messages = options, messages
+        with self.reporting_errors():
             self.control = clingo.Control(
                 _with_defaults(options.clingo),
                 logger=lambda _code, message: messages.append(message),
@@ -89,13 +79,20 @@ class LogicProgram:
                 self.control.load(str(path))
             self.control.add("base", [], as_text(facts))
             self.control.ground([("base", [])])
-        except (RuntimeError, UnicodeError) as error:
-            raise _input_error(messages, error) from None
         supported = [calculus for (calculus,) in self.atoms("supports", 1)]
         if supported and options.calculus not in supported:
             raise InputError(
                 printable(f"the encoding {options.encoding} is for {', '.join(supported)} only")
             )
+
+    @contextmanager
+    def reporting_errors(self) -> Iterator[None]:
+        """Turn what clingo has against a program into an error with its place."""
+        self._messages.clear()
+        try:
+            yield
+        except (RuntimeError, UnicodeError) as error:
+            raise input_error(self._messages, error) from None
 
     def threads(self) -> int:
         solving: Any = self.control.configuration.solve

@@ -10,11 +10,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 
 from uapc.analysis.connected_labels import leaders
+from uapc.analysis.folders import rules_folder
 from uapc.analysis.labels.facts import Fact
 from uapc.analysis.levels import ID, REMOVE
 from uapc.analysis.options import Options
 from uapc.analysis.search.datalog import DatalogProgram, Row
-from uapc.analysis.search.program import LogicProgram, encoding_names, rules_folder
+from uapc.analysis.search.program import LogicProgram, encoding_names
 from uapc.analysis.search.proposals import Answer, Search
 from uapc.errors import InputError, InternalError
 from uapc.syntax.source import printable

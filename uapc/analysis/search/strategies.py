@@ -13,6 +13,7 @@ from uapc.analysis.labels.facts import Fact
 from uapc.analysis.labels.labelling import LabelledProof
 from uapc.analysis.leaves.leaf import Budget, Leaf, Nogood
 from uapc.analysis.options import Options
+from uapc.analysis.search.preferences import Preferences, has_preference
 from uapc.analysis.search.program import LogicProgram
 from uapc.analysis.search.proposals import Answer, Search
 from uapc.arithmetic import deadline
@@ -48,7 +49,25 @@ class _Propagator(clingo.Propagator):
                 return
 
 
-class PropagatingSearch(Search):
+class PreferringSearch(Search):
+    """A search that knows the preferences among the options of its program."""
+
+    _preferences: Preferences | None = None
+
+    def preferred(self) -> list[int]:
+        """The assumptions that leave only the preferred sets."""
+        if self._preferences is None and has_preference(self.program):
+            admits = [x for label in self.reported for x in self.admit.get(label, {}).values()]
+            self._preferences = Preferences(self.program, super().find, admits, self.watched)
+        return [self._preferences.switch] if self._preferences else []
+
+    def find(self, assumptions: Sequence[int] = ()) -> Answer | None:
+        if self._preferences and self._preferences.switch in assumptions:
+            return self._preferences.find(assumptions)
+        return super().find(assumptions)
+
+
+class PropagatingSearch(PreferringSearch):
     def __init__(self, labelled: LabelledProof, program: LogicProgram, budget: Budget) -> None:
         # Each thread of clingo would call into the one Z3 context and its caches.
         if program.threads() > 1:
@@ -57,7 +76,7 @@ class PropagatingSearch(Search):
         program.control.register_propagator(_Propagator(self))
 
 
-class EagerSearch(Search):
+class EagerSearch(PreferringSearch):
     """Its program has the DA facts, so the leaves have nothing to add."""
 
     def objections(self, answer: Answer) -> list[tuple[Leaf, Nogood]]:
@@ -87,11 +106,13 @@ def enumerate_da(search: Search) -> Iterator[Fact]:
                     yield "da_excludes", part, index, group, level
 
 
-def make_search(labelled: LabelledProof, facts: Sequence[Fact], options: Options) -> Search:
+def make_search(
+    labelled: LabelledProof, facts: Sequence[Fact], options: Options
+) -> PreferringSearch:
     program, budget = LogicProgram(facts, options), Budget()
     match sorted(name for (name,) in program.atoms("strategy", 1)):
         case [] | ["lazy"]:
-            return Search(labelled, program, budget)
+            return PreferringSearch(labelled, program, budget)
         case ["propagator"]:
             return PropagatingSearch(labelled, program, budget)
         case ["eager"]:
