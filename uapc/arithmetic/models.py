@@ -10,6 +10,7 @@ from uapc.arithmetic import algebraic, normal_form, opaque_terms
 from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.algebraic import Value
 from uapc.arithmetic.expressions import Expr
+from uapc.arithmetic.functions import calls, enclosures
 from uapc.syntax.trees import Formula, Term
 
 DEFAULT = 1
@@ -42,9 +43,17 @@ class Model:
         try:
             return self._truths[formula]
         except KeyError:
-            truth: bool | None = self.value(normal_form.normalise(formula))
-            self._truths[formula] = truth
+            truth = self._truths[formula] = self.truth(normal_form.normalise(formula))
             return truth
+
+    def truth(self, formula: Expr) -> bool | None:
+        """Like `value`, but it also decides what enclosures of exp, sin and their kin can."""
+        truth: bool | None = self.value(formula)
+        if truth is None and any(
+            calls.is_interpreted(t.head) for t in opaque_terms.inside([formula])
+        ):
+            return enclosures.truth(formula, self.value)
+        return truth
 
     def rational(self, term: Term) -> Fraction | None:
         """The value of a term, if it is a rational number."""
@@ -132,6 +141,10 @@ class Model:
         if opaque_terms.is_oversized_power(term):
             return None
         name, used = opaque_terms.function(term)
+        if calls.is_interpreted(name):
+            start = calls.rational_start(name)
+            known = start[1] if start and args[0] == start[0] else None
+            return self.points.get((name, tuple(args)), known)
         return self.points.get((name, tuple(args[: len(used)])), DEFAULT if self.total else None)
 
 

@@ -8,8 +8,10 @@ from fractions import Fraction
 
 from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.expressions import Expr
+from uapc.arithmetic.functions import calls
 from uapc.arithmetic.polynomials import MAX_EXPONENT
 from uapc.syntax import trees
+from uapc.syntax.functions import unabbreviated
 from uapc.syntax.trees import Formula, Term
 
 VARIABLE, CONSTANT, WITNESS = "variable", "constant", "witness"
@@ -134,6 +136,9 @@ def _term(term: Term, args: list[Expr]) -> Expr:
         return ex.negate(args[0])
     if isinstance(term, trees.Func):
         return _application(term.name, args)
+    if isinstance(term, trees.Interpreted):
+        plain = unabbreviated(term)
+        return calls.call(term, args) if plain is term else of_term(plain)
     return _differential(term)
 
 

@@ -11,6 +11,7 @@ from itertools import combinations
 
 from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.expressions import Expr
+from uapc.arithmetic.functions import calls
 
 _inside: dict[Expr, tuple[Expr, ...]] = ex.memo()
 _definitions: dict[Expr, Expr] = ex.memo()
@@ -70,7 +71,7 @@ def _define(term: Expr) -> Expr:
         return ex.both(above, ex.any_of(ex.compare("=", arg, term) for arg in term.args))
     if term.head == ex.POWER:
         return ex.either(ex.compare("<=", term.args[0], ex.ZERO), ex.compare("<", ex.ZERO, term))
-    return ex.TRUE
+    return calls.bounds(term) if calls.is_interpreted(term.head) else ex.TRUE
 
 
 def congruences(terms: Iterable[Expr]) -> Iterator[Expr]:

@@ -10,6 +10,7 @@ from uapc.arithmetic import deadline, normal_form, opaque_terms, pool
 from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.algebraic import show
 from uapc.arithmetic.expressions import Expr
+from uapc.arithmetic.functions import refinement
 from uapc.errors import InputError
 from uapc.syntax.trees import Formula
 
@@ -43,6 +44,7 @@ def cross_check(formulas: Sequence[Formula], seconds: float) -> Opinion:
     """Whether cvc5 also finds that the formulas cannot hold together."""
     require_cvc5()
     pieces = [piece for formula in formulas for piece in normal_form.pieces(formula)]
+    pieces += refinement.known_facts(pieces)
     attempts: list[dict[str, str]] = [{}, {"nl-ext": "full", "nl-ext-tplanes": "true"}]
     if any(piece.height for piece in pieces):
         attempts[1:] = [{"enum-inst": "true"}, {"mbqi": "true"}]

@@ -7,7 +7,9 @@ from fractions import Fraction
 from types import MappingProxyType
 
 from uapc.arithmetic.polynomials import number, numeral
+from uapc.kernel.implicit_functions import solved_where
 from uapc.kernel.sequent import Refused
+from uapc.syntax.functions import Abbreviation, Solution, at_arguments, rate, unabbreviated
 from uapc.syntax.printer import show
 from uapc.syntax.trees import (
     ATOMS,
@@ -24,6 +26,7 @@ from uapc.syntax.trees import (
     Formula,
     Func,
     Imply,
+    Interpreted,
     Neg,
     Node,
     Not,
@@ -31,6 +34,7 @@ from uapc.syntax.trees import (
     Term,
     Var,
     conjunction,
+    conjuncts,
     mask,
     walk,
 )
@@ -62,6 +66,13 @@ def _as_power(term: Node) -> tuple[Term, Fraction | None] | None:
     return None
 
 
+def _solution(call: Interpreted, moving: int) -> Solution:
+    """The ODE that defines a function, whose constants must stay constant."""
+    if not isinstance(call.meaning, Solution) or any(c.names & moving for c in call.args[1:]):
+        raise Refused(f"{show(call)} cannot be differentiated")
+    return call.meaning
+
+
 def derivative(root: Term, rates: Rates) -> Term:
     """The derivative of a term, wherever `regularity` holds."""
     moving = mask(*rates)
@@ -79,6 +90,10 @@ def derivative(root: Term, rates: Rates) -> Term:
             return rates[term.name]
         if isinstance(term, Neg):
             return _plus("-", ZERO, go(term.term))
+        if isinstance(term, Interpreted):
+            if isinstance(term.meaning, Abbreviation):
+                return go(unabbreviated(term))
+            return _times(rate(term, _solution(term, moving)), go(term.args[0]))
         base, exponent = _as_power(term) or (term, None)
         if exponent is not None:
             if exponent in (0, 1):
@@ -117,6 +132,12 @@ def regularity(root: Node, moving: int, smooth: bool = True) -> Formula:
         elif isinstance(term, BinOp):
             if term.op == "/" and not number(term.right):
                 conditions.append(Cmp("!=", term.right, ZERO))
+        elif isinstance(term, Interpreted):
+            if isinstance(term.meaning, Abbreviation):
+                needed = regularity(unabbreviated(term), moving, smooth)
+            else:
+                needed = at_arguments(solved_where(_solution(term, moving), regularity), term.args)
+            conditions += [part for part in conjuncts(needed) if part != TRUE]
         elif smooth or not (isinstance(term, Func) and term.name in BUILTINS):
             raise Refused(f"{show(term)} may not be {'smooth' if smooth else 'continuous'}")
     return conjunction(list(dict.fromkeys(conditions)))

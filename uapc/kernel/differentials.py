@@ -9,6 +9,7 @@ from uapc.kernel.derivatives import atom_derivative, over_atoms, regularity
 from uapc.kernel.operations import Operations
 from uapc.kernel.rules import rewrite
 from uapc.kernel.sequent import Place, Refused, expect
+from uapc.syntax.functions import Solution, rate
 from uapc.syntax.printer import show
 from uapc.syntax.trees import (
     ATOMS,
@@ -23,6 +24,7 @@ from uapc.syntax.trees import (
     Differential,
     DifferentialFormula,
     Formula,
+    Interpreted,
     Neg,
     Node,
     Not,
@@ -36,7 +38,7 @@ from uapc.syntax.trees import (
 )
 from uapc.syntax.variables import EVERY_VARIABLE, primes, replace
 
-LAWS = ("constant", "variable", "neg", "plus", "minus", "times", "quotient", "power")
+LAWS = ("constant", "variable", "neg", "plus", "minus", "times", "quotient", "power", "call")
 _OPERATORS = MappingProxyType(
     {"plus": "+", "minus": "-", "times": "*", "quotient": "/", "power": "^"}
 )
@@ -57,6 +59,9 @@ def _push(term: Term, law: str) -> Term | None:
     if law == "neg" and isinstance(term, Neg):
         require_polynomial(term)
         return Neg(Differential(term.term))
+    if law == "call" and isinstance(term, Interpreted) and isinstance(term.meaning, Solution):
+        require_polynomial(term)
+        return BinOp("*", rate(term, term.meaning), Differential(term.args[0]))
     if not isinstance(term, BinOp) or term.op != _OPERATORS.get(law):
         return None
     for part in term.parts if law == "quotient" else (term,):

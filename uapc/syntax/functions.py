@@ -15,6 +15,13 @@ from fractions import Fraction
 from types import MappingProxyType
 
 from uapc.syntax.trees import (
+    BUILTINS,
+    Differential,
+    DifferentialFormula,
+    Pred,
+    ProgramName,
+    mask,
+    walk,
     ONE,
     ZERO,
     BinOp,
@@ -28,7 +35,7 @@ from uapc.syntax.trees import (
     Term,
     Var,
 )
-from uapc.syntax.variables import N, replace
+from uapc.syntax.variables import N, free_variables, replace
 
 
 def placeholder(index: int) -> Var:
@@ -50,7 +57,7 @@ class Solution(Meaning):
     Where the solution does not exist, or is not the only one, the value is unspecified.
     """
 
-    names: tuple[str, ...] = field(compare=False)
+    names: tuple[str, ...] = field(compare=False, repr=False)
     """What the components are called."""
     index: int
     start: Term
@@ -121,6 +128,40 @@ def library_name(node: Node) -> str | None:
 def at_arguments(node: N, arguments: Sequence[Term]) -> N:
     """A part of a meaning, which must bind no variable, for the arguments of one call."""
     return replace(node, {placeholder(index): term for index, term in enumerate(arguments, 1)})
+
+
+def trees_of(meaning: Meaning) -> tuple[Node, ...]:
+    if isinstance(meaning, Solution):
+        return meaning.start, *meaning.initial, *meaning.rates
+    if isinstance(meaning, Description):
+        return (meaning.formula,)
+    return (meaning.term,) if isinstance(meaning, Abbreviation) else ()
+
+
+def is_closed(meaning: Meaning, count: int) -> bool:
+    """Whether a meaning reads only what a call with so many arguments gives it."""
+    given = mask(*(placeholder(index).name for index in range(1, count + 1)))
+    allowed = [given | (VALUE.names if isinstance(meaning, Description) else 0)]
+    if isinstance(meaning, Solution):
+        size = len(meaning.rates)
+        if not (count and 0 <= meaning.index < size == len(meaning.initial) == len(meaning.names)):
+            return False
+        components = mask(*(component(index).name for index in range(size)))
+        allowed = [given & ~TIME.names] * (size + 1) + [given | components] * size
+    pairs = zip(trees_of(meaning), allowed, strict=False)
+    if any(free_variables(tree) & ~names or unfixed_part(tree) for tree, names in pairs):
+        return False
+    # A library function is known by its meaning, so further arguments would go unnoticed.
+    return count == meaning.arity if meaning in _NAMES else count >= meaning.arity
+
+
+def unfixed_part(tree: Node) -> Node | None:
+    """An arbitrary symbol or a differential, neither of which may stand in a meaning."""
+    for part in walk(tree):
+        arbitrary = isinstance(part, Func) and BUILTINS.get(part.name) != len(part.args)
+        if arbitrary or isinstance(part, Pred | ProgramName | Differential | DifferentialFormula):
+            return part
+    return None
 
 
 def unabbreviated(term: Term) -> Term:

@@ -36,6 +36,7 @@ from uapc.syntax.trees import (
     Equation,
     Formula,
     Func,
+    Interpreted,
     Node,
     Sealed,
     Statement,
@@ -262,6 +263,8 @@ def _is_fragile(node: Node, variable: int) -> bool:
     """Whether the variable decides where a term is singular, or whether it is a polynomial."""
     if isinstance(node, Func):
         return node.name == "sqrt"
+    if isinstance(node, Interpreted):
+        return True
     if not isinstance(node, BinOp) or node.op not in "/^":
         return False
     return bool(node.right.names & variable) or (node.op == "^" and generators([node]) == [node])
