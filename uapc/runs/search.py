@@ -142,7 +142,7 @@ def _efforts(candidate: Candidate, unrolling: Unrolling) -> _Work:
             yield solving.solve_elsewhere(candidate, attempt + 1, seconds)
         if unrolling.solved:
             yield solving.solve_with_fixed_constants(candidate, seconds)
-        if unrolling.flows and (attempt or not unrolling.solved):
+        if attempt or not unrolling.solved:
             from uapc.runs.simulating import Simulator  # SciPy takes a second to import
 
             simulator = simulator or Simulator(candidate)

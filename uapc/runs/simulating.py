@@ -24,7 +24,7 @@ from uapc.runs.candidates import Candidate
 from uapc.runs.plain_numbers import pin, roundings
 from uapc.runs.results import Run
 from uapc.runs.unrolling import MOMENTS, Flow, Unrolling
-from uapc.syntax.trees import And, Bool, Cmp, Formula, Or, Term, Var, walk
+from uapc.syntax.trees import And, Bool, Cmp, Formula, Interpreted, Or, Term, Var, walk
 from uapc.tactics.ode.numerics import compiled, is_computable, symbols_of
 
 Point = dict[Term, float]
@@ -97,11 +97,11 @@ class Simulator:
             return None if solution is None else self._plain_run(solution)
 
     def _random_point(self) -> Point:
-        scale, time = self._chance.choice((1, 1, 3)), self._chance.choice((0.3, 1, 3))
+        spread, time = self._chance.choice((0, 0.5, 2.5)), self._chance.choice((0.03, 0.3, 1, 3))
         return {
             unknown: time * self._chance.uniform(0.3, 1.5)
             if unknown in self._durations
-            else scale * self._chance.gauss(0.3, 1)
+            else self._chance.lognormvariate(0, spread) * self._chance.gauss(0.3, 1)
             for unknown in self._unknowns
         }
 
@@ -235,6 +235,8 @@ class Simulator:
             if duration not in rounded and self._candidate.event(flow, approximate)
         ]
         inexact = {*self._filled, *events}
+        for condition in self._unrolling.conditions:
+            inexact |= {part for part in walk(condition) if isinstance(part, Interpreted)}
         conditions = [one for one in self._unrolling.conditions if inexact.isdisjoint(walk(one))]
         order = [*rounded, *(x for x in self._unknowns if x not in rounded and x not in events)]
 

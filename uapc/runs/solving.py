@@ -15,7 +15,7 @@ from uapc.runs.unrolling import Unrolling
 from uapc.syntax.trees import Cmp, Formula, Not, Term, conjunction, walk
 
 _PLAIN_SECONDS = 1.0
-_SHORT_DURATIONS = (Fraction(1), Fraction(1, 16))
+_SHORT_DURATIONS = (Fraction(1), Fraction(1, 16), Fraction(1, 1000))
 _OTHER_STARTS = 3
 
 

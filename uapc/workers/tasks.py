@@ -16,11 +16,12 @@ from uapc.errors import InputError, OutOfTime, UapcError
 from uapc.kernel import Proof
 from uapc.processes.serving import Send
 from uapc.processes.starting import forks
+from uapc.runs.beside_proof import Refuter
 from uapc.syntax.archive import Entry
 from uapc.syntax.limits import allow_deep_recursion
 from uapc.syntax.source import printable
 from uapc.syntax.tables import tables
-from uapc.tactics.prover import prove
+from uapc.tactics.prover import AUTO, Attempt, prove
 from uapc.workers.updates import Channel
 
 DEFAULT_TIMEOUT = 60.0
@@ -94,8 +95,9 @@ class Task:
             return
         channel.assign(atoms=label_problem(entry.problem).atoms)
         share = _PROVING_SHARE if self.follow_up else 1
+        refuter = Refuter(entry.problem)
         with channel.timing("prove_seconds"), deadline.within(self.timeout * share):
-            attempt = prove(entry, self.tactic)
+            attempt = refuter.beside(lambda: prove(entry, self.tactic)) or Attempt(None, AUTO)
         channel.assign(
             status="proved" if attempt.proof else "timeout" if attempt.timed_out else "unproved",
             stopped="time" if attempt.timed_out else None,
@@ -104,7 +106,11 @@ class Task:
             open_goal=str(attempt.open_goal) if attempt.open_goal else None,
             countermodel=attempt.countermodel,
         )
-        if attempt.proof and self.follow_up:
+        if not attempt.proof:
+            channel.doing("looking for a counterexample")
+            if run := refuter.counterexample():
+                channel.assign(status="unproved", stopped=None, counterexample=run)
+        elif self.follow_up:
             channel.doing("analysing")
             with channel.timing("analyze_seconds"):
                 self.follow_up(entry, attempt.proof, self.options, channel)

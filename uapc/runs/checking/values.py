@@ -12,6 +12,7 @@ from typing import Any
 
 from flint import arb, arb_series, ctx, fmpq, fmpq_poly
 
+from uapc.syntax.functions import library_name, unabbreviated
 from uapc.syntax.trees import (
     BUILTINS,
     And,
@@ -22,6 +23,7 @@ from uapc.syntax.trees import (
     Formula,
     Func,
     Imply,
+    Interpreted,
     Neg,
     Not,
     Num,
@@ -105,6 +107,7 @@ def evaluator(values: Values) -> Callable[[Term], Value]:
     known = dict(values)
 
     def go(part: Term) -> Value:
+        part = unabbreviated(part)
         if part not in known:
             known[part] = _tamed(_combine(part, [go(inner) for inner in part.parts]))
         return known[part]
@@ -133,6 +136,8 @@ def _combine(term: Term, args: list[Value]) -> Value:
         return -args[0]
     if isinstance(term, Func):
         return _call(term.name, args) if BUILTINS.get(term.name) == len(args) else None
+    if isinstance(term, Interpreted):
+        return _real_function(library_name(term), args)
     if op is None:
         return None
     a, b = args
@@ -168,6 +173,21 @@ def _whole_power(base: Value, exponent: int) -> Value:
 
 def _inexact(value: Value) -> Value:
     return arb(value) if isinstance(value, fmpq) else value
+
+
+def _real_function(name: str | None, args: list[Value]) -> Value:
+    """A user's implicit function has no name here, and so no value."""
+    if name is None or name == "pi":
+        return name and arb.pi()
+    (x,) = args
+    if isinstance(x, fmpq) and x == 0:
+        return fmpq(int(name in ("exp", "cos")))
+    if isinstance(x, fmpq_poly) or (name == "arcsin" and signs(1 - x * x) != {1}):
+        return None
+    if name == "tanh":
+        return 1 - 2 / ((2 * _inexact(x)).exp() + 1)
+    methods = {"exp": "exp", "sin": "sin", "cos": "cos", "arcsin": "asin", "arctan": "atan"}
+    return getattr(_inexact(x), methods[name])() if name in methods else None
 
 
 def _call(name: str, args: list[Value]) -> Value:

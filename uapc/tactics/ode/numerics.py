@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+from uapc.syntax.functions import LIBRARY
 from uapc.syntax.trees import (
     BUILTINS,
     And,
@@ -15,6 +16,7 @@ from uapc.syntax.trees import (
     Equiv,
     Func,
     Imply,
+    Interpreted,
     Neg,
     Node,
     Not,
@@ -28,7 +30,14 @@ from uapc.syntax.trees import (
 Point = Sequence[float]
 Function = Callable[[Point], list[float]]
 
-_FUNCTIONS: dict[str, Any] = {"pow": math.pow, "sqrt": math.sqrt, "inf": math.inf}
+_FUNCTIONS: dict[str, Any] = {"pow": math.pow, "sqrt": math.sqrt, "inf": math.inf, "math": math}
+_REAL_FUNCTIONS = {
+    **{name: f"math.{name}({{0}})" for name in ("exp", "sin", "cos", "tan", "tanh")},
+    **{f"arc{name}": f"math.a{name}({{0}})" for name in ("sin", "tan")},
+    "pi": "math.pi",
+    "e": "math.e",
+    "div": "{0} / {1}",
+}
 _GAP = "({0} - {1}) / (1 + abs({0}) + abs({1}))"
 _MARGINS = {">": _GAP, "<": "-" + _GAP, "=": f"-abs({_GAP})", "!": f"abs({_GAP})"}
 _CONNECTIVES = {
@@ -64,7 +73,16 @@ def _template(node: Node) -> str | None:
         return _MARGINS[node.op[0]]
     if isinstance(node, Func) and BUILTINS.get(node.name) == len(node.args):
         return node.name + ("({0})" if len(node.args) == 1 else "({0}, {1})")
+    if isinstance(node, Interpreted):
+        return _real_function(node)
     return _CONNECTIVES.get(type(node))
+
+
+def _real_function(call: Interpreted) -> str | None:
+    for name, code in _REAL_FUNCTIONS.items():
+        if call.meaning == LIBRARY[name]:
+            return code
+    return None
 
 
 def is_computable(root: Node) -> bool:
