@@ -4,7 +4,7 @@ import ctypes
 
 import pytest
 
-from uapc.arithmetic import portfolio
+from uapc.arithmetic import attempts
 from uapc.arithmetic.solver import Sat, Unsat, refute, reset
 from uapc.syntax.archive import load
 from uapc.syntax.parser import parse_formula
@@ -21,7 +21,7 @@ GHOST = r"y>100 & x>0 & k>0 -> \exists u x*u^2/k=1"
 def _place(request, monkeypatch):
     reset()
     if request.param == "in children":
-        monkeypatch.setattr(portfolio, "_quick", lambda pieces, small_core: None)
+        monkeypatch.setattr(attempts, "attempt", lambda *_, **__: None)
 
 
 def query(text):
@@ -70,6 +70,6 @@ def test_an_interrupt_inside_ctypes_stays_an_interrupt(monkeypatch):
 
     call = ctypes.CDLL(None)["abs"]
     call.argtypes = [Interrupted]
-    monkeypatch.setattr(portfolio, "decide", lambda pieces, small_core: call(1))
+    monkeypatch.setattr(attempts, "attempt", lambda *_, **__: call(1))
     with pytest.raises(KeyboardInterrupt):
         refute(query("x>1 -> x>0"))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from enum import IntEnum
 
 from uapc.arithmetic.models import Model
 
@@ -21,6 +22,17 @@ class Sat:
 @dataclass(frozen=True, slots=True)
 class Unknown:
     """Neither a proof nor a model was found in time."""
+
+
+class Effort(IntEnum):
+    """How much is done for an answer. Each includes those before it."""
+
+    RECALL = 0
+    """Only what is remembered."""
+    BRIEF = 1
+    """One or two checks in this process, which are limited in steps."""
+    FULL = 2
+    """All attempts in this process, and then the solver workers."""
 
 
 @dataclass(slots=True)

@@ -11,7 +11,7 @@ from uapc.arithmetic.models import Model
 
 
 def split(pieces: Sequence[Expr]) -> list[list[int]]:
-    """The positions of the pieces in each part."""
+    """The positions of the pieces in each part. The last part has the last piece."""
     parts: dict[int, list[int]] = {}
     for position, piece in enumerate(pieces):
         # All arbitrary functions stay in one part, whose model alone interprets them. `UNKNOWN`

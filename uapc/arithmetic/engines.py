@@ -36,6 +36,12 @@ class Engine:
 
 SMT = Engine()
 NLSAT = Engine(("simplify", "tseitin-cnf", "nlsat"))
+CLASSIC = NLSAT.using(lws=False)
+"""The older projection is often far better with two or three variables, and worse with many."""
+SUBSTITUTING = Engine(("simplify", "propagate-values", "solve-eqs", *NLSAT.tactics)).using(
+    variable_ordering_strategy=1
+)
+"""Solves equations such as `x_0=x_1` first, and orders the variables by Brown's heuristic."""
 NLQSAT = Engine(("simplify", "nlqsat"))
 
 _idle: dict[tuple[Engine, bool], Any] = ex.memo()
@@ -73,7 +79,7 @@ def check(
     finally:
         statistics.seconds += time.perf_counter() - start
     # nlqsat keeps state from one check to the next, and so may any procedure that was stopped.
-    if verdict != z3.Z3_L_UNDEF and engine.tactics in (SMT.tactics, NLSAT.tactics):
+    if verdict != z3.Z3_L_UNDEF and engine.tactics[-1:] in ((), ("nlsat",)):
         _idle[engine, track] = owner
     clashed = verdict == z3.Z3_L_TRUE and outcome is None and way is Arbitrary.FREE
     if clashed and _all_ground(formulas):

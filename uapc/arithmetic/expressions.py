@@ -190,6 +190,17 @@ def opposite(literal: Expr) -> Expr:
     return {TRUE: FALSE, FALSE: TRUE}[literal]
 
 
+def denials(formula: Expr) -> list[Expr]:
+    """Literals that plainly contradict a formula, such as `b<=a`, `b<a` and `a=b` for `a<b`."""
+    if formula.op not in (*RELATIONS, "flag", "not"):
+        return []
+    found = [opposite(formula)]
+    if formula.op in ("<", "="):
+        a, b = formula.args
+        found += compare("<", b, a), compare("=" if formula.op == "<" else "<", a, b)
+    return found
+
+
 def both(a: Expr, b: Expr) -> Expr:
     if a is FALSE or b is TRUE or a is b:
         return a

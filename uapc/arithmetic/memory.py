@@ -3,17 +3,25 @@
 from __future__ import annotations
 
 from uapc.arithmetic import expressions as ex
+from uapc.arithmetic.answers import Effort
 from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.models import Model
 
 Query = frozenset[Expr]
+Pieces = tuple[Expr, ...]
+"""A query in its order, which ends with the goal."""
+
+_SHAPES_PER_GOAL = 8
 
 models: dict[Query, Model] = ex.memo()
 spent: dict[Query, float] = ex.memo()
 """The largest budget, in seconds, that did not settle a query."""
+tried: dict[Query, Effort] = ex.memo()
+"""The largest effort whose attempts in this process did not."""
 _cores: dict[Expr, list[Query]] = ex.memo()
 """Each core under that one of its pieces which had the fewest, so that the lists stay short."""
 _shrunk: dict[Query, bool] = ex.memo()
+_shapes: dict[object, list[frozenset[object]]] = ex.memo()
 
 
 def remember_core(core: Query, shrunk: bool) -> None:
@@ -38,3 +46,22 @@ def core_within(query: Query) -> Query | None:
 
 def _rank(core: Query) -> tuple[int, list[int]]:
     return len(core), sorted(piece.serial for piece in core)
+
+
+def shape(piece: Expr) -> object:
+    """What `x>0`, `x>=0` and `x=0` have in common."""
+    return frozenset(piece.args) if piece.op in ex.RELATIONS else piece
+
+
+def remember_shape(goal: Expr, core: Query) -> None:
+    known = _shapes.setdefault(shape(goal), [])
+    known[:] = [frozenset(map(shape, core)), *known[: _SHAPES_PER_GOAL - 1]]
+
+
+def likely_core(pieces: Pieces) -> Pieces | None:
+    """A guess: fewer pieces, with the shapes of those that refuted a goal of this shape."""
+    for wanted in _shapes.get(shape(pieces[-1]), ()):
+        found = tuple(piece for piece in pieces if shape(piece) in wanted)
+        if len(found) < len(pieces) and wanted.issubset(map(shape, found)):
+            return found
+    return None

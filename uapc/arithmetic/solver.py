@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 
 from uapc.arithmetic import deadline, memory, normal_form
 from uapc.arithmetic import expressions as ex
-from uapc.arithmetic.answers import Sat, Unknown, Unsat, statistics
+from uapc.arithmetic.answers import Effort, Sat, Unknown, Unsat, statistics
 from uapc.arithmetic.expressions import Expr
+from uapc.arithmetic.memory import Pieces, Query
 from uapc.arithmetic.models import Model
 from uapc.syntax.trees import Formula, Not
 
-__all__ = ["Model", "Sat", "Unknown", "Unsat", "refute", "reset", "statistics"]
+__all__ = ["Model", "Sat", "Unknown", "Unsat", "refute", "reset", "settle_ahead", "statistics"]
 
 DEFAULT_SECONDS = 20.0
 MAX_REMEMBERED = 2_000_000
@@ -19,29 +21,50 @@ MAX_REMEMBERED = 2_000_000
 
 
 def refute(
-    formulas: Sequence[Formula], *, seconds: float | None = None, core: bool = False
+    formulas: Sequence[Formula],
+    *,
+    seconds: float | None = None,
+    core: bool = False,
+    briefly: bool = False,
 ) -> Unsat | Sat | Unknown:
     """Show that formulas cannot all hold, or find a model of them all.
 
     The budget is cut to the enclosing time limit. With `core`, some effort goes into naming few
     formulas. A modality or a differential formula counts as whatever helps to satisfy them.
+    `briefly` gives up after a check or two, whose limits do not depend on the clock.
     """
     if ex.remembered() > MAX_REMEMBERED:
         ex.forget()
-    sources: dict[Expr, int] = {}
-    for index, formula in enumerate(formulas):
-        for piece in normal_form.pieces(formula):
-            sources.setdefault(piece, index)
+    sources = _sources(formulas)
     if not sources:
         return Sat(Model({}, {}))
     clash = _obvious_clash(formulas, sources)
     if clash is not None:
         return Unsat(clash)
     budget = min(DEFAULT_SECONDS if seconds is None else seconds, deadline.remaining())
-    answer = _answer(list(sources), budget, core)
+    answer = _answer(tuple(sources), budget, core, briefly)
     if isinstance(answer, frozenset):
         return Unsat(frozenset(sources[piece] for piece in answer))
     return Unknown() if answer is None else Sat(answer)
+
+
+def settle_ahead(questions: Sequence[Sequence[Formula]], seconds: float) -> None:
+    """Work on several questions side by side, until one has a model or all are refuted.
+
+    `refute` then remembers the answers, and goes on from here with the others.
+    """
+    queries = [pieces for formulas in questions if (pieces := tuple(_sources(formulas)))]
+    with deadline.within(seconds):
+        _settle(queries, Effort.FULL, small_core=True)
+
+
+def _sources(formulas: Sequence[Formula]) -> dict[Expr, int]:
+    """The pieces of some formulas, each with the index of the first formula that has it."""
+    sources: dict[Expr, int] = {}
+    for index, formula in enumerate(formulas):
+        for piece in normal_form.pieces(formula):
+            sources.setdefault(piece, index)
+    return sources
 
 
 def reset() -> None:
@@ -74,38 +97,43 @@ def _obvious_clash(
     return None
 
 
-def _answer(pieces: list[Expr], budget: float, small_core: bool) -> memory.Query | Model | None:
+def _answer(pieces: Pieces, budget: float, small_core: bool, briefly: bool) -> Query | Model | None:
     query = frozenset(pieces)
-    if query in memory.models:
-        return memory.models[query]
-    known = memory.core_within(query)
-    if known is None and budget <= memory.spent.get(query, 0):
-        return None
-    if known is not None and (not small_core or memory.was_shrunk(known) or budget <= 0):
-        return known
-    if known is not None:
-        pieces = [piece for piece in pieces if piece in known]
+    if budget <= 0:
+        effort = Effort.RECALL
+    else:
+        effort = Effort.BRIEF if briefly or budget <= memory.spent.get(query, 0) else Effort.FULL
     with deadline.within(budget):
-        outcome = _ask_z3(pieces, small_core, refuted=known is not None)
-    if isinstance(outcome, frozenset):
-        known = frozenset(pieces[position] for position in outcome)
-    if known is not None:
-        memory.remember_core(known, shrunk=small_core)
-        return known
-    if isinstance(outcome, Model):
-        memory.models[query] = outcome
-        return outcome
-    memory.spent[query] = budget
-    return None
+        (answer,) = _settle([pieces], effort, small_core)
+    if answer is None and effort is Effort.FULL:
+        memory.spent[query] = budget
+    return answer
 
 
-def _ask_z3(pieces: list[Expr], small_core: bool, refuted: bool) -> frozenset[int] | Model | None:
+def _settle(
+    queries: Sequence[Pieces], effort: Effort, small_core: bool
+) -> list[Query | Model | None]:
+    """For each query a core or a model, as far as they are found before the first model is."""
+    from uapc.arithmetic import portfolio, subqueries  # they import Z3, which many runs never need
+
+    with _interruptible(), portfolio.Race() as race:
+        while True:
+            found = [subqueries.examine(pieces, effort, small_core) for pieces in queries]
+            still_open = [pieces for one in found if isinstance(one, list) for pieces in one]
+            if effort is not Effort.FULL or any(isinstance(one, Model) for one in found):
+                break
+            if not still_open or (settled := race.next_settled(still_open)) is None:
+                break
+            subqueries.record(*settled)
+    return [None if isinstance(one, list) else one for one in found]
+
+
+@contextmanager
+def _interruptible() -> Iterator[None]:
     from ctypes import ArgumentError
 
-    from uapc.arithmetic import portfolio  # imports Z3, which many runs never need
-
     try:
-        return portfolio.shrink(pieces) if refuted else portfolio.decide(pieces, small_core)
+        yield
     except ArgumentError as error:
         # This is how ctypes reports a Ctrl-C that arrives while it converts an argument.
         if "KeyboardInterrupt" in str(error):

@@ -57,7 +57,7 @@ def _relaxed(relax: Callable[[Expr], Expr], strategy: Strategy, pieces: Sequence
         return outcome
     changed = (piece for piece, used in zip(pieces, weaker, strict=True) if used is not piece)
     fits = all(_satisfies(outcome, piece) for piece in changed)
-    return _completed(outcome, pieces) if fits else None
+    return completed(outcome, pieces) if fits else None
 
 
 def growing(strategy: Strategy) -> Strategy:
@@ -79,7 +79,7 @@ def _growing(strategy: Strategy, pieces: Sequence[Expr]) -> Outcome:
         near = [i for i in others if pieces[i].symbols & reached]
         broken = next((i for i in near + others if not _satisfies(outcome, pieces[i])), None)
         if broken is None:
-            return _completed(outcome, pieces)
+            return completed(outcome, pieces)
         others.remove(broken)
         chosen.append(broken)
         reached |= pieces[broken].symbols
@@ -126,7 +126,7 @@ def _satisfies(model: Model, piece: Expr) -> bool:
     return isinstance(engines.check([exception], engines.NLSAT.briefly()), frozenset)
 
 
-def _completed(model: Model, pieces: Sequence[Expr]) -> Model:
+def completed(model: Model, pieces: Sequence[Expr]) -> Model:
     """The same interpretation, listing also the symbols that Z3 did not see."""
     for piece in pieces:
         for leaf in engines.leaves(piece):

@@ -1,0 +1,80 @@
+"""The attempts that a query gets in this process, under limits on Z3's own count of steps."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial, reduce
+from operator import or_
+
+from uapc.arithmetic import opaque_terms
+from uapc.arithmetic.answers import Effort
+from uapc.arithmetic.engines import CLASSIC, NLQSAT, NLSAT, SMT, SUBSTITUTING, Engine, Outcome
+from uapc.arithmetic.expressions import Expr
+from uapc.arithmetic.guessing import guessing
+from uapc.arithmetic.strategies import (
+    Strategy,
+    cleared,
+    direct,
+    first_of,
+    growing,
+    instantiated,
+    with_core,
+)
+
+_LINEAR = direct(SMT.using(rlimit=300_000), track=True)
+_NLSAT = NLSAT.briefly()
+_CLASSIC = CLASSIC.using(variable_ordering_strategy=4).briefly()
+_SUBSTITUTING = SUBSTITUTING.using(rlimit=60_000, timeout=200)
+_NLQSAT = NLQSAT.briefly()
+
+
+def is_linear(pieces: Sequence[Expr]) -> bool:
+    return all(piece.degree <= 1 and not piece.height for piece in pieces)
+
+
+def has_few_symbols(pieces: Sequence[Expr]) -> bool:
+    return reduce(or_, (piece.symbols for piece in pieces)).bit_count() <= 3
+
+
+def has_quotients(pieces: Sequence[Expr]) -> bool:
+    return any(term.op == "/" for term in opaque_terms.inside(pieces))
+
+
+def attempt(pieces: Sequence[Expr], effort: Effort, small_core: bool) -> Outcome:
+    """What one effort adds to those below it; nothing where Z3 might not stop in time."""
+    degree = max(piece.degree for piece in pieces)
+    size = sum(piece.size for piece in pieces)
+    if len(opaque_terms.inside(pieces)) > 50:  # each pair of them may need a congruence
+        return None
+    if is_linear(pieces):
+        return _ground(effort, small_core, pieces) if size <= 50_000 else None
+    if size > 2000 or (degree > 6 and (degree > 12 or not has_few_symbols(pieces))):
+        return None
+    if not any(piece.height for piece in pieces):
+        return _ground(effort, small_core, pieces)
+    strategies = [instantiated(partial(_ground, effort, small_core))]
+    if size <= 300 and effort is Effort.BRIEF:
+        eliminate = direct(_NLQSAT)
+        if small_core:
+            eliminate = first_of(growing(eliminate), eliminate)
+        strategies += [cleared(eliminate), eliminate] if has_quotients(pieces) else [eliminate]
+    return first_of(*strategies)(pieces)
+
+
+def _ground(effort: Effort, small_core: bool, pieces: Sequence[Expr]) -> Outcome:
+    if is_linear(pieces):
+        return _LINEAR(pieces) if effort is Effort.BRIEF else None
+    run = with_core if small_core else direct
+    quotients = has_quotients(pieces)
+
+    def multiplied_out(engine: Engine) -> Strategy:
+        return cleared(run(engine)) if quotients else run(engine)
+
+    if has_few_symbols(pieces):
+        brief = [multiplied_out(_NLSAT), *[run(_NLSAT)] * quotients]
+        full = [run(_CLASSIC)]
+    else:
+        brief = [multiplied_out(_SUBSTITUTING), guessing(direct(_SUBSTITUTING), seed=0)]
+        full = [multiplied_out(_NLSAT), *[run(_NLSAT)] * quotients, run(_CLASSIC)]
+        full[1:1] = [guessing(direct(_SUBSTITUTING), seed) for seed in (1, 2)]
+    return first_of(*(brief if effort is Effort.BRIEF else full))(pieces)

@@ -1,0 +1,43 @@
+"""Looking for a model with most symbols fixed, where Z3 is lost among too many of them."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Hashable, Sequence
+from fractions import Fraction
+from functools import partial
+
+from uapc.arithmetic import expressions as ex
+from uapc.arithmetic.engines import Outcome, leaves
+from uapc.arithmetic.expressions import Expr
+from uapc.arithmetic.models import Model
+from uapc.arithmetic.strategies import Strategy
+
+_VALUES = (1, 2, 0, -1, Fraction(1, 2), 3)
+_LEFT_TO_Z3 = 4
+
+
+def guessing(strategy: Strategy, seed: int) -> Strategy:
+    """Add equations such as `b=1`. A model is then one of the pieces, but `unsat` means nothing."""
+    return partial(_guessing, strategy, seed)
+
+
+def _guessing(strategy: Strategy, seed: int, pieces: Sequence[Expr]) -> Outcome:
+    choices = random.Random(seed)
+    nonlinear = (leaf for piece in pieces if piece.degree > 1 for leaf in leaves(piece))
+    symbols = [leaf for leaf in dict.fromkeys(nonlinear) if leaf.op == "symbol"]
+    choices.shuffle(symbols)
+    values: dict[Hashable, Fraction | int] = {}
+    equations, fixed = [], 0
+    for symbol in symbols[_LEFT_TO_Z3:]:
+        # Only a piece whose symbols are all fixed can tell that a value is wrong.
+        unfixed = ~(fixed | symbol.symbols)
+        judges = [p for p in pieces if p.symbols & symbol.symbols and not p.symbols & unfixed]
+        for value in choices.sample(_VALUES, len(_VALUES)) if seed % 2 else _VALUES:
+            model = Model({**values, symbol.head: value}, {})
+            if all(model.value(piece) is not False for piece in judges):
+                values[symbol.head], fixed = value, fixed | symbol.symbols
+                equations.append(ex.compare("=", symbol, ex.number(value)))
+                break
+    outcome = strategy([*equations, *pieces]) if equations or seed == 0 else None
+    return outcome if isinstance(outcome, Model) else None
