@@ -122,7 +122,7 @@ ODES = [
     ("x>0 ==> [{x'=1}]x>0", 'dIRule(1); <("dI Step": Dassignb(1); QE, "dI Init": id)', []),
     ("x>0 ==> [{x'=-1}]x>0", 'dI(1); <("dI Init": fail, "dI Step": hideL(\'L)*)', ["-1>=0"]),
     ("x>0 ==> [{x'=-x}]x>0", 'dG("y\'=y/2", "x*y^2=1", 1); dI(1.0); QE', []),
-    ("!!([{x'=1}]x>0)", 'dG("y\'=y", 1.0.0)', ["!!\\exists y [{x'=1, y'=y}]x>0"]),
+    ("!!([{x'=1}]x>0)", 'dG("y\'=y", 1.0.0)', ["!!\\exists y [{x'=1, y'=1*y+0}]x>0"]),
     ("[{y'=x, x'=1}]x>0", "dGi(1)", ["[{x'=1}]x>0"]),
     ("x>0 ==> [{x'=-x}]x>0", 'dbx("-1", 1)', []),
     ("x>=0 ==> [{x'=1-x}]x>=0", "barrier(1)", []),
@@ -153,7 +153,6 @@ def test_the_goals_that_a_tactic_leaves(after, sequent, goal, script, left):
         ("x>y", 'abbrv("x+1", "y")', "not a new variable"),
         ("[x:=1;]x>y", 'BRR("y", 1)', "new variable"),
         ("x>0 ==> [{x'=-1}]x>1", 'diffInvariant("x>0", 1)', "does not prove the cut"),
-        ("[x:=1;]x>0", "dualb(1)", "games"),
         ("x>0", 'useLemma("other")', "no earlier entry"),
     ],
 )

@@ -83,3 +83,29 @@ def differential(term: Term, moving: int) -> Term | None:
     if term.op == "*":
         return BinOp("+", *mixed)
     return BinOp("/", BinOp("-", *mixed), BinOp("^", right, numeral(2)))
+
+
+def linear_form(ghost: Equation) -> Equation:
+    """`y'=a*y+b`, with both a and b, for a ghost that is written without one of them."""
+    y = Var(ghost.var)
+    factor: Term | None
+    rest: Term
+    match ghost.term:
+        case term if not term.names & y.names:
+            factor, rest = ZERO, term
+        case BinOp(op="+" | "-" as op, left=left, right=right) if not right.names & y.names:
+            factor, rest = _factor(left, y), right if op == "+" else Neg(right)
+        case term:
+            factor, rest = _factor(term, y), ZERO
+    return ghost if factor is None else ghost.rebuild([BinOp("+", BinOp("*", factor, y), rest)])
+
+
+def _factor(term: Term, y: Var) -> Term | None:
+    match term:
+        case Var() if term == y:
+            return ONE
+        case Neg(term=inner) if (factor := _factor(inner, y)) is not None:
+            return Num(Fraction(-1)) if factor == ONE else Neg(factor)
+        case BinOp(op="*", left=factor, right=right) if right == y and not factor.names & y.names:
+            return factor
+    return None

@@ -147,8 +147,6 @@ def _possible_signs(atom: Cmp, fact: Formula) -> set[int]:
     if all(map(_is_literal, atom.parts)):
         gap = number(BinOp("-", atom.left, atom.right)) or 0
         return {(gap > 0) - (gap < 0)}
-    known = fact.body if isinstance(fact, Not) else fact
-    if not isinstance(known, Cmp) or set(known.parts) != set(atom.parts):
+    if not isinstance(fact, Cmp) or set(fact.parts) != set(atom.parts):
         return {-1, 0, 1}
-    signs = _SIGNS[known.op] if known is fact else {-1, 0, 1} - _SIGNS[known.op]
-    return signs if known.left == atom.left else {-sign for sign in signs}
+    return {sign if fact.left == atom.left else -sign for sign in _SIGNS[fact.op]}

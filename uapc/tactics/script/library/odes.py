@@ -14,6 +14,7 @@ from uapc.tactics import ode
 from uapc.tactics.auto import Auto
 from uapc.tactics.basics import attempt, constant_positions, old_names
 from uapc.tactics.first_order import Stuck, decide
+from uapc.tactics.ode.spelling import linear_form
 from uapc.tactics.script.labels import Task, inherit, labelled
 from uapc.tactics.script.registry import Results, Use, tactic
 from uapc.tactics.shapes import Path, is_modal, subformulas
@@ -100,7 +101,7 @@ def induction(use: Use) -> Results:
 
 @tactic("dG diffGhost", "R", (1, 2), inner=True)
 def ghost(use: Use) -> Results:
-    equations = use.reader.equations(use.strings[0])
+    equations = tuple(map(linear_form, use.reader.equations(use.strings[0])))
     post = use.formula(1) if use.has(1) else None
     if len(equations) == 1 and not use.path:
         return ode.diff_ghost(use.goal, use.at, equations[0], post)

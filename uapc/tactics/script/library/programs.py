@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from uapc import kernel
-from uapc.kernel import Goal, Refused
+from uapc.kernel import Goal
 from uapc.kernel.sequent import expect
 from uapc.syntax.trees import Assign, Formula, Modality, Seq, Var, unmask
 from uapc.syntax.variables import free_variables
@@ -142,8 +142,3 @@ def ghost_equation(use: Use) -> Results:
 @tactic("pad", "R", 1)
 def pad(use: Use) -> Results:
     return use.apply(kernel.pad(use.at, (), use.formula()))
-
-
-@tactic("dualb duald dualDirectb dualDirectd", "_", inner=True)
-def dual(use: Use) -> Results:
-    raise Refused("hybrid games are not supported")
