@@ -32,5 +32,9 @@ rule(ghost; dg; uniform_substitution).
 uses_phi(cut; cut_right; cut_left; loop; converge; monotone; congruence; dc; dr).
 rule(R) :- uses_phi(R).
 
+% Liveness of ODEs: K⟨&⟩, DR⟨⟩ and the cut of a box label their hints by φ. Ghosts get fresh labels.
+uses_phi(refine_goal; refine_domain; cut_box).
+rule(use_box; closure_cut; drop_ghosts; add_ghosts).
+
 % Of a rule that is not listed nothing is known, so it pins everything.
 bounds(step(N),L,id) :- step(N,R), not rule(R), label(L).

@@ -1,6 +1,7 @@
 """A proof for each proof rule, with sets that were worked out from the rule, not by running it."""
 
 from tests.calculus.harness import ASSIGN, ASSUME, ID, QE, SPLIT, Case, equation
+from tests.calculus.liveness_cases import LIVENESS_CASES
 from uapc import kernel as k
 from uapc.syntax.parser import parse_formula as formula
 from uapc.syntax.parser import parse_program as program
@@ -236,3 +237,4 @@ LEAVES = [
 ]
 
 RULE_CASES = [*PROPOSITIONAL, *QUANTIFIERS, *PROGRAMS, *CONGRUENCES, *ODES, *LEAVES]
+RULE_CASES += LIVENESS_CASES

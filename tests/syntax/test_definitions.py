@@ -122,8 +122,6 @@ def test_refusals(definitions, problem, line, words):
 @pytest.mark.parametrize(
     ("definitions", "problem", "words"),
     [
-        ("", "[{x:=1;}^@]true", "games"),
-        ("HG a ::= {x:=1; -- x:=2;};", "[a;]true", "games"),
         ("HP a;", "[a;]true", "program 'a'"),
         ("", "sin(x)>0", "'sin'"),
         ("import kyx.math.*;", "pi>3", "'pi'"),

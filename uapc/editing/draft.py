@@ -12,7 +12,7 @@ from uapc.errors import InputError, InternalError
 from uapc.syntax.archive import Entry, Script, loads
 from uapc.syntax.outline import split
 from uapc.syntax.phrases import read_phrase
-from uapc.syntax.trees import ODE, Formula, Loop, walk
+from uapc.syntax.trees import ODE, Formula, Loop, Variant, walk
 from uapc.tactics.script.parser import readable_calls
 from uapc.tactics.script.reader import Reader
 from uapc.tactics.script.trees import Quoted
@@ -23,6 +23,7 @@ _HINTS = {
     **dict.fromkeys(("loop", "loopRule", "MR", "ML", "existsRmon", "allLmon"), 0),
     **dict.fromkeys(("cut", "cutR", "cutL", "cutLR", "edit", "transform"), 0),
     **dict.fromkeys(("dC", "diffCut", "diffInvariant", "dR"), 0),
+    **dict.fromkeys(("kDomainDiamond", "dDR", "closedRef", "compatCut", "gEx"), 0),
     **dict.fromkeys(("dG", "diffGhost", "con"), 1),
 }
 """For a tactic that brings in formulas, the index of the string that holds them."""
@@ -41,6 +42,7 @@ def written_hints(entry: Entry) -> list[Formula]:
     """The annotations of an entry, and the formulas that its scripts bring in."""
     nodes = walk(entry.problem) if entry.problem else ()
     found = [hint for node in nodes if isinstance(node, Loop | ODE) for hint in node.invariants]
+    found = [hint.body if isinstance(hint, Variant) else hint for hint in found]
     return found + [hint for script in entry.tactics for _, hint in _script_hints(entry, script)]
 
 

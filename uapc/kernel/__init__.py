@@ -16,6 +16,7 @@ Calling a rule gives a `Step`, and `Goal.apply` checks it:
 
 from uapc.kernel.axioms import AXIOMS, axiom, close_axiom
 from uapc.kernel.congruence import congruence, equal_contexts, equal_terms, monotone, use_equation
+from uapc.kernel.derived.liveness import add_ghosts, cut_box, refine_domain, refine_goal, use_box
 from uapc.kernel.derived.modal import dr, dw, generalize
 from uapc.kernel.derived.propositional import (
     and_intro,
@@ -29,6 +30,7 @@ from uapc.kernel.derived.propositional import (
 from uapc.kernel.differentials import LAWS, chain_rule, differentiate, differentiate_formula
 from uapc.kernel.invariants import lie_invariant
 from uapc.kernel.leaves import NotValid, assume_arithmetic, close_false, close_id, close_true, qe
+from uapc.kernel.liveness import closure_cut, drop_ghosts
 from uapc.kernel.odes import (
     barrier,
     darboux,
@@ -95,6 +97,7 @@ __all__ = [
     "Sequent",
     "Step",
     "abstract",
+    "add_ghosts",
     "all_right",
     "and_intro",
     "and_left",
@@ -111,11 +114,13 @@ __all__ = [
     "close_false",
     "close_id",
     "close_true",
+    "closure_cut",
     "cohide",
     "commute_equiv",
     "congruence",
     "converge",
     "cut",
+    "cut_box",
     "cut_left",
     "cut_right",
     "darboux",
@@ -127,6 +132,7 @@ __all__ = [
     "differentiate_formula",
     "dr",
     "drop_equation",
+    "drop_ghosts",
     "dw",
     "equal_contexts",
     "equal_terms",
@@ -152,6 +158,8 @@ __all__ = [
     "or_right",
     "pad",
     "qe",
+    "refine_domain",
+    "refine_goal",
     "rename",
     "rename_bound",
     "rerun",
@@ -161,6 +169,7 @@ __all__ = [
     "solve",
     "uniform_substitution",
     "unpack_domain",
+    "use_box",
     "use_equation",
     "vacuous",
 ]

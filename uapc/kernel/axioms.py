@@ -84,6 +84,16 @@ def _differentiable(ops: Operations, found: Bindings) -> None:
         ops.check(require_polynomial, atom)
 
 
+def _explicit(ops: Operations, found: Bindings) -> None:
+    require_no_primes(ops, *found["ode"].equations)
+
+
+def _same_at_the_start(ops: Operations, found: Bindings) -> None:
+    """A run of no duration exists, and changes only the differential symbols."""
+    _explicit(ops, found)
+    require_no_primes(ops, found["Q"], found["P"])
+
+
 _P, _Q, _C = Pred("P"), Pred("Q"), Pred("C")
 _a, _b = ProgramName("a"), ProgramName("b")
 _star, _ode = Loop(_a), ODE((), _Q)
@@ -128,6 +138,15 @@ _AXIOMS = {
             Imply(_Q, Box(_ode, DifferentialFormula(_P))), Equiv(Box(_ode, _P), Box(Test(_Q), _P))
         ),
         _differentiable,
+    ),
+    "ode_skip": Axiom(Imply(And(_Q, _P), Diamond(_ode, _P)), _same_at_the_start),
+    "ode_compose": Axiom(Equiv(Box(_ode, _P), Box(_ode, Box(_ode, _P))), _explicit),
+    # P cannot come back once it has failed, so a run that ends in P has stayed in it.
+    "ode_conditional_cut": Axiom(
+        Imply(
+            And(Box(ODE((), And(_Q, _P)), _C), Box(_ode, Imply(Not(_P), Box(_ode, Not(_P))))),
+            Box(_ode, Imply(_P, _C)),
+        )
     ),
     "ode_cut": Axiom(Imply(Box(_ode, _C), Equiv(Box(_ode, _P), Box(ODE((), And(_Q, _C)), _P)))),
 }

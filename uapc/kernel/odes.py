@@ -201,18 +201,16 @@ def barrier(
     return [case.initially, case.throughout(case.along(step, case.post)), case.defined()]
 
 
-def _is_linear(term: Term, variable: int) -> bool:
+def is_linear(term: Term, variable: int) -> bool:
     if not term.names & variable or isinstance(term, Var):
         return True
     if isinstance(term, Neg):
-        return _is_linear(term.term, variable)
+        return is_linear(term.term, variable)
     if not isinstance(term, BinOp) or term.op == "^":
         return False
     if term.op in "*/" and term.right.names & variable:
-        return (
-            term.op == "*" and not term.left.names & variable and _is_linear(term.right, variable)
-        )
-    return _is_linear(term.left, variable) and _is_linear(term.right, variable)
+        return term.op == "*" and not term.left.names & variable and is_linear(term.right, variable)
+    return is_linear(term.left, variable) and is_linear(term.right, variable)
 
 
 def _add_ghost(
@@ -225,7 +223,7 @@ def _add_ghost(
     extended = ODE((*ode.equations, equation), ode.domain, ode.invariants)
 
     def conditions(ghost: Equation) -> Formula:
-        if not _is_linear(ghost.term, mask(ghost.var)):
+        if not is_linear(ghost.term, mask(ghost.var)):
             raise Refused(f"{show(ghost)} is not linear in {ghost.var}")
         needed = regularity(ghost, moving_variables(extended), smooth=False)
         if anywhere and needed != TRUE:
@@ -269,10 +267,14 @@ def drop_equation(place: Place, ops: Operations, var: str) -> Formula:
 
 
 @rewrite()
-def rotate(place: Place, ops: Operations) -> Formula:
-    """Move the first equation of an ODE to the end."""
+def rotate(place: Place, ops: Operations, index: int = 0) -> Formula:
+    """Move an equation of an ODE to the end."""
     ode, post = ode_of(place.formula)
-    rotated = ode.rebuild([*ode.equations[1:], ode.equations[0], ode.domain])
+    if not 0 <= index < len(ode.equations):
+        raise Refused(f"{show(ode)} has no equation {index}")
+    equations = list(ode.equations)
+    equations.append(equations.pop(index))
+    rotated = ode.rebuild([*equations, ode.domain])
     return place.formula.rebuild([rotated, post])
 
 

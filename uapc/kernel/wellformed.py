@@ -22,7 +22,7 @@ HasType = Callable[[Any], bool]
 _TREES = frozenset(
     {
         *(trees.Num, trees.Var, trees.Func, trees.Neg, trees.BinOp, trees.Differential),
-        *(trees.Bool, trees.Cmp, trees.Pred, trees.Sealed, trees.Switch),
+        *(trees.Bool, trees.Cmp, trees.Pred, trees.Sealed, trees.Switch, trees.Variant),
         *(trees.Not, trees.And, trees.Or, trees.Imply, trees.Equiv, trees.DifferentialFormula),
         *(trees.Forall, trees.Exists, trees.Box, trees.Diamond),
         *(trees.Assign, trees.AssignAny, trees.Test, trees.Seq, trees.Choice, trees.Loop),
@@ -82,6 +82,8 @@ def _flaw(node: Any) -> str | None:
         variables = {equation.var for equation in node.equations if "'" not in equation.var}
         if not variables or len(variables) != len(node.equations):
             return "an ODE needs exactly one equation for each of its variables"
+    if kind is trees.Variant:
+        return "a variant stands only in an annotation"
     # Substitution does not look for binders inside an atom.
     if kind in (trees.Sealed, trees.Switch) and node.writes:
         return "a formula that counts as one atom cannot bind a variable"

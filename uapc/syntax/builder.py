@@ -305,7 +305,9 @@ class Builder:
         inside = replace(place, in_annotation=True)
         filled_in = [part for part in arguments.parts if self._is_filled_in(part)]
         formulas = tuple([self.formula(argument, inside) for argument in filled_in])
-        invariants = program.invariants + (formulas if annotation.text == "@invariant" else ())
+        if annotation.text == "@variant":
+            formulas = tuple(map(trees.Variant, formulas))
+        invariants = program.invariants + formulas
         return replace(program, invariants=invariants, origin=place.origin(phrase))
 
     def _is_filled_in(self, annotation: Phrase) -> bool:
@@ -328,7 +330,6 @@ class Builder:
         return trees.Choice(first, second, origin=whole)
 
     def _game(self, phrase: Phrase, place: Place) -> Program:
-        self._note("hybrid games (the dual operator ^@)")
         origin = place.origin(phrase)
         place = place.during(phrase) if phrase.kind == "demonic_loop" else place
         duals = [trees.Dual(self.program(part, place), origin=origin) for part in phrase.parts]

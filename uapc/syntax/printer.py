@@ -232,8 +232,9 @@ class _Printer:
     def _invariants(self, invariants: tuple[Formula, ...]) -> None:
         if self.annotations and invariants:
             for index, invariant in enumerate(invariants):
-                self.write(", " if index else "@invariant(")
-                self.formula(invariant, _EQUIV)
+                name = "@variant" if isinstance(invariant, trees.Variant) else "@invariant"
+                self.write(", " if index else f"{name}(")
+                self.formula(invariant.parts[0] if name == "@variant" else invariant, _EQUIV)
             self.write(")")
 
 

@@ -11,6 +11,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
+from types import MappingProxyType
 from typing import Any, Self
 
 _bits: dict[str, int] = {}
@@ -211,7 +212,7 @@ class Func(_Application, Term):
     __slots__ = ()
 
 
-BUILTINS = {"abs": 1, "min": 2, "max": 2, "sqrt": 1}
+BUILTINS = MappingProxyType({"abs": 1, "min": 2, "max": 2, "sqrt": 1})
 """The functions that Z3 knows exactly, with their numbers of arguments."""
 
 
@@ -311,7 +312,7 @@ class Cmp(_Infix, Formula):
     __slots__ = ()
 
 
-NEGATED = {"=": "!=", "!=": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
+NEGATED = MappingProxyType({"=": "!=", "!=": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<"})
 """The relation that holds exactly where each one fails."""
 
 
@@ -341,6 +342,12 @@ class DifferentialFormula(_Unary):
 
     def _own_variables(self) -> tuple[int, int]:
         return _with_primes(self.body.names)
+
+
+class Variant(_Unary):
+    """The F of `@variant(F)`. It stands only among the `invariants` of a loop or an ODE."""
+
+    __slots__ = ()
 
 
 class Sealed(_Unary):
@@ -552,7 +559,7 @@ class ODE(Program):
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Dual(Program):
-    """The dual of a game. It is read and printed, but the kernel refuses it."""
+    """The game with the players exchanged."""
 
     body: Program
 

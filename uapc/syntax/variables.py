@@ -22,6 +22,7 @@ from uapc.syntax.trees import (
     Seq,
     Statement,
     Term,
+    Variant,
     mask,
     unmask,
 )
@@ -99,6 +100,16 @@ def map_free(
 
     result: N = go(node, variables, 0)
     return result
+
+
+def invariants_of(program: Loop | ODE) -> list[Formula]:
+    """What `@invariant` says of a loop or an ODE."""
+    return [hint for hint in program.invariants if not isinstance(hint, Variant)]
+
+
+def variants_of(program: Loop | ODE) -> list[Formula]:
+    """What `@variant` says of it."""
+    return [hint.body for hint in program.invariants if isinstance(hint, Variant)]
 
 
 def with_invariants(program: Loop | ODE, invariants: tuple[Formula, ...]) -> Program:

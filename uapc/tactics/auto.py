@@ -30,11 +30,12 @@ from uapc.syntax.trees import (
     conjunction,
     mask,
 )
-from uapc.syntax.variables import free_variables, is_game
+from uapc.syntax.variables import free_variables, invariants_of, is_game
 from uapc.tactics import long_programs, loops, postponing, steps
 from uapc.tactics.basics import attempt, close_by_arithmetic, constant_positions
 from uapc.tactics.chase import chase
 from uapc.tactics.first_order import Stuck, decide
+from uapc.tactics.loop_variants import annotated_variants, approaching
 from uapc.tactics.shapes import invented, is_modal
 
 _GLANCE_SECONDS = 0.5
@@ -59,6 +60,11 @@ class Hints:
     witnesses: tuple[Term, ...] = ()
     variants: tuple[tuple[str, Formula], ...] = ()
     """Each after the variable that it counts down."""
+
+    targets: tuple[Formula, ...] = ()
+    """What a run of an ODE may reach, no sooner than it reaches its goal."""
+    rates: tuple[Term, ...] = ()
+    """How fast it may approach a target."""
 
     def __bool__(self) -> bool:
         return any(vars(self).values())
@@ -173,8 +179,10 @@ class Auto:
                 yield from self._loop_plans(goal, at)
             elif _runs(formula, Box, ODE):
                 yield partial(self._by_ode, at=at), 1 / len(right)
+            elif _runs(formula, Diamond, ODE):
+                yield partial(self._by_liveness, at=at), 0.7 / len(right)
             elif _runs(formula, Diamond, Loop):
-                for var, variant in self._hints.variants:
+                for var, variant in (*annotated_variants(goal, at), *self._hints.variants):
                     yield partial(loops.convergence, at=at, var=var, variant=variant), 0.5
         if self._hints.lemmas:
             yield self._by_lemmas, 0.7
@@ -185,21 +193,29 @@ class Auto:
         if left or not all(isinstance(sequent[at], Box) for at in right):
             for times in range(1, _MAX_UNROLLINGS + 1):
                 yield partial(_by_unrolling, positions=left + right, times=times), 0.5
+        for at in right:
+            if _runs(sequent[at], Diamond, Loop):
+                for var, variant in approaching(goal, sequent[at].parts[1]):
+                    yield partial(loops.convergence, at=at, var=var, variant=variant), 0.3
+        for at in left if not right else ():
+            if _runs(sequent[at], Box, ODE):
+                yield partial(self._by_liveness, at=at), 0.3
 
     def _loop_plans(self, goal: Goal, at: int) -> Iterator[tuple[Plan, float]]:
         loop, post = loops.loop_at(goal, at)
-        given = list(dict.fromkeys([*loop.invariants, *self._hints.invariants]))
+        annotated = invariants_of(loop)
+        given = list(dict.fromkeys([*annotated, *self._hints.invariants]))
         if not given and not free_variables(post) & loop.writes and not is_game(loop):
             yield (lambda goal: goal.apply(kernel.abstract(at, (), ()))), 1
             return
         for invariant in given:
             share = 1 if invariant is given[-1] else 0.7
             yield partial(loops.induction, at=at, invariant=invariant), share
-        if len(loop.invariants) > 1:
-            yield partial(loops.induction, at=at, invariant=conjunction(loop.invariants)), 0.5
+        if len(annotated) > 1:
+            yield partial(loops.induction, at=at, invariant=conjunction(annotated)), 0.5
         tried = set(given)
         trial = partial(attempt, tactic=self.close, seconds=_TRIAL_SECONDS)
-        for invariant in loops.guesses(goal, at, None if loop.invariants else trial):
+        for invariant in loops.guesses(goal, at, None if annotated else trial):
             if invariant not in tried:
                 tried.add(invariant)
                 yield partial(loops.induction, at=at, invariant=invariant), 0.5
@@ -223,8 +239,25 @@ class Auto:
     def _by_ode(self, goal: Goal, at: int) -> Sequence[Goal]:
         from uapc.tactics import ode  # slow to import, and discrete models never need it
 
+        if self._modal_assumptions(goal.sequent.left):
+            from uapc.tactics.ode import liveness
+
+            goal = liveness.unify(goal, at)
         if not ode.prove_ode(goal, at, self.proves, self._hints.cuts, self._hints.ghosts):
             raise Stuck("no invariant or solution of the ODE proves the claim", goal.sequent)
+        return ()
+
+    def _by_liveness(self, goal: Goal, at: int) -> Sequence[Goal]:
+        """Show that some run reaches the goal of a claimed diamond, or breaks an assumed box."""
+        from uapc.tactics.ode import liveness
+
+        start, hints = goal.sequent, self._hints
+        if at < 0:
+            goal, at = liveness.as_claimed_diamond(goal, at)
+        if not liveness.prove_diamond(
+            goal, at, self.proves, hints.cuts, hints.targets, hints.rates
+        ):
+            raise Stuck("no run of the ODE was shown to reach the goal", start)
         return ()
 
 

@@ -17,7 +17,9 @@ KIND = "unused-hint"
 _NOUNS = {
     "loop": "invariant",
     "dc": "differential invariant",
-    "dr": "refined domain",
+    **dict.fromkeys(("dr", "refine_domain"), "refined domain"),
+    "refine_goal": "intermediate goal",
+    "cut_box": "cut",
     "monotone": "intermediate condition",
     **dict.fromkeys(("cut", "cut_left", "cut_right"), "cut"),
 }

@@ -118,6 +118,20 @@ def _smooth_postcondition(ops: Tracking, goal: Sequent, at: int, **_: Any) -> No
     keep_smooth(ops, *ode_of(goal[at]))
 
 
+@before("closure_cut")
+def _continuous_postcondition(ops: Tracking, goal: Sequent, at: int) -> None:
+    keep_smooth(ops, *ode_of(goal[at]))
+
+
+@before("drop_ghosts")
+def _solution_exists(
+    ops: Tracking, goal: Sequent, at: int, variables: tuple[str, ...], **_: Any
+) -> None:
+    ode = ode_of(goal[at])[0]
+    if not over_all_runs(goal.place(at, ())):
+        keep_smooth(ops, ode, *(e for e in ode.equations if e.var in variables))
+
+
 @before("di")
 def _brings_primes(ops: Tracking, goal: Sequent, at: int, **_: Any) -> None:
     ops.differentiated = moving_variables(ode_of(goal[at])[0])

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from uapc.arithmetic.polynomials import Ring
 from uapc.kernel import Sequent
 from uapc.syntax.trees import ODE, BinOp, Cmp, Formula, Imply, Term, Var, conjuncts, mask, unmask
-from uapc.syntax.variables import is_first_order, primes, replace
+from uapc.syntax.variables import invariants_of, is_first_order, primes, replace
 from uapc.tactics.ode.effort import Effort
 from uapc.tactics.ode.old_values import old, with_old_for_const, without_index
 
@@ -16,7 +16,7 @@ def annotated_cuts(ode: ODE, context: Sequent, effort: Effort) -> list[Formula]:
     """The annotations in order. `v'=e -> F` counts as F if the ODE has that equation."""
     rates = {Var(equation.var + "'"): equation.term for equation in ode.equations}
     cuts = []
-    for annotation in ode.invariants:
+    for annotation in invariants_of(ode):
         if not (isinstance(annotation, Imply) and primes(annotation.left.names)):
             cuts.append(annotation)
             continue

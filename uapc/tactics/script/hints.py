@@ -9,6 +9,7 @@ from typing import Any
 
 from uapc.errors import InputError
 from uapc.syntax.archive import Script
+from uapc.syntax.trees import ZERO, Cmp, conjuncts
 from uapc.tactics.auto import Hints
 from uapc.tactics.script.parser import readable_calls
 from uapc.tactics.script.reader import Reader
@@ -16,7 +17,8 @@ from uapc.tactics.script.trees import Call
 
 _FORMULAS = {
     "invariants": ("loop", "loopRule"),
-    "cuts": ("dC", "diffCut", "diffInvariant", "dR"),
+    "cuts": ("dC", "diffCut", "diffInvariant", "dR", "compatCut", "gEx"),
+    "targets": ("kDomainDiamond",),
     "lemmas": ("cut", "cutR", "cutL", "cutLR"),
 }
 
@@ -38,6 +40,13 @@ def hints_in(calls: Iterable[Call], reader: Reader) -> Hints:
                 found["ghosts"] += [(equation, post) for equation in reader.equations(first)]
             elif call.name == "con" and rest:
                 found["variants"].append((reader.variable(first), reader.formula(rest[0])))
+            elif call.name == "dV":
+                found["rates"].append(reader.term(first))
+            elif call.name == "DV" and len(rest) == 2:
+                # The dV of some early archives: an invariant, a term to make positive, its rate.
+                found["cuts"] += conjuncts(reader.formula(first))
+                found["targets"].append(Cmp(">=", reader.term(rest[0]), ZERO))
+                found["rates"].append(reader.term(rest[1]))
             elif call.name in ("existsR", "allL"):
                 found["witnesses"].append(reader.term(call.strings[-1]))
     return Hints(**{kind: tuple(dict.fromkeys(items)) for kind, items in found.items()})

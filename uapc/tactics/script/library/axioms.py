@@ -47,6 +47,9 @@ NAMES = {
     "all": ("allDual alld", "all dual"),
     "ode_weaken": ("DW", "DW differential weakening"),
     "ode_invariant": ("DI", "DI differential invariance"),
+    "ode_skip": ("DXd", "DX diamond differential skip"),
+    "ode_compose": ("Dcomp", "D[;] differential self compose"),
+    "ode_conditional_cut": ("DCC", "DCC differential conditional cut"),
     "ode_cut": ("DC", "DC differential cut"),
     "assign": (
         "assignbAxiom assigndAxiom",

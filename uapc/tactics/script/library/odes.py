@@ -9,7 +9,7 @@ from uapc.arithmetic import deadline
 from uapc.arithmetic.polynomials import number
 from uapc.kernel import Goal, Refused
 from uapc.kernel.odes import ode_of
-from uapc.syntax.trees import TRUE, Equation, Formula
+from uapc.syntax.trees import TRUE, Box, Equation, Formula
 from uapc.tactics import ode
 from uapc.tactics.auto import Auto
 from uapc.tactics.basics import attempt, constant_positions, old_names
@@ -69,12 +69,15 @@ def cut_by_induction(use: Use) -> Results:
     return [using.goal]
 
 
-@tactic("dR", "R", 1)
+@tactic("dR", "_", 1)
 def refine(use: Use) -> Results:
-    refined, show = use.apply(kernel.dr(use.at, use.formula()))
+    rule = kernel.dr if use.at > 0 and isinstance(use.target, Box) else kernel.refine_domain
+    refined, show = use.apply(rule(use.at, use.formula()))
     if len(show.sequent.right) > 1:
         left = range(-1, -len(show.sequent.left) - 1, -1)
-        (show,) = show.apply(kernel.cohide((*left, use.at)))
+        (show,) = show.apply(
+            kernel.cohide((*left, use.at if use.at > 0 else len(show.sequent.right)))
+        )
     # KeYmaera X gives no labels, and scripts that were written for uapc use these.
     return [refined, show] if use.strict else labelled([refined, show], "Use", "Show")
 
