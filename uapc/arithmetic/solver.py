@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 
 from uapc.arithmetic import deadline, memory, normal_form
 from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.answers import Effort, Sat, Unknown, Unsat, statistics
 from uapc.arithmetic.expressions import Expr
+from uapc.arithmetic.functions import refinement
 from uapc.arithmetic.memory import Pieces, Query
 from uapc.arithmetic.models import Model
 from uapc.syntax.trees import Formula, Not
@@ -42,7 +44,12 @@ def refute(
     if clash is not None:
         return Unsat(clash)
     budget = min(DEFAULT_SECONDS if seconds is None else seconds, deadline.remaining())
-    answer = _answer(tuple(sources), budget, core, briefly)
+    ask = partial(_answer, small_core=core, briefly=briefly)
+    if refinement.is_needed(pieces := tuple(sources)):
+        with deadline.within(budget):
+            answer = refinement.decide(pieces, budget, ask)
+    else:
+        answer = ask(pieces, budget)
     if isinstance(answer, frozenset):
         return Unsat(frozenset(sources[piece] for piece in answer))
     return Unknown() if answer is None else Sat(answer)
@@ -54,6 +61,7 @@ def settle_ahead(questions: Sequence[Sequence[Formula]], seconds: float) -> None
     `refute` then remembers the answers, and goes on from here with the others.
     """
     queries = [pieces for formulas in questions if (pieces := tuple(_sources(formulas)))]
+    queries = [(*refinement.known_facts(pieces), *pieces) for pieces in queries]
     with deadline.within(seconds):
         _settle(queries, Effort.FULL, small_core=True)
 

@@ -4,6 +4,7 @@ Along a solution, the i-th Lie derivative of a polynomial p is its i-th derivati
 Taylor's theorem the first of p, p', p'', … that is not zero gives the sign of p just after now,
 and just before now if the odd ones are negated. If the next one is in the ideal of those before
 it, these solve a linear ODE with continuous coefficients: once all zero, they are zero throughout.
+Calls that are smooth everywhere, such as sin(x), count as further variables with their derivatives.
 """
 
 from __future__ import annotations
@@ -12,8 +13,8 @@ from functools import lru_cache
 from types import MappingProxyType
 
 from uapc.arithmetic.ideals import cofactors
-from uapc.arithmetic.polynomials import Polynomial, Ring
-from uapc.kernel.derivatives import Rates
+from uapc.arithmetic.polynomials import Polynomial, Ring, generators
+from uapc.kernel.derivatives import Rates, derivative, regularity
 from uapc.kernel.odes import Invariance
 from uapc.kernel.operations import Keep, Operations, Renaming
 from uapc.kernel.rules import rule
@@ -31,6 +32,7 @@ from uapc.syntax.trees import (
     Equiv,
     Formula,
     Imply,
+    Interpreted,
     Not,
     Or,
     Switch,
@@ -57,13 +59,20 @@ def _in_ideal(member: Polynomial, ideal: tuple[Polynomial, ...]) -> bool:
 @lru_cache(maxsize=512)
 def _chain(p: Term, rates: tuple[tuple[str, Term], ...], depth: int) -> tuple[list[Term], bool]:
     """p', p'', … up to some depth, and whether p stays zero once it and all of these are."""
-    ring, moving = Ring([p, *(term for _, term in rates)]), mask(*dict(rates))
-    field = {}
-    for index, generator in enumerate(ring.generators):
-        if generator.names & moving:
-            if not isinstance(generator, Var):
-                raise Refused(f"{show(generator)} is no polynomial")
-            field[index] = ring.polynomial(dict(rates)[generator.name])
+    terms, moving = [p, *(term for _, term in rates)], mask(*dict(rates))
+    slopes: dict[Term, Term] = {}
+    for term in terms:  # grows: the derivative of sin(x) brings in cos(x)
+        for generator in generators([term]):
+            if generator.names & moving and generator not in slopes:
+                if (
+                    not isinstance(generator, Var | Interpreted)
+                    or regularity(generator, moving) != TRUE
+                ):
+                    raise Refused(f"{show(generator)} is no polynomial")
+                slopes[generator] = derivative(generator, dict(rates))
+                terms.append(slopes[generator])
+    ring = Ring(terms)
+    field = {i: ring.polynomial(slopes[g]) for i, g in enumerate(ring.generators) if g in slopes}
     chain, complete = [ring.polynomial(p)], False
     while len(chain[-1]) <= MAX_TERMS:
         parts = (chain[-1].derivative(index) * rate for index, rate in field.items())

@@ -13,15 +13,16 @@ from types import UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 from uapc.kernel.sequent import Refused, Sequent
-from uapc.syntax import trees
+from uapc.syntax import functions, trees
 from uapc.syntax.printer import show
-from uapc.syntax.trees import BUILTINS, NEGATED, ODE, Equation, Formula, Node, Program
+from uapc.syntax.trees import BUILTINS, NEGATED, ODE, Equation, Formula, Program
 
 HasType = Callable[[Any], bool]
 
 _TREES = frozenset(
     {
         *(trees.Num, trees.Var, trees.Func, trees.Neg, trees.BinOp, trees.Differential),
+        trees.Interpreted,
         *(trees.Bool, trees.Cmp, trees.Pred, trees.Sealed, trees.Switch, trees.Variant),
         *(trees.Not, trees.And, trees.Or, trees.Imply, trees.Equiv, trees.DifferentialFormula),
         *(trees.Forall, trees.Exists, trees.Box, trees.Diamond),
@@ -51,13 +52,15 @@ def has_type(annotation: Any) -> HasType:
             and all(test(item) for test, item in zip(tests, value, strict=True))
         )
     kinds = {kind for kind in _TREES if issubclass(kind, annotation)} or {annotation}
+    if annotation is trees.Meaning:
+        kinds = {functions.Solution, functions.Abbreviation, functions.Description, functions.Pi}
     if annotation is Program:
         kinds.remove(Equation)  # it is a program only inside an ODE
     return lambda value: type(value) in kinds
 
 
 @cache
-def _fields(kind: type[Node]) -> list[tuple[str, HasType]]:
+def _fields(kind: type[Any]) -> list[tuple[str, HasType]]:
     types = get_type_hints(kind)
     return [(f.name, has_type(types[f.name])) for f in fields(kind) if f.init and not f.kw_only]
 
@@ -78,6 +81,8 @@ def _flaw(node: Any) -> str | None:
     # Z3 would take it for an unknown function, and the ODE rules for the built-in one.
     if kind is trees.Func and len(node.args) not in (0, BUILTINS.get(node.name, len(node.args))):
         return f"{node.name} has the wrong number of arguments"
+    if kind is trees.Interpreted:
+        return _flaw_of_call(node)
     if kind is ODE:
         variables = {equation.var for equation in node.equations if "'" not in equation.var}
         if not variables or len(variables) != len(node.equations):
@@ -90,6 +95,15 @@ def _flaw(node: Any) -> str | None:
     if kind is trees.ProgramName:
         return f"{show(node)} is a program without a body"
     return None
+
+
+def _flaw_of_call(call: trees.Interpreted) -> str | None:
+    """A meaning is made of well-formed trees, and depends on the arguments of its call alone."""
+    meaning: Any = call.meaning
+    if not all(test(getattr(meaning, name)) for name, test in _fields(type(meaning))):
+        return f"the meaning of {call.name} has a field of the wrong type"
+    require_wellformed(functions.trees_of(meaning))
+    return None if functions.is_closed(meaning, len(call.args)) else f"{call.name} is ill-defined"
 
 
 def require_wellformed(value: object, annotation: bool = False) -> None:

@@ -357,7 +357,6 @@ class Builder:
         if symbol.body is not None and self.expands:
             return self._expand(symbol, symbol.body, arguments, phrase, place)
         if symbol.interpretation is not None or (symbol.imported and name.text in LIBRARY):
-            self._note(f"the function '{name.text}'")
             meaning, constants = self.meaning(symbol)
             arguments += constants
             return trees.Interpreted(name.text, meaning, arguments, origin=place.origin(phrase))
@@ -395,7 +394,6 @@ class Builder:
         arguments = tuple([self.term(part, place) for given in written for part in given.parts])
         symbol = Symbol(name.text, "function", name.start, placeholders(len(arguments)))
         meaning, constants = read_meaning(Builder(self.names), symbol, description, place.source)
-        self._note(f"the function '{name.text}'")
         arguments += constants
         return trees.Interpreted(name.text, meaning, arguments, origin=place.origin(phrase))
 

@@ -31,7 +31,7 @@ from uapc.syntax.trees import (
     mask,
 )
 from uapc.syntax.variables import free_variables, invariants_of, is_game
-from uapc.tactics import long_programs, loops, postponing, steps
+from uapc.tactics import long_programs, loops, postponing, steps, unfolding
 from uapc.tactics.basics import attempt, close_by_arithmetic, constant_positions
 from uapc.tactics.chase import chase
 from uapc.tactics.first_order import Stuck, decide
@@ -104,7 +104,7 @@ class Auto:
         right = [at for at, formula in enumerate(sequent.right, 1) if is_modal(formula)]
         left = self._modal_assumptions(sequent.left)
         if not right and not left:
-            decide(goal)
+            unfolding.decide_or_unfold(goal)
             return ()
         if right and left and steps.close_by_identity(goal):
             return ()

@@ -14,12 +14,12 @@ from uapc.arithmetic import expressions as ex
 from uapc.arithmetic import opaque_terms
 from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.functions import calls, enclosures, facts
-from uapc.arithmetic.memory import Query
+from uapc.arithmetic.memory import Pieces, Query
 from uapc.arithmetic.models import Model
 from uapc.syntax.functions import Description
 from uapc.syntax.variables import is_first_order
 
-Ask = Callable[[list[Expr], float], Query | Model | None]
+Ask = Callable[[Pieces, float], Query | Model | None]
 """Gives a core or a model of some pieces within a budget, for unknown functions."""
 
 _ROUNDS = 12
@@ -41,6 +41,8 @@ def is_needed(pieces: Sequence[Expr]) -> bool:
 def known_facts(pieces: Sequence[Expr]) -> list[Expr]:
     """The definitions of the calls in a query, and the facts about them that have helped before."""
     terms = facts.interpreted_calls(pieces)
+    if not terms:
+        return []
     found = []
     for term in terms:  # grows, since an initial value may be a call
         found.append(facts.defining(term))
@@ -49,7 +51,7 @@ def known_facts(pieces: Sequence[Expr]) -> list[Expr]:
     return [fact for fact in dict.fromkeys(found) if fact is not ex.TRUE]
 
 
-def decide(pieces: list[Expr], budget: float, ask: Ask) -> Query | Model | None:
+def decide(pieces: Pieces, budget: float, ask: Ask) -> Query | Model | None:
     """A core among the pieces, a model with the real functions, or no answer."""
     query = frozenset(pieces)
     if known := _real_models.get(query):
@@ -58,7 +60,7 @@ def decide(pieces: list[Expr], budget: float, ask: Ask) -> Query | Model | None:
     told = known_facts(pieces)
     definitions, terms = frozenset(told), facts.interpreted_calls([*pieces, *told])
     for count in range(_ROUNDS):
-        answer = ask([*told, *pieces], budget)
+        answer = ask((*told, *pieces), budget)
         if isinstance(answer, frozenset):
             for fact in answer - query - definitions:
                 _helpful[fact] = frozenset(terms).intersection(facts.interpreted_calls([fact]))
@@ -69,7 +71,7 @@ def decide(pieces: list[Expr], budget: float, ask: Ask) -> Query | Model | None:
         real = _with_real_functions(answer, pieces)
         if real is None and (count == 0 or not broken):
             for pins in _pins(terms, answer, at_start=count == 0, nearby=not broken):
-                found = ask([*pins, *pieces], budget * _SEARCH_SHARE)
+                found = ask((*pins, *pieces), budget * _SEARCH_SHARE)
                 if isinstance(found, Model) and (real := _with_real_functions(found, pieces)):
                     break
         if real is not None:
