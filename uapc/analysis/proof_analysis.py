@@ -18,7 +18,7 @@ from uapc.analysis.search.second_reading import SecondReading
 from uapc.analysis.search.strategies import make_search
 from uapc.analysis.search.summary import Settling, Tally
 from uapc.errors import InputError, OutOfTime
-from uapc.kernel import Proof
+from uapc.kernel import ConditionalProof, Proof
 from uapc.syntax.printer import show
 from uapc.syntax.scope import Scope
 
@@ -32,7 +32,7 @@ class Analysis:
 
     def __init__(
         self,
-        proof: Proof,
+        proof: Proof | ConditionalProof,
         options: Options | None = None,
         scope: Scope | None = None,
         lenient: bool = False,
@@ -109,7 +109,7 @@ class Analysis:
             if self.options.calculus in ("tight", "diag")
             else (),
             formula=show(self.certificates[0].conclusion.right[0]),
-            certified=True,
+            certified=not self.labelled.assumed,
             admitted=admitted,
         )
 

@@ -19,9 +19,17 @@ _DEFAULTS = Options()
 
 
 def _batch(
-    entry: Entry, follow_up: FollowUp | None, options: Options, tactic: str | None, timeout: float
+    entry: Entry,
+    follow_up: FollowUp | None,
+    options: Options,
+    tactic: str | None,
+    timeout: float,
+    lemmas: Iterable[Entry],
+    assume_arithmetic: bool = False,
 ) -> Batch:
-    return Batch([entry], Task(follow_up, options, tactic, timeout))
+    return Batch(
+        [entry], Task(follow_up, options, tactic, timeout, tuple(lemmas), assume_arithmetic)
+    )
 
 
 def _result(batch: Batch) -> EntryResult:
@@ -33,10 +41,15 @@ def _result(batch: Batch) -> EntryResult:
 
 
 def prove(
-    entry: Entry, *, tactic: str | None = None, timeout: float = DEFAULT_TIMEOUT
+    entry: Entry,
+    *,
+    tactic: str | None = None,
+    timeout: float = DEFAULT_TIMEOUT,
+    lemmas: Iterable[Entry] = (),
+    assume_arithmetic: bool = False,
 ) -> EntryResult:
     """Prove an entry. A failure is in the result; only bad input raises, as `InputError`."""
-    return _result(_batch(entry, None, _DEFAULTS, tactic, timeout))
+    return _result(_batch(entry, None, _DEFAULTS, tactic, timeout, lemmas, assume_arithmetic))
 
 
 def analyze(
@@ -49,6 +62,8 @@ def analyze(
     cross_check: bool = False,
     tactic: str | None = None,
     timeout: float = DEFAULT_TIMEOUT,
+    lemmas: Iterable[Entry] = (),
+    assume_arithmetic: bool = False,
 ) -> EntryResult:
     """Prove an entry, and find up to `limit` optimal sets, the summary and the findings.
 
@@ -56,7 +71,7 @@ def analyze(
     bad input raises.
     """
     follow_up = Analyse(limit, loosen=loosen, explain=explain, cross_check=cross_check)
-    return _result(_batch(entry, follow_up, options, tactic, timeout))
+    return _result(_batch(entry, follow_up, options, tactic, timeout, lemmas, assume_arithmetic))
 
 
 def analyze_all(
@@ -70,13 +85,19 @@ def analyze_all(
     cross_check: bool = False,
     tactic: str | None = None,
     timeout: float = DEFAULT_TIMEOUT,
+    lemmas: Iterable[Entry] = (),
+    assume_arithmetic: bool = False,
 ) -> Generator[EntryResult, None, None]:
     """`analyze` for each entry, in their order, `jobs` at a time.
 
     A broken entry does not stop the others: its result has `input_error` set.
     """
     follow_up = Analyse(limit, loosen=loosen, explain=explain, cross_check=cross_check)
-    with Batch(list(entries), Task(follow_up, options, tactic, timeout), jobs) as batch:
+    with Batch(
+        list(entries),
+        Task(follow_up, options, tactic, timeout, tuple(lemmas), assume_arithmetic),
+        jobs,
+    ) as batch:
         for live in batch:
             yield live.wait()
 
@@ -87,9 +108,14 @@ def sets(
     *,
     tactic: str | None = None,
     timeout: float = DEFAULT_TIMEOUT,
+    lemmas: Iterable[Entry] = (),
+    assume_arithmetic: bool = False,
 ) -> Stream[MutationSet]:
     """Every optimal set, each as soon as it is certified."""
-    return Stream(_batch(entry, EVERY_SET, options, tactic, timeout), LiveResult.sets)
+    return Stream(
+        _batch(entry, EVERY_SET, options, tactic, timeout, lemmas, assume_arithmetic),
+        LiveResult.sets,
+    )
 
 
 def instances(
@@ -98,9 +124,11 @@ def instances(
     *,
     tactic: str | None = None,
     timeout: float = DEFAULT_TIMEOUT,
+    lemmas: Iterable[Entry] = (),
+    assume_arithmetic: bool = False,
 ) -> Stream[Instance]:
     """Every formula that some optimal set allows, once."""
-    batch = _batch(entry, EVERY_SET, options, tactic, timeout)
+    batch = _batch(entry, EVERY_SET, options, tactic, timeout, lemmas, assume_arithmetic)
     return Stream(batch, lambda live: stream_instances(batch, live, options))
 
 
@@ -110,9 +138,10 @@ def instance_space(
     *,
     tactic: str | None = None,
     timeout: float = DEFAULT_TIMEOUT,
+    lemmas: Iterable[Entry] = (),
 ) -> InstanceSpace:
     """All instances, to count and to sample. It raises `NoAnswer` unless every set was found."""
-    result = require_proved(_result(_batch(entry, EVERY_SET, options, tactic, timeout)))
+    result = require_proved(_result(_batch(entry, EVERY_SET, options, tactic, timeout, lemmas)))
     if not result.complete:
         raise NoAnswer(result)
     return space_of(result, options)
@@ -126,11 +155,14 @@ def why(
     set_number: int | None = None,
     tactic: str | None = None,
     timeout: float = DEFAULT_TIMEOUT,
+    lemmas: Iterable[Entry] = (),
 ) -> list[Explanation]:
     """Why each atom that a label, a text or a kind names cannot go."""
     from uapc.workers.follow_ups.questions import Why
 
-    result = require_proved(_result(_batch(entry, Why(atom, set_number), options, tactic, timeout)))
+    result = require_proved(
+        _result(_batch(entry, Why(atom, set_number), options, tactic, timeout, lemmas))
+    )
     if result.stopped:
         raise NoAnswer(result)
     return result.explanations
@@ -142,11 +174,13 @@ def facts(
     *,
     tactic: str | None = None,
     timeout: float = DEFAULT_TIMEOUT,
+    lemmas: Iterable[Entry] = (),
+    assume_arithmetic: bool = False,
 ) -> str:
     """The fact base of the proof, as a program for clingo."""
     from uapc.workers.follow_ups.questions import export_facts
 
-    with _batch(entry, export_facts, options, tactic, timeout) as batch:
+    with _batch(entry, export_facts, options, tactic, timeout, lemmas, assume_arithmetic) as batch:
         fact_base: str = batch.entries[0].answer()
     return fact_base
 
@@ -159,6 +193,7 @@ def apply(
     mutate: Mapping[str, str] | None = None,
     tactic: str | None = None,
     timeout: float = DEFAULT_TIMEOUT,
+    lemmas: Iterable[Entry] = (),
 ) -> str:
     """The text of the entry's file with a set applied, by default the first; or with `mutate`.
 
@@ -166,8 +201,9 @@ def apply(
     """
     from uapc.workers.follow_ups.applying import Revise, joined_text
 
+    lemmas = tuple(lemmas)
     revise = Revise(set_number, tuple((mutate or {}).items()))
     revise.check([entry])
-    with _batch(entry, revise, options, tactic, timeout) as batch:
+    with _batch(entry, revise, options, tactic, timeout, lemmas) as batch:
         revision = batch.entries[0].answer()
-    return joined_text(entry, [revision], timeout)
+    return joined_text(entry, [revision], timeout, lemmas)

@@ -12,7 +12,7 @@ Item = TypeVar("Item")
 
 
 def require_proved(result: EntryResult) -> EntryResult:
-    if not result.proved:
+    if not result.has_proof:
         raise result.input_error or NoAnswer(result)
     return result
 

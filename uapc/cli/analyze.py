@@ -17,6 +17,7 @@ from uapc.workers.follow_ups.analysing import DEFAULT_LIMIT, Analyse
 @click.command(short_help="Find what can go from a model, or be weaker.")
 @shared.files_argument
 @shared.proving_options
+@shared.assuming_options
 @click.option("--all", "every", is_flag=True, help="Give every optimal set.")
 @click.option("--limit", metavar="N", type=int, help=f"Give N sets.  [default: {DEFAULT_LIMIT}]")
 @shared.analysis_options
@@ -47,7 +48,8 @@ def analyze(files: tuple[str, ...], every: bool, limit: int | None, **arguments:
     task = shared.task_of(arguments, follow_up)
     entries = shared.selected_entries(files, arguments["entry"])
     output = Output(arguments["output"], files)
-    with Session(entries, task, arguments["jobs"], output) as session:
+    assumed = shared.assumed_output(arguments, files)
+    with Session(entries, task, arguments["jobs"], output, assumed) as session:
         if form == "text":
             _stream_text(session, output)
         else:

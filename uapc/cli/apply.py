@@ -63,7 +63,7 @@ def apply(file: str, number: int | None, as_diff: bool, in_place: bool, **argume
         revisions = _revisions(session)
     if not revisions or session.status > FAILED:
         return session.status
-    source, text = entries[0].source, joined_text(entries[0], revisions, task.timeout)
+    source, text = entries[0].source, joined_text(entries[0], revisions, task.timeout, task.lemmas)
     if text == source.text:
         complain("there is nothing to change", "note")
         if in_place:

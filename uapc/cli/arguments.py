@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import fields
@@ -10,6 +11,7 @@ from typing import Any, TypeVar
 import click
 
 from uapc.analysis.options import CALCULI, ENGINES, Options
+from uapc.cli.output import Output
 from uapc.errors import InputError
 from uapc.syntax.archive import Archive, Entry, load
 from uapc.syntax.source import printable
@@ -77,6 +79,7 @@ rules_option = click.option("--rules", metavar="DIR", help="A folder with anothe
 proving_options: Decorator[Any] = together(
     repeatable("--entry", "NAME", "Only the entry of this name. Repeatable."),
     click.option("--tactic", metavar="NAME", help='Prove by this Tactic block, or by "auto".'),
+    repeatable("--lemmas", "FILE", "A further archive for useLemma. Repeatable."),
     click.option(
         "--timeout",
         metavar="SECONDS",
@@ -92,6 +95,14 @@ proving_options: Decorator[Any] = together(
         default=1,
         help="Work on N entries at once; 0 for one on each processor.  [default: 1]",
     ),
+)
+assuming_options: Decorator[Any] = together(
+    click.option(
+        "--assume-arithmetic",
+        is_flag=True,
+        help="Assume a script's arithmetic where Z3 has no answer. The result is conditional.",
+    ),
+    click.option("--save-assumed", metavar="FILE", help="Write the assumed goals as an archive."),
 )
 input_set_options: Decorator[Any] = together(
     repeatable("--keep", "ATOM", "Leave ATOM as it is. ATOM is a label, a text or a kind."),
@@ -150,7 +161,19 @@ def task_of(arguments: Arguments, follow_up: FollowUp | None) -> Task:
         weights=tuple((atom, int(weight)) for atom, weight in arguments.get("weight", ())),
         **{f.name: arguments[f.name] for f in fields(Options) if f.name in arguments},
     )
-    return Task(follow_up, options, arguments["tactic"], arguments["timeout"])
+    lemmas = tuple(selected_entries(arguments["lemmas"], ()))
+    assuming = arguments.get("assume_arithmetic", False)
+    return Task(follow_up, options, arguments["tactic"], arguments["timeout"], lemmas, assuming)
+
+
+def assumed_output(arguments: Arguments, files: Sequence[str]) -> Output | None:
+    if (path := arguments["save_assumed"]) is None:
+        return None
+    if not arguments["assume_arithmetic"]:
+        raise click.UsageError("--save-assumed needs --assume-arithmetic.")
+    if os.path.realpath(path) == os.path.realpath(arguments["output"] or "-"):
+        raise click.UsageError("--save-assumed needs a file other than that of the report.")
+    return Output(path, [*files, *arguments["lemmas"]])
 
 
 def selected_entries(files: Sequence[str], names: Sequence[str]) -> list[Entry]:

@@ -10,6 +10,7 @@ from uapc.cli import arguments as shared
 from uapc.cli.output import Output
 from uapc.cli.session import Session
 from uapc.errors import InputError
+from uapc.report.outcomes import condition_words
 from uapc.syntax.source import printable
 from uapc.workers.follow_ups.questions import export_facts
 
@@ -19,6 +20,7 @@ _NAMES_LISTED = 5
 @click.command(short_help="Print the fact base of a proof, for clingo.")
 @click.argument("file")
 @shared.proving_options
+@shared.assuming_options
 @shared.calculus_option("tight")
 @shared.input_set_options
 @shared.preference_options
@@ -36,9 +38,13 @@ def facts(file: str, **arguments: Any) -> int:
         message = f"a fact base is about one of the {len(entries)} entries; choose it with --entry"
         raise InputError(printable(f"{message}, such as {names}"), printable(file))
     output = Output(arguments["output"], [file])
-    with Session(entries, task, arguments["jobs"], output) as session:
+    assumed = shared.assumed_output(arguments, [file])
+    with Session(entries, task, arguments["jobs"], output, assumed) as session:
         for live in session:
             if (fact_base := session.answer(live)) is not None:
                 output.write_document(fact_base.rstrip("\n") + "\n")
                 output.commit()
+            if live.result.assumed:
+                words = condition_words(live.result)
+                session.complain(f'"{live.result.name}" is conditional. {words}', "warning")
         return session.status

@@ -39,7 +39,7 @@ def report_failures(session: Session, kinds: Sequence[str]) -> bool:
         if hits := [kind for kind in kinds if kind in _kinds_in(result)]:
             failed = True
             session.complain(f'"{result.name}" fails on {", ".join(hits)}')
-        elif result.proved and result.stopped not in (None, "limit"):
+        elif result.has_proof and result.stopped not in (None, "limit"):
             message = f'"{result.name}" was not fully analysed, so --fail-on may have missed a case'
             session.complain(message, "warning")
     return failed

@@ -16,7 +16,7 @@ from uapc.cli import arguments as shared
 from uapc.cli.output import Output
 from uapc.cli.session import Session
 from uapc.report.json_report import SCHEMA_VERSION, identity_json, mutations_json, reason_json
-from uapc.report.outcomes import failure_words, incompleteness
+from uapc.report.outcomes import condition_words, failure_words, incompleteness
 from uapc.syntax.source import printable
 from uapc.workers.batch import Batch, LiveResult
 from uapc.workers.follow_ups.analysing import EVERY_SET
@@ -25,6 +25,7 @@ from uapc.workers.follow_ups.analysing import EVERY_SET
 @click.command(short_help="List the mutated models that the sets allow.")
 @shared.files_argument
 @shared.proving_options
+@shared.assuming_options
 @click.option("--limit", metavar="N", type=click.IntRange(1), help="Stop after N for each entry.")
 @click.option("--count", is_flag=True, help="Count them exactly, without listing them.")
 @click.option("--sample", metavar="N", type=click.IntRange(1), help="Draw N distinct ones.")
@@ -46,7 +47,8 @@ def instances(files: tuple[str, ...], **arguments: Any) -> int:
     request = _Request(*(arguments[n] for n in ("limit", "count", "sample", "seed")))
     entries = shared.selected_entries(files, arguments["entry"])
     output = Output(arguments["output"], files)
-    with Session(entries, task, arguments["jobs"], output) as session:
+    assumed = shared.assumed_output(arguments, files)
+    with Session(entries, task, arguments["jobs"], output, assumed) as session:
         (_write_json if arguments["format"] == "json" else _write_text)(session, request, output)
         output.commit()
         return session.status
@@ -68,7 +70,7 @@ class _Request:
         """The number of all instances, where it was computed, and those to print."""
         if not self.draws:
             return None, self._listing(session.batch, live)
-        if not live.wait().proved:
+        if not live.wait().has_proof:
             return None, ()
         drawn = count_and_draw(session.batch, live, self.sample or 0, self.seed or 0)
         if drawn is None:
@@ -97,13 +99,17 @@ def _write_text(session: Session, request: _Request, output: Output) -> None:
             output.write(f"{count}\t{name}\n" if several else f"{count}\n")
         elif several and not request.count:
             output.write(f"/* {name.replace('*/', '* /')} */\n")
-        for instance in found:
+        for index, instance in enumerate(found):
+            if result.assumed and not index:
+                output.write(f"/* Conditional. {condition_words(result)} */\n")
             output.write(instance.formula + "\n")
+        if result.assumed:
+            session.complain(f'"{name}" is conditional. {condition_words(result)}', "warning")
         if result.status in ("unproved", "unsupported", "timeout"):
             session.complain(failure_words(result))
         elif request.draws and count is None:
             continue
-        elif result.proved and not result.complete and result.stopped != "limit":
+        elif result.has_proof and not result.complete and result.stopped != "limit":
             effect = "the count is a lower bound" if request.count else "instances may be missing"
             session.complain(f'"{name}": {effect}. {incompleteness(result)}', "warning")
         for reason in result.unmet:

@@ -19,6 +19,7 @@ from uapc.workers.tasks import FollowUp
 @click.command(short_help="Prove a model, without analysing it.")
 @shared.files_argument
 @shared.proving_options
+@shared.assuming_options
 @click.option("--show-proof", is_flag=True, help="Print the labelled proof with its output sets.")
 @shared.calculus_option("uapc")
 @shared.input_set_options
@@ -36,14 +37,15 @@ def prove(files: tuple[str, ...], **arguments: Any) -> int:
     task = shared.task_of(arguments, follow_up)
     entries = shared.selected_entries(files, arguments["entry"])
     output = Output(arguments["output"], files)
-    with Session(entries, task, arguments["jobs"], output) as session:
+    assumed = shared.assumed_output(arguments, files)
+    with Session(entries, task, arguments["jobs"], output, assumed) as session:
         if arguments["format"] == "json":
             output.write_document(json_report.render(session.results()))
         else:
             for live in session:
                 result, style = live.wait(), output.style
                 output.write(heading_text(result, style) + block(proof_lines(result.nodes, style)))
-                if result.proved and result.stopped:
+                if result.has_proof and result.stopped:
                     output.write("  Stopped before the output sets were known.\n")
             output.write(tally_text(session.results()))
         output.commit()

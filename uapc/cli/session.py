@@ -26,7 +26,16 @@ _ECHO_SECONDS = 1.0
 class Session:
     """Iterating gives the entries in order. The first Ctrl-C ends them with what they have."""
 
-    def __init__(self, entries: Sequence[Entry], task: Task, jobs: int, output: Output) -> None:
+    def __init__(
+        self,
+        entries: Sequence[Entry],
+        task: Task,
+        jobs: int,
+        output: Output,
+        assumed: Output | None = None,
+    ) -> None:
+        """`assumed` is where the goals of conditional results go."""
+        self._assumed = assumed
         self.batch = Batch(entries, task, jobs)
         gc.enable()  # `main` switched it off for the imports
         self._bar = ProgressBar(sys.stderr)
@@ -43,8 +52,19 @@ class Session:
         self._cleanup.enter_context(self.batch)
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, failure: object, *_: object) -> None:
         self._cleanup.close()
+        if self._assumed is not None and failure is None:
+            self._save_assumed(self._assumed)
+
+    def _save_assumed(self, output: Output) -> None:
+        from uapc.report.assumed_archive import assumed_archive
+
+        if text := assumed_archive([live.result for live in self.batch]):
+            output.write_document(text)
+            output.commit()
+        else:
+            self.complain("no goal was assumed, so --save-assumed wrote nothing", "note")
 
     def _stop(self, number: int, _frame: object) -> None:
         if not self._signal:
@@ -93,7 +113,7 @@ class Session:
         if result.input_error:
             self.complain(str(result.input_error))
         elif _is_fault(result):
-            self.complain(_last_words(result), "warning" if result.proved else "error")
+            self.complain(_last_words(result), "warning" if result.has_proof else "error")
 
     @property
     def status(self) -> int:

@@ -23,6 +23,7 @@ from uapc.workers.follow_ups.questions import Why
 @click.argument("file")
 @click.argument("atom")
 @shared.proving_options
+@shared.assuming_options
 @click.option("--set", "number", metavar="N", type=int, help="Ask on top of the changes of set N.")
 @shared.calculus_option("tight")
 @shared.input_set_options
@@ -38,7 +39,8 @@ def why(file: str, atom: str, number: int | None, **arguments: Any) -> int:
     task = shared.task_of(arguments, question)
     entries = question.entries_with_atom(shared.selected_entries([file], arguments["entry"]))
     output = Output(arguments["output"], [file])
-    with Session(entries, task, arguments["jobs"], output) as session:
+    assumed = shared.assumed_output(arguments, [file])
+    with Session(entries, task, arguments["jobs"], output, assumed) as session:
         results = _concerned(session, atom)
         if arguments["format"] == "json":
             output.write_document(json_report.render(list(results)))
@@ -58,7 +60,7 @@ def _concerned(session: Session, atom: str) -> Iterator[EntryResult]:
     for live in session:
         result = live.wait()
         known += (*result.atoms, *result.hints)
-        if result.explanations or result.stopped or not result.proved:
+        if result.explanations or result.stopped or not result.has_proof:
             shown = True
             yield result
     if not shown:

@@ -30,6 +30,8 @@ def identity_json(result: EntryResult) -> Json:
         "line": result.origin.line,
         "status": result.status,
         "message": result.message,
+        "script": result.script,
+        "assumed": result.assumed,
         "warnings": [asdict(warning) for warning in result.warnings],
     }
 

@@ -7,6 +7,7 @@ from uapc.syntax.source import printable
 
 STATUS_WORDS = {
     "proved": "proved",
+    "conditional": "conditional",
     "unproved": "not proved",
     "unsupported": "not supported",
     "timeout": "out of time",
@@ -37,6 +38,23 @@ def status_words(result: EntryResult) -> str:
     return STATUS_WORDS[result.status]
 
 
+def proof_words(result: EntryResult) -> str:
+    """Whose proof it is."""
+    scripted = any(script.name == result.proof for script in result.entry.tactics)
+    words = f'the tactic "{result.proof}"' if scripted else result.proof or "auto"
+    return printable(words + ", repaired" * (result.script == "repaired"))
+
+
+def condition_words(result: EntryResult) -> str:
+    """What a conditional result rests on."""
+    count = len(result.assumed_goals)
+    goals = "1 arithmetic goal" if count == 1 else f"{count:,} arithmetic goals"
+    return (
+        f"It assumes {goals} on which Z3 gave no answer. Everything said of this entry holds only "
+        f"if {'that goal is' if count == 1 else 'these goals are'} valid."
+    )
+
+
 def truth_words(result: EntryResult) -> str | None:
     """Whether an entry without a proof is known to be false."""
     if result.counterexample is not None:
@@ -47,7 +65,7 @@ def truth_words(result: EntryResult) -> str | None:
 
 
 def incompleteness(result: EntryResult) -> str:
-    if result.proved and not result.stopped and not result.sets:
+    if result.has_proof and not result.stopped and not result.sets:
         return "The proof was not analysed."
     return _WHY_INCOMPLETE[result.stopped or "crash"]
 
@@ -56,10 +74,10 @@ def failure_words(result: EntryResult) -> str:
     """Why a question about an entry has no answer."""
     name = printable(result.name)
     lines = [printable(line) for line in (result.message or "").split("\n")]
-    if result.proved and result.stopped == "time":
-        return f'"{name}": proved, but the time ran out after that; see --timeout'
-    if result.proved and result.stopped == "undecided":
-        return f'"{name}": proved, but Z3 left some questions of the analysis open'
+    if result.has_proof and result.stopped == "time":
+        return f'"{name}": {result.status}, but the time ran out after that; see --timeout'
+    if result.has_proof and result.stopped == "undecided":
+        return f'"{name}": {result.status}, but Z3 left some questions of the analysis open'
     if result.stopped == "interrupted":
         return f'"{name}": {"proved, but " * result.proved}{lines[-1]}'
     if result.counterexample is not None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from uapc.analysis.results import Atom, Bound, Finding, MutationSet, ProofNode, Reason, Summary
 from uapc.errors import InputError
+from uapc.kernel import Sequent
 from uapc.runs.results import Run
 from uapc.syntax.archive import Entry
 from uapc.syntax.trees import Origin
@@ -50,7 +51,7 @@ class EntryResult:
 
     entry: Entry = field(repr=False)
     status: str = "timeout"
-    """`proved`, `unproved`, `unsupported`, `timeout` or `error`."""
+    """`proved`, `conditional`, `unproved`, `unsupported`, `timeout` or `error`."""
     message: str | None = None
     proof: str | None = None
     """Which proof was analysed, in words."""
@@ -81,6 +82,19 @@ class EntryResult:
     """What was read leniently."""
     counterexample: Run | None = None
     """A run that shows an unproved entry to be false."""
+    script: str | None = None
+    """How much of a script the proof is: `as-written`, `repaired`, only its `hints`, or None."""
+    assumed_goals: tuple[Sequent, ...] = field(default=(), repr=False)
+
+    @property
+    def assumed(self) -> list[str]:
+        """The arithmetic goals on which a `conditional` result rests."""
+        return [str(goal) for goal in self.assumed_goals]
+
+    @property
+    def has_proof(self) -> bool:
+        """Whether there is a proof to analyse, if only a conditional one."""
+        return self.status in ("proved", "conditional")
 
     @property
     def name(self) -> str:

@@ -12,7 +12,13 @@ from typing import Any
 from urllib.parse import quote
 
 from uapc.analysis.results import Atom, Mutation
-from uapc.report.outcomes import WRONG_MODEL, incompleteness, status_words
+from uapc.report.outcomes import (
+    WRONG_MODEL,
+    condition_words,
+    incompleteness,
+    proof_words,
+    status_words,
+)
 from uapc.report.result import EntryResult
 from uapc.report.sarif_rules import RULES
 from uapc.report.text.sets import STATEMENT_KINDS
@@ -113,6 +119,8 @@ def _result(result: EntryResult, rule: str, text: str, atoms: Sequence[Atom] = (
     origins = [atom.origin for atom in atoms if atom.origin]
     related = dict.fromkeys([*origins[1:], *(use for origin in origins for use in origin.via)])
     where = _location(result, origins[0]) if origins else _location(result, result.origin, False)
+    if result.assumed and rule != "conditional":
+        text += " This is conditional on assumed arithmetic."
     return {
         "ruleId": rule,
         "ruleIndex": list(RULES).index(rule),
@@ -122,7 +130,11 @@ def _result(result: EntryResult, rule: str, text: str, atoms: Sequence[Atom] = (
         "relatedLocations": [
             {"id": number, **_location(result, origin)} for number, origin in enumerate(related)
         ],
-        "properties": {"entry": result.name, "labels": [atom.label for atom in atoms]},
+        "properties": {
+            "entry": result.name,
+            "script": result.script,
+            "labels": [atom.label for atom in atoms],
+        },
     }
 
 
@@ -158,6 +170,10 @@ def _results(result: EntryResult) -> Iterator[Json]:
         else:
             wrong = _result(result, "not-proved", f'"{result.name}": not proved. {WRONG_MODEL}')
             yield wrong | _code_flows(result, result.counterexample)
+    if result.assumed:
+        goals = "".join(f"\nAssumed: {goal}" for goal in result.assumed)
+        text = f'"{result.name}" is conditional. {condition_words(result)}{goals}'
+        yield _result(result, "conditional", text)
     atoms = {atom.label: atom for atom in (*result.atoms, *result.hints)}
     for finding in result.findings:
         yield _result(result, finding.kind, finding.message, [atoms[x] for x in finding.labels])
@@ -196,9 +212,14 @@ def _notifications(result: EntryResult) -> Iterator[Json]:
     if error and error.line and error.path == printable(result.entry.source.path):
         region = {"startLine": error.line, "startColumn": error.column or 1}
         where["physicalLocation"]["region"] = region
+    if result.script in ("repaired", "hints"):
+        text = (
+            f'"{result.name}": the proof is that of {proof_words(result)}.\n{result.message or ""}'
+        )
+        yield {"level": "note", "message": _message(text.strip()), "locations": [where]}
     if result.status == "error":
         yield {"level": "error", "message": _message(result.message or ""), "locations": [where]}
-    elif result.proved and not result.complete:
+    elif result.has_proof and not result.complete:
         level = "note" if result.stopped == "limit" else "warning"
         text = f'"{result.name}": {incompleteness(result)}'
         yield {"level": level, "message": _message(text), "locations": [where]}

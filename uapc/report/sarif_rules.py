@@ -64,4 +64,10 @@ RULES = {
         "The proof was checked again with the bound that the message gives, on top of one set.",
         "Move one bound at a time: two together may not hold.",
     ),
+    "conditional": Rule(
+        "warning",
+        "The results for this entry rest on assumed arithmetic.",
+        "Z3 gave no answer on some goals that the script closes by arithmetic. They were assumed.",
+        "Write them out with --save-assumed, and check that archive in KeYmaera X.",
+    ),
 }

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import time
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Self
 
@@ -16,6 +15,7 @@ from uapc.report.outcomes import failure_words
 from uapc.report.result import EntryResult
 from uapc.syntax.archive import Entry
 from uapc.syntax.source import printable
+from uapc.workers.schedule import Schedule
 from uapc.workers.tasks import EntryJob, Task
 from uapc.workers.updates import Update, add_message, apply_update
 
@@ -116,7 +116,11 @@ class Batch:
         self.interrupted = False
         """Set it, also from a signal handler, to end every entry with what it has."""
         self.on_tick: Callable[[Batch], None] | None = None
-        self._waiting = deque(self.entries)
+        self._waiting = Schedule(
+            [(live, live.result.entry) for live in self.entries],
+            task,
+            lambda lemma: LiveResult(EntryResult(lemma), self._advance),
+        )
 
     def __enter__(self) -> Self:
         return self
@@ -145,18 +149,24 @@ class Batch:
         if self.interrupted:
             self._stop_all()
             return
-        while self._waiting and len(self.running) < self._jobs:
-            live = self._waiting.popleft()
+        while len(self.running) < self._jobs and (ready := self._waiting.next()):
+            live, task = ready
             live.started = time.monotonic()
             with uninterrupted():
-                self.running[live] = Child(EntryJob(self.task, live.result.entry))
+                self.running[live] = Child(EntryJob(task, live.result.entry))
         self._share_jobs()
         wait_for_any(self.running.values(), patience)
         for live, worker in list(self.running.items()):
-            live.take(worker.receive())
+            self._take(live, worker.receive())
             self._supervise(live, worker)
         if self.on_tick:
             self.on_tick(self)
+
+    def _take(self, live: LiveResult, updates: Sequence[Update]) -> None:
+        live.take(updates)
+        for update in updates:
+            if update.action == "lemma":
+                self._waiting.note(live, update.value)
 
     def _share_jobs(self) -> None:
         """The jobs that have no entry of their own become solver workers of the running ones."""
@@ -181,7 +191,8 @@ class Batch:
     def _reap(self, live: LiveResult) -> str:
         with uninterrupted():
             last, how = self.running.pop(live).kill()
-            live.take(last)
+            self._take(live, last)
+            self._waiting.note(live, None)
         return how
 
     def _stop_all(self) -> None:

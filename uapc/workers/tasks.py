@@ -5,15 +5,19 @@ from __future__ import annotations
 import gc
 import math
 import os
+import pickle
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import partial
 from importlib import import_module
+from typing import ClassVar
 
 from uapc.analysis.labels.labelling import check_options, label_problem
 from uapc.analysis.options import Options
 from uapc.arithmetic import deadline, pool, solver
 from uapc.errors import InputError, OutOfTime, UapcError
-from uapc.kernel import Proof
+from uapc.kernel import ConditionalProof, Proof
 from uapc.processes.serving import Send
 from uapc.processes.starting import forks
 from uapc.runs.beside_proof import Refuter
@@ -21,6 +25,7 @@ from uapc.syntax.archive import Entry
 from uapc.syntax.limits import allow_deep_recursion
 from uapc.syntax.source import printable
 from uapc.syntax.tables import tables
+from uapc.tactics.lemmas import Lemmas, steps_of
 from uapc.tactics.prover import AUTO, Attempt, prove
 from uapc.workers.updates import Channel
 
@@ -29,7 +34,7 @@ _PROVING_SHARE = 0.8
 """Of the time limit, where an analysis follows the proof."""
 _ALLOCATIONS_PER_COLLECTION = 50_000
 
-FollowUp = Callable[[Entry, Proof, Options, Channel], None]
+FollowUp = Callable[[Entry, Proof | ConditionalProof, Options, Channel], None]
 
 
 def prepare_worker() -> None:
@@ -45,6 +50,18 @@ class Task:
     options: Options = field(default_factory=Options)
     tactic: str | None = None
     timeout: float = DEFAULT_TIMEOUT
+    lemmas: tuple[Entry, ...] = ()
+    """The entries of further archives, for `useLemma`."""
+    assume_arithmetic: bool = False
+    known: tuple[tuple[str, bytes | None], ...] = ()
+    """The lemmas that other workers have settled: each key with its pickled steps, or None."""
+    is_lemma: bool = False
+    """Whether another worker waits for the steps of this proof."""
+    proves: ClassVar[bool] = True
+
+    def for_lemma(self) -> Task:
+        """The task for an entry that is only needed as a lemma."""
+        return replace(self, follow_up=None, options=Options(), tactic=None)
 
     def __post_init__(self) -> None:
         if math.isnan(self.timeout) or self.timeout <= 0:
@@ -73,7 +90,9 @@ class Task:
         try:
             prepare_worker()
             solver.reset()
-            with deadline.within(self.timeout):
+            known = {key: pickle.loads(steps) if steps else None for key, steps in self.known}
+            lemmas = Lemmas(self.lemmas, known, self.assume_arithmetic)
+            with deadline.within(self.timeout), lemmas.in_use():
                 self.work(entry, channel)
         except OutOfTime:
             channel.assign(stopped="time")
@@ -97,23 +116,43 @@ class Task:
         share = _PROVING_SHARE if self.follow_up else 1
         refuter = Refuter(entry.problem)
         with channel.timing("prove_seconds"), deadline.within(self.timeout * share):
-            attempt = refuter.beside(lambda: prove(entry, self.tactic)) or Attempt(None, AUTO)
+            proving = partial(prove, entry, self.tactic, assume_arithmetic=self.assume_arithmetic)
+            attempt = refuter.beside(proving) or Attempt(None, AUTO)
+        if self.is_lemma:
+            channel.lemma(_pickled(attempt))
         channel.assign(
-            status="proved" if attempt.proof else "timeout" if attempt.timed_out else "unproved",
+            status=_status(attempt),
             stopped="time" if attempt.timed_out else None,
             message=attempt.message,
             proof=attempt.used,
+            script=attempt.script,
+            assumed_goals=tuple(dict.fromkeys(attempt.conditional.assumed))
+            if attempt.conditional
+            else (),
             open_goal=str(attempt.open_goal) if attempt.open_goal else None,
             countermodel=attempt.countermodel,
         )
-        if not attempt.proof:
+        if (proof := attempt.proof or attempt.conditional) is None:
             channel.doing("looking for a counterexample")
             if run := refuter.counterexample():
                 channel.assign(status="unproved", stopped=None, counterexample=run)
         elif self.follow_up:
             channel.doing("analysing")
             with channel.timing("analyze_seconds"):
-                self.follow_up(entry, attempt.proof, self.options, channel)
+                self.follow_up(entry, proof, self.options, channel)
+
+
+def _status(attempt: Attempt) -> str:
+    if attempt.proof or attempt.conditional:
+        return "proved" if attempt.proof else "conditional"
+    return "timeout" if attempt.timed_out else "unproved"
+
+
+def _pickled(attempt: Attempt) -> bytes | None:
+    with suppress(RecursionError):
+        if steps := steps_of(attempt):
+            return pickle.dumps(steps)
+    return None
 
 
 @dataclass(frozen=True)

@@ -65,6 +65,10 @@ class Channel:
         """Send what a task gives besides the result, such as a fact base."""
         self._post("answer", value)
 
+    def lemma(self, steps: bytes | None) -> None:
+        """Send the pickled steps of the proof, for the entries that use this one."""
+        self._post("lemma", steps)
+
     def doing(self, activity: str) -> None:
         self._post("doing", activity)
 

@@ -193,6 +193,13 @@ def loosen(analysis: Analysis, found: MutationSet) -> Iterator[Bound]:
             except (replay.ReplayFailed, replay.Undecided):
                 # It holds for the top instance only, so it is not one for the whole set.
                 slack, form, exact, formula = Fraction(0), best.atom, False, found.formula
-            yield Bound(atom.label, show(form), slack > 0, exact, formula, certified=True)
+            yield Bound(
+                atom.label,
+                show(form),
+                slack > 0,
+                exact,
+                formula,
+                certified=not analysis.labelled.assumed,
+            )
     except OutOfTime:
         return

@@ -12,7 +12,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from uapc.report.html import plots
 from uapc.report.html.page import EntryPage
 from uapc.report.html.states import STATES
-from uapc.report.outcomes import CHECKED_WORDS, incompleteness, truth_words
+from uapc.report.outcomes import CHECKED_WORDS, condition_words, incompleteness, truth_words
 from uapc.report.result import EntryResult
 from uapc.syntax.source import printable
 
@@ -40,6 +40,7 @@ def render(results: Sequence[EntryResult]) -> str:
         pages=[EntryPage(result, f"entry-{number}") for number, result in enumerate(results, 1)],
         files=", ".join(paths),
         incompleteness=incompleteness,
+        condition_words=condition_words,
         truth_words=truth_words,
         states=STATES,
         style=style,

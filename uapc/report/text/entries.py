@@ -6,7 +6,14 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from uapc.analysis.results import MutationSet
-from uapc.report.outcomes import STATUS_WORDS, incompleteness, status_words, truth_words
+from uapc.report.outcomes import (
+    STATUS_WORDS,
+    condition_words,
+    incompleteness,
+    proof_words,
+    status_words,
+    truth_words,
+)
 from uapc.report.result import EntryResult
 from uapc.report.text.proofs import countermodel_lines, reason_lines, sequent_lines
 from uapc.report.text.runs import run_lines
@@ -33,7 +40,7 @@ def analysis_text(result: EntryResult, sets: Iterable[MutationSet], style: Style
         yield heading_text(result, style)
     elif late := (result.message or "").removeprefix(said).strip():
         yield "\n" + block(_message_lines(late[0].upper() + late[1:], ""))
-    if result.proved or result.sets:
+    if result.has_proof or result.sets:
         for section in (_warnings, _bounds, _unmet, _coverage, _summary, _findings, _cross_check):
             if lines := list(section(result, style)):
                 yield "\n" + block(lines)
@@ -42,18 +49,22 @@ def analysis_text(result: EntryResult, sets: Iterable[MutationSet], style: Style
 def heading_text(result: EntryResult, style: Style) -> str:
     """The name, the verdict, and what stood in the way of a proof."""
     verdict = style.paint(status_words(result), "good" if result.proved else "bad")
-    how = f" by {_proof_words(result)}" if result.proved else ""
+    how = f" by {proof_words(result)}" if result.has_proof else ""
     where = printable(f"({result.entry.source.path}:{result.origin.line})")
     name = style.paint(printable(result.name), "bold")
-    if len(f"{result.name}: proved{how}  {where}") <= style.width or not how:
+    if len(f"{result.name}: {result.status}{how}  {where}") <= style.width or not how:
         lines = [f"{name}: {verdict}{how}  {style.paint(where, 'faint')}"]
     else:
         lines = [f"{name}: {verdict}  {style.paint(where, 'faint')}", f" {how}"]
     # Bad input is reported once, on standard error.
     if result.message and not result.input_error:
         lines += _message_lines(result.message, "  ")
+    if result.assumed:
+        lines += style.wrap(condition_words(result), "  ")
+    for number, goal in enumerate(result.assumed, 1):
+        lines += [f"  Assumed goal {number}:", *sequent_lines(goal, style)]
     if result.open_goal:
-        lines += [f"  The goal that {_proof_words(result)} left open:"]
+        lines += [f"  The goal that {proof_words(result)} left open:"]
         lines += sequent_lines(result.open_goal, style)
         lines += countermodel_lines(result.countermodel, style)
     if words := truth_words(result):
@@ -61,11 +72,6 @@ def heading_text(result: EntryResult, style: Style) -> str:
     if result.counterexample:
         lines += run_lines(result.counterexample, style)
     return block(lines)
-
-
-def _proof_words(result: EntryResult) -> str:
-    scripted = any(script.name == result.proof for script in result.entry.tactics)
-    return printable(f'the tactic "{result.proof}"' if scripted else result.proof or "auto")
 
 
 def _message_lines(message: str, indent: str) -> list[str]:
@@ -132,6 +138,8 @@ def _coverage(result: EntryResult, style: Style) -> Iterator[str]:
         ]
     elif not _changes_nothing(result):
         sentences += ["The proof was checked again with these changes; any part of them works too."]
+    if result.assumed and count:
+        sentences += ["This is conditional on the assumed goals."]
     if not result.complete:
         sentences += [incompleteness(result)]
     elif not _changes_nothing(result):

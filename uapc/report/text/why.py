@@ -26,6 +26,6 @@ def explanations_text(result: EntryResult, set_number: int | None, style: Style)
             lines += style.wrap(NEEDED_WORDS[explanation.needed_by], "  ")
         if explanation.run:
             lines += run_lines(explanation.run, style)
-    if result.proved and result.stopped:
+    if result.has_proof and result.stopped:
         lines += ["", "Incomplete: the work stopped before every answer was found."]
     return block(lines)

@@ -43,6 +43,7 @@ class Revise:
 @dataclass(frozen=True)
 class _Join(Task):
     revisions: tuple[Revision, ...] = ()
+    proves = False
 
     def work(self, entry: Entry, channel: Channel) -> None:
         from uapc.editing import apply_all
@@ -52,8 +53,10 @@ class _Join(Task):
             channel.answer(apply_all(entry.source, self.revisions))
 
 
-def joined_text(entry: Entry, revisions: Sequence[Revision], timeout: float) -> str:
+def joined_text(
+    entry: Entry, revisions: Sequence[Revision], timeout: float, lemmas: tuple[Entry, ...] = ()
+) -> str:
     """The new text of the file of an entry. It needs a worker, since it may prove lemmas again."""
-    with Batch([entry], _Join(timeout=timeout, revisions=tuple(revisions))) as batch:
+    with Batch([entry], _Join(timeout=timeout, lemmas=lemmas, revisions=tuple(revisions))) as batch:
         text: str = batch.entries[0].answer()
     return text

@@ -29,7 +29,11 @@ def show_proof(entry: Entry, proof: Proof, options: Options, channel: Channel) -
 def export_facts(entry: Entry, proof: Proof, options: Options, channel: Channel) -> None:
     from uapc.analysis.search.export import fact_base
 
-    channel.answer(fact_base(open_analysis(entry, proof, options, channel)))
+    analysis = open_analysis(entry, proof, options, channel)
+    caveats = (
+        f"% Conditional: assumes {goal}\n" for goal in dict.fromkeys(analysis.labelled.assumed)
+    )
+    channel.answer("".join(caveats) + fact_base(analysis))
 
 
 @dataclass(frozen=True)
