@@ -11,7 +11,7 @@ rule(axiom; close_axiom).
 bounds(step(N),L,id) :- postcondition(N,L), paper.
 
 % [:=], [:*], [′] and DS; DE; DG; and their other forms.
-rule(assign; assign_equation; assign_quantified; assign_any; vacuous; pad).
+rule(assign; assign_equation; assign_quantified; assign_any; vacuous; pad; name_choice).
 rule(solve; differential_effect; ode_ghost; drop_equation; rotate).
 
 % [:=]₁ and [:*]₁: the paper's calculi pin a statement whose value is used. So they do with an

@@ -127,6 +127,12 @@ PROGRAMS = [
         sets="a1:r",
     ),
     case(
+        "[:*]c",
+        "y>0 & z>0 -> [x:=*;]x^2+y>=0",
+        *(k.name_choice(1, (), "c"), ASSIGN),
+        sets="a1:ge a2:r",
+    ),
+    case(
         "pad",
         "x>0 -> [?y>0;]x>=0",
         *(k.pad(1, (), formula("[{z'=0 & y>0}]x>=0")), k.dw(1, (-1,))),

@@ -15,6 +15,7 @@ Calling a rule gives a `Step`, and `Goal.apply` checks it:
 """
 
 from uapc.kernel.axioms import AXIOMS, axiom, close_axiom
+from uapc.kernel.choices import name_choice
 from uapc.kernel.congruence import congruence, equal_contexts, equal_terms, monotone, use_equation
 from uapc.kernel.derived.liveness import add_ghosts, cut_box, refine_domain, refine_goal, use_box
 from uapc.kernel.derived.modal import dr, dw, generalize
@@ -151,6 +152,7 @@ __all__ = [
     "lie_invariant",
     "loop",
     "monotone",
+    "name_choice",
     "not_left",
     "not_right",
     "ode_ghost",

@@ -139,6 +139,11 @@ def ghost_equation(use: Use) -> Results:
     return [steps.assign_by_quantifier(goal, use.at, use.path)]
 
 
+@tactic("nameChoice", "_", 1, inner=True)
+def name_choice(use: Use) -> Results:
+    return use.apply(kernel.name_choice(use.at, use.path, use.text(0)))
+
+
 @tactic("pad", "R", 1)
 def pad(use: Use) -> Results:
     return use.apply(kernel.pad(use.at, (), use.formula()))
