@@ -11,6 +11,7 @@ from __future__ import annotations
 import heapq
 import time
 from collections.abc import Iterator
+from importlib import import_module
 from itertools import count
 
 from uapc.arithmetic import deadline
@@ -47,6 +48,7 @@ class RunSearch:
 
     def __init__(self, formula: Formula) -> None:
         allow_deep_recursion()
+        import_module("uapc.arithmetic.portfolio")  # or loading Z3 would use up the first glance
         self._formula, self._symbols = formula, start_symbols(formula)
         self._serial = count()
         self._paths: list[tuple[int, int, tuple[int, ...], tuple[Move, ...], Require | None]] = []
@@ -87,7 +89,7 @@ class RunSearch:
         try:
             if rest is None:
                 return self._glance(rounds, Candidate(self._formula, self._symbols, turns, moves))
-            if rounds > 1 and isinstance(moves[-1], Loop) and self._is_blocked(turns, moves):
+            if rounds > 1 and isinstance(moves[-1], Loop) and _is_blocked(moves):
                 return None
         except OutOfTime:
             heapq.heappush(self._paths, taken)
@@ -101,17 +103,13 @@ class RunSearch:
                 self._push(more, (*turns, turn), moves + made, later)
         return None
 
-    def _is_blocked(self, turns: tuple[int, ...], moves: tuple[Move, ...]) -> bool:
-        unrolling = Unrolling().follow(moves)
-        if not unrolling.solved or unrolling.guessed:
-            return False
-        return isinstance(refute(unrolling.conditions, seconds=_GLANCE_SECONDS), Unsat)
-
     def _glance(self, rounds: int, candidate: Candidate) -> Run | None:
         unrolling = Unrolling().follow(candidate.moves)
         found = solving.solve(candidate, unrolling, _GLANCE_SECONDS)
         if found is None or (isinstance(found, Unsat) and not unrolling.solved):
             if not unrolling.solved:
+                if _is_blocked(candidate.moves):
+                    return None
                 found = solving.solve_nearly(candidate, _GLANCE_SECONDS)
             work = _efforts(candidate, unrolling)
             heapq.heappush(
@@ -131,6 +129,12 @@ class RunSearch:
         cost += (time.monotonic() - begun) * (1 + rounds)
         heapq.heappush(self._retries, (cost, serial, rounds, candidate, work))
         return run
+
+
+def _is_blocked(moves: tuple[Move, ...]) -> bool:
+    unrolling = Unrolling("relax").follow(moves)
+    answer = None if unrolling.guessed else refute(unrolling.conditions, seconds=_GLANCE_SECONDS)
+    return isinstance(answer, Unsat)
 
 
 def _efforts(candidate: Candidate, unrolling: Unrolling) -> _Work:

@@ -37,7 +37,8 @@ def solve_nearly(candidate: Candidate, seconds: float) -> Run | None:
     if unrolling.simplified and isinstance(run := solve(candidate, unrolling, seconds), Run):
         return run
     unrolling = Unrolling("approximate").follow(candidate.moves)
-    for longest in _SHORT_DURATIONS:
+    # The errors of several ODEs add up to solutions that are none, and each costs a check.
+    for longest in _SHORT_DURATIONS if len(unrolling.flows) == 1 else ():
         short = [Cmp("<=", flow.duration, numeral(longest)) for flow in unrolling.flows]
         conditions = [*short, *unrolling.conditions]
         answer = refute(conditions, seconds=seconds)

@@ -61,10 +61,15 @@ from uapc.tactics.ode.numerics import symbols_of
 
 Terms = Mapping[Term, Term]
 """The value of each variable that has been written, in terms of the unknowns."""
-Unsolved = Literal["skip", "simplify", "approximate", "simulate"]
-"""What becomes of an ODE without a polynomial solution: it takes no time; the constants that stand
-in the way, such as a drag, are zero; its Taylor polynomial stands in for it; or its variables get
-names of their own, for a simulation to fill in."""
+Unsolved = Literal["skip", "simplify", "approximate", "relax", "simulate"]
+"""What becomes of an ODE without a polynomial solution.
+
+- skip: it takes no time.
+- simplify: the constants that stand in the way, such as a drag, are zero.
+- approximate: its Taylor polynomial stands in for the solution.
+- relax: it may end wherever the mean value theorem allows. This alone loses no run.
+- simulate: its variables get names of their own, for a simulation to fill in.
+"""
 
 MOMENTS = 6
 """At so many evenly spaced times after its start, a simulated ODE must be in its domain."""
@@ -142,6 +147,8 @@ class Unrolling:
             return _with_slopes(ode, state)
         time = self._unknown("duration")
         self._add(Cmp(">=", time, ZERO), *(c for e in ode.equations for c in _defined(e, state)))
+        if not solved and self.unsolved == "relax":
+            return _with_slopes(ode, self._relaxed(ode, state, time))
         moments: list[Terms] = []
         if not solved and self.unsolved == "simulate":
             moments = [{x: self._unknown(str(x.head)) for x in solution} for _ in range(MOMENTS)]
@@ -153,6 +160,22 @@ class Unrolling:
             self.throughout.append(self._during(ode, state, time, True))
         self.flows.append(Flow(position, ode, time, state, after, moments))
         return _with_slopes(ode, after)
+
+    def _relaxed(self, ode: ODE, state: Terms, time: Term) -> Terms:
+        """Each variable has changed at the rate that it has at some point of the domain."""
+
+        def somewhere() -> Terms:
+            point = {**state, **{Var(e.var): self._unknown(e.var) for e in ode.equations}}
+            self._add(self._condition(ode.domain, True, point, 0))
+            return point
+
+        after = dict(state)
+        for equation in ode.equations:
+            x, point = Var(equation.var), somewhere() if equation.term.names & ode.writes else state
+            change = BinOp("*", time, replace(equation.term, point))
+            after[x] = BinOp("+", state.get(x, x), change)
+        self._add(self._condition(ode.domain, True, after, 0))
+        return after
 
     def _during(self, ode: ODE, state: Terms, time: Term, truth: bool) -> Formula:
         """That the domain holds from 0 to some time, or that it does not."""
