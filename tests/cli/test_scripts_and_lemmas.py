@@ -1,0 +1,156 @@
+"""Whose proof was analysed, --lemmas, and --assume-arithmetic."""
+
+import json
+
+import pytest
+
+import uapc as api
+from uapc.arithmetic.solver import Unknown
+from uapc.kernel import leaves
+from uapc.syntax.trees import mask
+from uapc.workers import tasks
+
+HARD = "x>=8 & 5>=y & y>=0 -> [{x:=x+y;y:=x-2*y;}*]x>=0"
+LOOP = 'implyR(1); loop("x>=y & y>=0", 1)'
+PARTLY = "hard>1 & spare>0 & z>0 & w>0 -> hard^3>1 & z>=0"
+SPLIT = """implyR(1); andL('L)*; andR(1); <(
+  QE using "hard>1 :: spare>0 :: hard^3>1 :: nil", QE using "z>0 :: w>0 :: z>=0 :: nil")"""
+
+
+def entry(name, problem, script):
+    return f'ArchiveEntry "{name}" Problem {problem} End. Tactic "s" {script} End. End.\n'
+
+
+@pytest.fixture
+def archive(tmp_path):
+    def write(*entries, name="model.kyx"):
+        (tmp_path / name).write_text("".join(entries))
+        return tmp_path / name
+
+    return write
+
+
+@pytest.fixture
+def stubborn(monkeypatch):
+    """Z3 proves nothing about the variable `hard`, but still finds countermodels."""
+    refute = leaves.refute
+
+    def without_proofs(formulas, **options):
+        answer = refute(formulas, **options)
+        is_hard = any(formula.names & mask("hard") for formula in formulas)
+        return Unknown() if is_hard and not hasattr(answer, "model") else answer
+
+    monkeypatch.setattr(leaves, "refute", without_proofs)
+
+
+def test_every_format_says_that_a_script_was_repaired(uapc, archive):
+    path = archive(entry("m", HARD, f"{LOOP}; <(QE, unheardOf, auto)"))
+    (found,) = uapc("analyze", path, "--format", "json").entries
+    assert (found["status"], found["script"], found["proof"]) == ("proved", "repaired", "s")
+    for form in "text", "html", "sarif":
+        text = uapc("analyze", path, "--format", form).out
+        assert ", repaired" in text and "unheardOf failed at line 1" in text
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.parametrize("where", ["before", "after", "elsewhere"])
+def test_a_lemma_is_proved_once(uapc, archive, tmp_path, monkeypatch, jobs, where):
+    log, prove = tmp_path / "log", tasks.prove
+
+    def logging(entry, *arguments, **options):
+        with log.open("a") as file:
+            print(entry.name, file=file)
+        return prove(entry, *arguments, **options)
+
+    monkeypatch.setattr(tasks, "prove", logging)
+    monkeypatch.setattr("uapc.tactics.prover.prove", logging)
+    lemma = entry("lemma", HARD, f"{LOOP}; doall(auto)")
+    users = [entry(name, HARD, 'useLemma("lemma")') for name in ("one", "two")]
+    own = {"before": [lemma, *users], "after": [*users, lemma], "elsewhere": users}[where]
+    further = ["--lemmas", archive(lemma, name="lemmas.kyx")] * (where == "elsewhere")
+    result = uapc("prove", archive(*own), *further, "--jobs", jobs, "--format", "json")
+    assert [found["script"] for found in result.entries] == ["as-written"] * len(own)
+    assert sorted(log.read_text().split()) == ["lemma", "one", "two"]
+
+
+def test_lemmas_in_a_cycle_prove_nothing(uapc, archive):
+    path = archive(entry("a", "x>0", 'useLemma("b")'), entry("b", "x>0", 'useLemma("a")'))
+    assert {e["status"] for e in uapc("prove", path, "--format", "json").entries} == {"unproved"}
+
+
+def test_the_api_takes_lemmas():
+    lemmas = api.loads(entry("lemma", HARD, f"{LOOP}; doall(auto)")).entries
+    (user,) = api.loads(entry("user", HARD, 'useLemma("lemma")')).entries
+    assert api.prove(user, lemmas=lemmas).script == "as-written"
+
+
+@pytest.mark.usefixtures("stubborn")
+class TestAssumedArithmetic:
+    def test_it_has_to_be_asked_for(self, uapc, archive):
+        (found,) = uapc("prove", archive(entry("m", PARTLY, SPLIT)), "--format", "json").entries
+        assert (found["status"], found["assumed"]) == ("unproved", [])
+
+    def test_the_atoms_of_an_assumed_goal_stay(self, uapc, archive):
+        path = archive(entry("m", PARTLY, SPLIT))
+        result = uapc("analyze", path, "--assume-arithmetic", "--format", "json")
+        (found,) = result.entries
+        assert (result.status, found["status"], found["script"]) == (1, "conditional", "as-written")
+        assert found["assumed"] == ["hard>1, spare>0 ==> hard^3>1"]
+        (only,) = found["sets"]
+        assert not only["certified"]
+        assert [(m["label"], m["level"]) for m in only["mutations"]] == [("a3", "G"), ("a4", "R")]
+
+    @pytest.mark.parametrize(
+        "command",
+        [
+            ["analyze", "--loosen"],
+            ["analyze", "--format", "sarif"],
+            ["prove", "--show-proof"],
+            ["why", "spare>0"],
+            ["instances"],
+            ["instances", "--count"],
+            ["instances", "--format", "json"],
+            ["facts"],
+        ],
+    )
+    def test_every_command_says_so(self, uapc, archive, command):
+        path = archive(entry("m", PARTLY, SPLIT))
+        result = uapc(command[0], path, *command[1:], "--assume-arithmetic")
+        assert result.status == 1 and "conditional" in (result.out + result.err).lower()
+        if "sarif" in command:
+            assert json.loads(result.out)["runs"][0]["results"][0]["ruleId"] == "conditional"
+        else:
+            assert "proved" not in result.out and "certified" not in result.out.lower()
+
+    def test_the_page_says_so(self, uapc, archive):
+        path = archive(entry("m", PARTLY, SPLIT))
+        page = uapc("analyze", path, "--assume-arithmetic", "--format", "html").out
+        assert "This result is conditional" in page and "Certified by replay" not in page
+
+    def test_a_goal_with_a_countermodel_is_never_assumed(self, uapc, archive):
+        path = archive(entry("m", "hard>1 -> hard^3>2", "QE"))
+        (found,) = uapc("prove", path, "--assume-arithmetic", "--format", "json").entries
+        assert (found["status"], found["assumed"]) == ("unproved", [])
+
+    def test_an_entry_that_needs_nothing_is_proved(self, uapc, archive):
+        assert uapc("prove", archive(entry("m", "x^2>=0", "QE")), "--assume-arithmetic").status == 0
+
+    def test_the_user_of_a_conditional_lemma_is_conditional(self, uapc, archive):
+        path = archive(entry("l", PARTLY, SPLIT), entry("u", PARTLY, 'useLemma("l")'))
+        found = uapc("prove", path, "--assume-arithmetic", "--format", "json").entries
+        assert [one["status"] for one in found] == ["conditional"] * 2
+
+    def test_the_saved_goals_load_and_are_valid(self, uapc, archive, tmp_path, monkeypatch):
+        problem = "c()>0 & hard>abs(f(c())) -> [t_:=*; ?t_>=0;]hard+t_*c()>0"
+        path, saved = archive(entry("m", problem, "unfold; QE")), tmp_path / "out.kyx"
+        assert uapc("prove", path, "--assume-arithmetic", "--save-assumed", saved).status == 1
+        monkeypatch.undo()
+        (found,) = uapc("prove", saved, "--format", "json").entries
+        assert (found["status"], found["warnings"]) == ("proved", [])
+        assert "t_" not in saved.read_text()
+
+
+def test_saving_needs_assuming(uapc, archive, tmp_path):
+    path = archive(entry("m", "1>0", "QE"))
+    assert uapc("prove", path, "--save-assumed", tmp_path / "out.kyx").status == 2
+    assert uapc("prove", path, "--assume-arithmetic", "--save-assumed", path).status == 2
