@@ -6,6 +6,7 @@ import pytest
 
 from tests.calculus.harness import ASSUME, QE, goal_after, proof_by
 from uapc import kernel as k
+from uapc.errors import InternalError
 from uapc.kernel.rules import rule
 from uapc.syntax.parser import parse_formula as formula
 from uapc.syntax.parser import parse_term as term
@@ -23,6 +24,7 @@ from uapc.syntax.trees import (
     Sealed,
     Var,
 )
+from uapc.tactics import prover
 
 
 def test_an_open_goal_gives_no_proof():
@@ -76,3 +78,10 @@ def test_an_argument_cannot_pose_as_a_parameter_of_a_substitution():
     step = k.uniform_substitution((), (general,), (formula("p(a,b)"),), (formula("a=b"),))
     with pytest.raises(k.Refused, match="name of a parameter"):
         goal_after("0=0", step)
+
+
+def test_a_proof_of_another_formula_does_not_count(monkeypatch):
+    other = prover.Attempt(proof_by("1>0"), "auto")
+    monkeypatch.setattr(prover._Search, "run", lambda search: other)
+    with pytest.raises(InternalError, match="not one of the problem"):
+        prover.prove_formula(formula("x>0"))

@@ -12,21 +12,19 @@ variable. So substitution captures nothing, and renaming a bound variable change
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import reduce
+from types import MappingProxyType
 from typing import Any, TypeVar
 
 MAX_BITS = 100_000
 OPAQUE = frozenset({"/", "root", "max", "call"})
 """The terms that are no polynomials in their arguments."""
 QUANTIFIERS = frozenset({"forall", "exists"})
-RELATIONS: dict[str, Callable[[Any, Any], bool]] = {
-    "<": operator.lt,
-    "<=": operator.le,
-    "=": operator.eq,
-    "!=": operator.ne,
-}
+RELATIONS: Mapping[str, Callable[[Any, Any], bool]] = MappingProxyType(
+    {"<": operator.lt, "<=": operator.le, "=": operator.eq, "!=": operator.ne}
+)
 POWER = "^"
 """The function that stands for a power whose exponent is no number, or too large."""
 

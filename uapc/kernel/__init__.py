@@ -20,8 +20,6 @@ from uapc.kernel.congruence import congruence, equal_contexts, equal_terms, mono
 from uapc.kernel.derived.liveness import add_ghosts, cut_box, refine_domain, refine_goal, use_box
 from uapc.kernel.derived.modal import dr, dw, generalize
 from uapc.kernel.derived.propositional import (
-    and_intro,
-    commute_equiv,
     cut_left,
     cut_right,
     equivify,
@@ -57,9 +55,11 @@ from uapc.kernel.programs import (
 )
 from uapc.kernel.proof import ConditionalProof, Goal, Inference, Proof, rerun
 from uapc.kernel.propositional import (
+    and_intro,
     and_left,
     and_right,
     cohide,
+    commute_equiv,
     cut,
     equiv_left,
     equiv_right,

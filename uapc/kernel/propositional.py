@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from uapc.kernel.operations import Operations
 from uapc.kernel.rules import rule
-from uapc.kernel.sequent import Sequent
+from uapc.kernel.sequent import Refused, Sequent, expect
 from uapc.syntax.trees import And, Equiv, Formula, Imply, Not, Or
 
 
@@ -114,3 +114,24 @@ def cut(goal: Sequent, ops: Operations, formula: Formula) -> list[Sequent]:
     ────────────────────────
     Γ ⊢ Δ"""
     return [goal.assume(formula), goal.claim(formula)]
+
+
+# These two follow from the rules above, but deriving them made long proofs many times slower.
+
+
+@rule()
+def commute_equiv(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
+    """Turn P <-> Q around, on either side."""
+    p, q = expect(goal[at], Equiv, "an equivalence").parts
+    return [goal.put(at, Equiv(q, p))]
+
+
+@rule()
+def and_intro(goal: Sequent, ops: Operations, at: int, other: int) -> list[Sequent]:
+    """Γ, P & Q ⊢ Δ, in the place of P
+    ────────────────
+    Γ, P, Q ⊢ Δ"""
+    p, q = (goal.on_left(position, Formula, "a formula") for position in (at, other))
+    if at == other:
+        raise Refused("a formula cannot be joined with itself")
+    return [goal.put(at, And(p, q)).put(other)]

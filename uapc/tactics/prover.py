@@ -8,8 +8,8 @@ from dataclasses import replace
 from functools import partial
 
 from uapc.arithmetic import deadline
-from uapc.errors import InputError
-from uapc.kernel import Goal, Refused
+from uapc.errors import InputError, InternalError
+from uapc.kernel import ConditionalProof, Goal, Proof, Refused, Sequent
 from uapc.syntax.archive import Entry, Script
 from uapc.syntax.scope import Scope
 from uapc.syntax.source import Source, printable, text_source
@@ -43,7 +43,8 @@ def prove(entry: Entry, tactic: str | None = None, *, assume_arithmetic: bool = 
     if entry.unsupported:
         return Attempt(None, AUTO, message=f"{entry.unsupported} cannot be handled")
     with lemmas.current().proving(entry), postponing.into(None):
-        return _Search(entry.problem, scripts, entry.scope, entry.source, assume_arithmetic).run()
+        found = _Search(entry.problem, scripts, entry.scope, entry.source, assume_arithmetic).run()
+    return _confirmed(found, entry.problem)
 
 
 def prove_formula(formula: Formula, script: str = AUTO, scope: Scope | None = None) -> Attempt:
@@ -51,7 +52,16 @@ def prove_formula(formula: Formula, script: str = AUTO, scope: Scope | None = No
     scripts = [] if _ONLY_AUTO.fullmatch(script) else [Script("script", script, 0)]
     archive = scope.source if scope else None
     with lemmas.current().in_use():
-        return _Search(formula, scripts, _scope_for(script, scope), archive).run()
+        found = _Search(formula, scripts, _scope_for(script, scope), archive).run()
+    return _confirmed(found, formula)
+
+
+def _confirmed(attempt: Attempt, problem: Formula) -> Attempt:
+    """With this check, no tactic has to be trusted to have started from the right goal."""
+    for found, kind in ((attempt.proof, Proof), (attempt.conditional, ConditionalProof)):
+        if found and (type(found) is not kind or found.conclusion != Sequent((), (problem,))):
+            raise InternalError("the proof that was found is not one of the problem")
+    return attempt
 
 
 def run_script(

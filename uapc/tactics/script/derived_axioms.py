@@ -135,6 +135,8 @@ DERIVED: dict[str, Derived] = {
     "not_equal": _negated_comparison("="),
     "not_not_equal": _negated_comparison("!="),
     "equal_commute": _turned("=", "="),
+    "dual_negated": _by_law((Link((), "dual"), Link((), "diamond", True))),
+    "dual_diamond_negated": _by_law((Link((), "dual_diamond"), Link((), "box", True))),
     "box_by_diamond": _by_law((Link((), "box", True),)),
     "diamond_by_box": _by_law((Link((), "diamond", True),)),
     "ode_weaken_diamond": _by_law(_IN_DOMAIN),

@@ -5,8 +5,8 @@ from __future__ import annotations
 from uapc import kernel
 from uapc.kernel import Goal
 from uapc.kernel.sequent import expect
-from uapc.syntax.trees import Assign, Formula, Modality, Seq, Var, unmask
-from uapc.syntax.variables import free_variables
+from uapc.syntax.trees import Assign, Diamond, Formula, Modality, Seq, Var, unmask
+from uapc.syntax.variables import free_variables, is_game
 from uapc.tactics import loops, ode, steps
 from uapc.tactics.basics import Opaque, constant_positions, new_name
 from uapc.tactics.context import assume_negations, conjoin, constant_facts, kept_context
@@ -41,11 +41,13 @@ def loop(use: Use) -> Results:
 
 def _induction(use: Use) -> tuple[list[Task], Formula]:
     """The goals of `loop`, and its invariant without `old`."""
-    bound = loops.loop_at(use.goal, use.at)[0].writes
+    repeated, _ = loops.loop_at(use.goal, use.at)
     goal = steps.exhaust(use.goal, opaque=use.view.is_folded)
     at = next(at for at, claim in enumerate(goal.sequent.right, 1) if claim is use.target)
     goal, at, invariant = ode.introduce_old(goal, at, use.formula(), rewrite=True)
-    kept = kept_context(goal.sequent, at, bound)
+    if is_game(repeated):  # as in KeYmaera X, although the kernel could keep constant facts
+        return _without_context(goal, at, invariant), invariant
+    kept = kept_context(goal.sequent, at, repeated.writes)
     init, *others = goal.apply(kernel.loop(at, invariant, *kept))
     tasks = [Task(init, ("Init",))]
     for premise, label in zip(others, ("Post", "Step"), strict=True):
@@ -59,7 +61,8 @@ def _induction(use: Use) -> tuple[list[Task], Formula]:
 
 @tactic("throughout", "R", 1)
 def loop_with_invariant_throughout(use: Use) -> Results:
-    (*tasks, step), invariant = _induction(use)
+    tasks, invariant = _induction(use)
+    step = tasks.pop([task.labels for task in tasks].index(("Step",)))
     while isinstance(body := step.goal.sequent[1].parts[0], Seq) and not use.view.is_folded(body):
         (goal,) = step.goal.apply(kernel.axiom(1, (), "compose"))
         first, step = inherit(step, _monotone(goal, 1, (), invariant, use.view.is_folded))
@@ -69,13 +72,21 @@ def loop_with_invariant_throughout(use: Use) -> Results:
 
 @tactic("loopRule", "R", 1)
 def loop_without_context(use: Use) -> Results:
-    init, post, step = use.apply(kernel.loop(use.at, use.formula()))
+    return _without_context(use.goal, use.at, use.formula())
+
+
+def _without_context(goal: Goal, at: int, invariant: Formula) -> list[Task]:
+    init, post, step = goal.apply(kernel.loop(at, invariant))
     return labelled([init, step, post], "Init", "Step", "Post")
 
 
 @tactic("con", "R", 2)
 def converge(use: Use) -> Results:
-    init, post, step = loops.convergence(use.goal, use.at, use.variable(0), use.formula(1))
+    var, variant = use.variable(0), use.formula(1)
+    if is_game(loops.loop_at(use.goal, use.at, Diamond)[0]):
+        init, post, step = use.apply(kernel.converge(use.at, var, variant))
+    else:
+        init, post, step = loops.convergence(use.goal, use.at, var, variant)
     return labelled([init, post, steps.assign(step, 1, (1,))], "Init", "Post", "Step")
 
 
