@@ -5,34 +5,35 @@ from __future__ import annotations
 import signal
 import sys
 import time
-from argparse import ArgumentParser
+from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from benchmarks.arguments import count, seconds
 from benchmarks.hardware import describe_machine
 from benchmarks.markdown import plain, table
-from benchmarks.models import archives_in
-from uapc.api import EntryResult, InputError, analyze_all, load
+from benchmarks.models import archives_in, name_within
+from uapc.api import Entry, EntryResult, InputError, analyze_all, load, render
 from uapc.syntax.source import printable
 
 _REASON_LENGTH = 200
 _DEFINITIONS = """\
-- **analysed**: proved, with at least one certified set. The columns after it count among these.
-- **own script**: the proof is that of one of the entry's Tactic blocks as written, which may just
-  call `auto`. The others were proved by `auto`, alone or with the hints of a script.
+- **errors**: the status is `error` or `unsupported`.
+- **analysed**: proved, with at least one certified set. The next five columns count among these.
+- **as written**: one of the entry's Tactic blocks ran, with no step skipped or replaced. It may
+  just call `auto`.
+- **repaired**: a part of one ran. The other entries were proved by `auto`, alone or with hints.
 - **complete**: every optimal set was found and certified.
 - **over-specified**: some certified set removes an assumption, a test or a domain constraint.
   Weakening one, or removing only assignments and equations, does not count.
-- **any change**: some certified set removes or weakens an atom of any kind."""
+- **any change**: some certified set removes or weakens an atom of any kind.
+- **conditional**: not analysed, but it gets a set under `--assume-arithmetic`."""
 
 
 def is_analysed(result: EntryResult) -> bool:
     return result.proved and any(found.certified for found in result.sets)
-
-
-def _by_own_script(result: EntryResult) -> bool:
-    return any(script.name == result.proof for script in result.entry.tactics)
 
 
 def is_over_specified(result: EntryResult) -> bool:
@@ -41,48 +42,79 @@ def is_over_specified(result: EntryResult) -> bool:
 
 
 _AMONG_ANALYSED: dict[str, Callable[[EntryResult], bool]] = {
-    "own script": _by_own_script,
+    "as written": lambda result: result.script == "as-written",
+    "repaired": lambda result: result.script == "repaired",
     "complete": lambda result: result.complete,
     "over-specified": is_over_specified,
     "any change": lambda result: any(found.mutations for found in result.sets),
 }
 
 
-def _counts(results: Sequence[EntryResult]) -> list[int]:
+@dataclass
+class Outcome:
+    result: EntryResult
+    assuming: EntryResult | None = None
+    """That of a second try, with assumed arithmetic, for a miss that has a script."""
+
+    @property
+    def conditional(self) -> bool:
+        return self.assuming is not None and bool(self.assuming.sets)
+
+
+def _counts(outcomes: Sequence[Outcome]) -> list[int]:
+    results = [outcome.result for outcome in outcomes]
     analysed = [result for result in results if is_analysed(result)]
-    errors = sum(result.status == "error" for result in results)
+    errors = sum(result.status in ("error", "unsupported") for result in results)
     further = (sum(map(holds, analysed)) for holds in _AMONG_ANALYSED.values())
-    return [len(results), errors, len(analysed), *further]
+    conditional = sum(outcome.conditional for outcome in outcomes)
+    return [len(results), errors, len(analysed), *further, conditional]
 
 
-def _reason(result: EntryResult) -> str:
+def _cause(outcome: Outcome) -> str:
+    result = outcome.result
     if result.proved:
         cause = "Z3 gave no answer" if result.stopped == "undecided" else result.stopped
         return f"the analysis ended without a certified set ({cause})"
+    if result.counterexample is not None:
+        return "the model is wrong: a checked run breaks its claim"
+    if outcome.assuming is not None and outcome.conditional and outcome.assuming.assumed:
+        return f"Z3 has no answer on {len(outcome.assuming.assumed)} of its arithmetic goals"
     text = "; ".join((result.message or result.status).splitlines())
+    text = text.replace(f"{result.entry.source.path}:", "")
     return plain(text if len(text) <= _REASON_LENGTH else text[:_REASON_LENGTH] + "…")
 
 
-def report(archives: Mapping[str, Sequence[EntryResult]]) -> Iterator[str]:
-    everything = [result for results in archives.values() for result in results]
-    rows = [[plain(name), *_counts(results)] for name, results in archives.items()]
-    header = ["archive", "entries", "errors", "analysed", *_AMONG_ANALYSED]
-    yield table(header, [*rows, ["all", *_counts(everything)]])
+def report(archives: Mapping[Path, Sequence[Outcome]]) -> Iterator[str]:
+    groups = {plain(str(path)): list(outcomes) for path, outcomes in archives.items()}
+    for path, outcomes in archives.items():
+        if len(path.parts) > 1:
+            groups.setdefault(f"all of {plain(path.parts[0])}", []).extend(outcomes)
+    groups["all"] = [outcome for outcomes in archives.values() for outcome in outcomes]
+    header = ["archive", "entries", "errors", "analysed", *_AMONG_ANALYSED, "conditional"]
+    yield table(header, ([name, *_counts(outcomes)] for name, outcomes in groups.items()))
     yield _DEFINITIONS
-    for name, results in archives.items():
-        if misses := [result for result in results if not is_analysed(result)]:
-            yield f"Misses in {plain(name)}:"
+    for path, outcomes in archives.items():
+        if misses := [outcome for outcome in outcomes if not is_analysed(outcome.result)]:
+            yield f"Misses in {plain(str(path))}:"
             yield table(
-                ["entry", "status", "reason"],
-                ([plain(miss.name), miss.status, _reason(miss)] for miss in misses),
+                ["entry", "status", "cause"],
+                ([plain(miss.result.name), miss.result.status, _cause(miss)] for miss in misses),
             )
 
 
-def _analyse(folder: Path, timeout: float, jobs: int) -> tuple[dict[str, list[EntryResult]], int]:
-    """The results by archive, and the number of archives that could not be read."""
-    archives: dict[str, list[EntryResult]] = {}
-    names, entries, unreadable = [], [], 0
-    for path in archives_in(folder):
+def _analysed(entries: Sequence[Entry], options: Namespace, **more: Any) -> Iterator[EntryResult]:
+    results = analyze_all(entries, jobs=options.jobs, timeout=options.timeout, **more)
+    for number, result in enumerate(results, 1):
+        print(
+            printable(f"{number}/{len(entries)}  {result.name}: {result.status}"), file=sys.stderr
+        )
+        yield result
+
+
+def _outcomes(options: Namespace) -> tuple[dict[Path, list[Outcome]], int]:
+    """The outcomes by archive, and the number of archives that could not be read."""
+    paths, entries, unreadable = [], list[Entry](), 0
+    for path in archives_in(options.folder):
         try:
             found = load(path).entries
         except InputError as error:
@@ -90,25 +122,45 @@ def _analyse(folder: Path, timeout: float, jobs: int) -> tuple[dict[str, list[En
             unreadable += 1
             continue
         entries += found
-        names += [str(path.relative_to(folder))] * len(found)
-    results = analyze_all(entries, jobs=jobs, limit=None, timeout=timeout)
-    for number, (name, result) in enumerate(zip(names, results, strict=True), 1):
-        archives.setdefault(name, []).append(result)
-        line = f"{number}/{len(entries)}  {name}: {result.name}: {result.status}"
-        print(printable(line), file=sys.stderr)
+        paths += [name_within(options.folder, path)] * len(found)
+    lemmas = entries if options.lemmas else []
+    outcomes = list(map(Outcome, _analysed(entries, options, limit=None, lemmas=lemmas)))
+    misses = [
+        outcome
+        for outcome in outcomes
+        if options.conditional
+        and outcome.result.status in ("unproved", "timeout")
+        and outcome.result.entry.tactics
+        and outcome.result.counterexample is None
+    ]
+    again = [miss.result.entry for miss in misses]
+    results = _analysed(again, options, limit=1, lemmas=lemmas, assume_arithmetic=True)
+    for miss, result in zip(misses, results, strict=True):
+        miss.assuming = result
+    archives: dict[Path, list[Outcome]] = {}
+    for path, outcome in zip(paths, outcomes, strict=True):
+        archives.setdefault(path, []).append(outcome)
     return archives, unreadable
+
+
+def _parser() -> ArgumentParser:
+    parser = ArgumentParser("python -m benchmarks.coverage", description=__doc__)
+    add = parser.add_argument
+    add("folder", type=Path, metavar="FOLDER")
+    add("--timeout", type=seconds, default=60.0, help="per entry (60 s)")
+    add("--jobs", type=count, default=1, help="entries at a time (1)")
+    add("--conditional", action="store_true", help="try each miss again with assumed arithmetic")
+    add("--lemmas", action="store_true", help="look for lemmas in every archive of the folder")
+    add("--json", type=Path, metavar="FILE", help="also write the results as `analyze` does")
+    return parser
 
 
 def main(arguments: Sequence[str]) -> int:
     """The status is 1 if an entry ends in `error`, or an archive cannot be read."""
-    parser = ArgumentParser("python -m benchmarks.coverage", description=__doc__)
-    parser.add_argument("folder", type=Path, metavar="FOLDER")
-    parser.add_argument("--timeout", type=seconds, default=60.0, help="per entry (60 s)")
-    parser.add_argument("--jobs", type=count, default=1, help="entries at a time (1)")
-    options = parser.parse_args(arguments)
-    start = time.monotonic()
+    parser = _parser()
+    options, start = parser.parse_args(arguments), time.monotonic()
     try:
-        archives, unreadable = _analyse(options.folder, options.timeout, options.jobs)
+        archives, unreadable = _outcomes(options)
     except InputError as error:
         parser.exit(2, f"{error}\n")
     except KeyboardInterrupt:
@@ -118,8 +170,10 @@ def main(arguments: Sequence[str]) -> int:
         f"{time.monotonic() - start:.0f} s on {describe_machine()}."
     )
     print(*report(archives), circumstances, sep="\n\n")
-    errors = (result.status == "error" for results in archives.values() for result in results)
-    return int(bool(unreadable) or any(errors))
+    results = [outcome.result for outcomes in archives.values() for outcome in outcomes]
+    if options.json:
+        options.json.write_text(render(results, "json"))
+    return int(bool(unreadable) or any(result.status == "error" for result in results))
 
 
 if __name__ == "__main__":

@@ -24,7 +24,7 @@ _UNTIMED_SECONDS = 60.0
 
 def load_everything() -> None:
     """Import what the tool imports on demand, so that no import falls into a timed region."""
-    for name in ("uapc.arithmetic", "uapc.kernel", "uapc.tactics", "uapc.analysis"):
+    for name in ("uapc.arithmetic", "uapc.kernel", "uapc.tactics", "uapc.runs", "uapc.analysis"):
         for module in pkgutil.walk_packages(import_module(name).__path__, f"{name}."):
             import_module(module.name)
     # This loads the tables of both parsers, and leaves Z3 alone.

@@ -17,7 +17,7 @@ Report = Callable[..., None]
 @dataclass(frozen=True)
 class Method:
     name: str
-    """An encoding, `datalog`, `marco` or `mutate`."""
+    """An encoding, `datalog`, `marco`, `mutate` or `minimize`."""
     calculus: str = "tight"
 
     def __str__(self) -> str:
@@ -25,7 +25,7 @@ class Method:
 
 
 DEFAULT, DATALOG = Method("flat"), Method("datalog", "uapc")
-MARCO, MUTATE = Method("marco"), Method("mutate")
+MARCO, MUTATE, MINIMIZE = Method("marco"), Method("mutate"), Method("minimize")
 
 
 @dataclass
@@ -72,7 +72,10 @@ class Measurement:
     answer: str = ""
     """A checksum of all sets, or of the summary where only some sets are listed."""
     verdicts: str = ""
-    """For each atom, whether it can go in All sets, in Some or in None; `?` if undecided."""
+    """For each atom, whether it can go in All sets, in Some or in None; `?` if undecided.
+
+    For `minimize`, whether each atom that is left is needed (`n`) or open (`o`).
+    """
     attempts: int | None = None
     cut_off_seconds: float | None = None
     """How often `mutate` proved again, and its time in attempts that ran into their limit."""

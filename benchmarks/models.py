@@ -27,6 +27,9 @@ class Model:
 
 
 def archives_in(folder: Path) -> list[Path]:
+    """The archives below a folder. A file stands for itself."""
+    if folder.is_file():
+        return [folder]
     if not folder.is_dir():
         raise InputError("this is no folder", str(folder))
     found = sorted(path for path in folder.rglob("*.ky[xa]") if path.is_file())
@@ -35,13 +38,17 @@ def archives_in(folder: Path) -> list[Path]:
     return found
 
 
+def name_within(folder: Path, path: Path) -> Path:
+    return Path(path.name) if path == folder else path.relative_to(folder)
+
+
 def models_in(folders: Sequence[Path], group: str) -> list[Model]:
     """The entries stay unparsed, so that no measurement inherits the trees of another."""
     models: dict[str, Model] = {}
     for folder in folders:
         for path in archives_in(folder):
             for entry in load(path).entries:
-                name = f"{path.relative_to(folder)}: {entry.name}"
+                name = f"{name_within(folder, path)}: {entry.name}"
                 if name in models:
                     name += f" ({len(models)})"
                 models[name] = Model(group, name, entry)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import statistics
 import subprocess
 import sys
@@ -10,6 +9,8 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from time import perf_counter
+
+from benchmarks.commands import cached_bytecode
 
 MODEL = "x>0 & y>0 -> [x:=x+1;]x>1"
 IMPORTS = "import z3, clingo"
@@ -29,12 +30,10 @@ def _wall_time(arguments: list[str], environment: dict[str, str]) -> float:
 
 def measure_startup(runs: int) -> Startup:
     """The two commands take turns. A first round fills the caches on disk, and does not count."""
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, cached_bytecode() as environment:
         path = Path(folder, "line.kyx")
         path.write_text(MODEL + "\n")
         commands = (["-m", "uapc", "analyze", str(path)], ["-c", IMPORTS])
-        # Both get cached bytecode, as installed packages have, even where writing it is turned off.
-        environment = {**os.environ, "PYTHONPYCACHEPREFIX": folder, "PYTHONDONTWRITEBYTECODE": ""}
         rounds = [
             [_wall_time(command, environment) for command in commands] for _ in range(runs + 1)
         ]

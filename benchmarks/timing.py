@@ -5,13 +5,14 @@ from __future__ import annotations
 import resource
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from importlib import import_module
 from time import perf_counter
 
 from benchmarks.baselines.marco import Marco
 from benchmarks.baselines.mutate import GreedyMutation
-from benchmarks.measurement import DATALOG, MARCO, MUTATE, Method, Report, checksum
+from benchmarks.measurement import DATALOG, MARCO, MINIMIZE, MUTATE, Method, Report, checksum
 from benchmarks.models import Model
 from benchmarks.phases import PhaseClock
 from uapc.analysis.labels.labelling import label_problem
@@ -20,7 +21,9 @@ from uapc.analysis.proof_analysis import Analysis
 from uapc.analysis.results import Atom, Mutation
 from uapc.arithmetic import deadline, solver
 from uapc.arithmetic.translation import translator
+from uapc.errors import OutOfTime
 from uapc.kernel import Proof
+from uapc.minimizing.minimizer import Minimizer, first_options
 from uapc.syntax.parser import parse_formula
 from uapc.tactics.prover import Attempt, prove, prove_formula
 from uapc.workers.tasks import DEFAULT_TIMEOUT, internal_error, prepare_worker
@@ -96,6 +99,8 @@ def _prove_and_follow_up(job: Job, report: Report) -> None:
         )
         if job.method == MUTATE:
             _time_mutation(job, attempt, prove_seconds, report)
+        elif job.method == MINIMIZE:
+            _time_minimizing(job, attempt.proof, prove_seconds, report)
         elif job.method == MARCO:
             _time_marco(job, attempt.proof, report)
         else:
@@ -177,3 +182,15 @@ def _time_mutation(job: Job, attempt: Attempt, prove_seconds: float, report: Rep
         report(**_count_levels(mutations, greedy.atoms))
     seconds = perf_counter() - start
     report(status="done", sets=1, first_seconds=seconds, sets_seconds=seconds, seconds=seconds)
+
+
+def _time_minimizing(job: Job, proof: Proof, prove_seconds: float, report: Report) -> None:
+    start = perf_counter()
+    with suppress(OutOfTime), deadline.within(job.limit - prove_seconds):
+        first = Analysis(proof, first_options(Options(), statements=False), job.model.entry.scope)
+        minimizer = Minimizer(first, prove_seconds)
+        for _ in minimizer.steps():
+            if minimal := minimizer.minimal():
+                verdicts = "".join(one.verdict[0] for one in minimal.verdicts)
+                report(verdicts=verdicts, **_count_levels(minimal.mutations, first.atoms))
+    report(status="done", seconds=perf_counter() - start)

@@ -18,6 +18,7 @@ else:
         "editing",
         "errors",
         "kernel",
+        "minimizing",
         "processes",
         "report",
         "runs",

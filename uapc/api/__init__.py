@@ -11,12 +11,14 @@ from uapc.api.functions import (
     facts,
     instance_space,
     instances,
+    minimize,
     prove,
     sets,
     why,
 )
 from uapc.api.streams import Stream
 from uapc.errors import InputError, UapcError
+from uapc.minimizing.results import Minimal, Verdict
 from uapc.report.formats import render
 from uapc.report.result import EntryResult, Explanation
 from uapc.syntax.archive import Archive, Entry, load, loads
@@ -34,6 +36,7 @@ __all__ = [
     "InputError",
     "Instance",
     "InstanceSpace",
+    "Minimal",
     "Mutation",
     "MutationSet",
     "NoAnswer",
@@ -43,6 +46,7 @@ __all__ = [
     "Stream",
     "Summary",
     "UapcError",
+    "Verdict",
     "analyze",
     "analyze_all",
     "apply",
@@ -51,6 +55,7 @@ __all__ = [
     "instances",
     "load",
     "loads",
+    "minimize",
     "prove",
     "render",
     "sets",

@@ -9,6 +9,7 @@ from uapc.analysis.questions.instances import Instance, InstanceSpace
 from uapc.analysis.results import MutationSet
 from uapc.api.instance_streams import space_of, stream_instances
 from uapc.api.streams import Stream, require_proved
+from uapc.errors import InputError
 from uapc.report.result import EntryResult, Explanation
 from uapc.syntax.archive import Entry
 from uapc.workers.batch import Batch, LiveResult, NoAnswer
@@ -100,6 +101,26 @@ def analyze_all(
     ) as batch:
         for live in batch:
             yield live.wait()
+
+
+def minimize(
+    entry: Entry,
+    options: Options = _DEFAULTS,
+    *,
+    statements: bool = False,
+    tactic: str | None = None,
+    timeout: float = DEFAULT_TIMEOUT,
+    lemmas: Iterable[Entry] = (),
+) -> EntryResult:
+    """Prove an entry, and fill in `minimal`: all that can go, and a run for what stays.
+
+    With `statements`, assignments and equations may go too. As with `prove`, only bad input raises.
+    """
+    from uapc.workers.follow_ups.minimizing import Minimize
+
+    if options.open_goals or options.generalize or options.require:
+        raise InputError("minimize takes none of open_goals, generalize and require")
+    return _result(_batch(entry, Minimize(statements), options, tactic, timeout, lemmas))
 
 
 def sets(

@@ -104,14 +104,24 @@ assuming_options: Decorator[Any] = together(
     ),
     click.option("--save-assumed", metavar="FILE", help="Write the assumed goals as an archive."),
 )
+keep_option = repeatable(
+    "--keep", "ATOM", "Leave ATOM as it is. ATOM is a label, a text or a kind."
+)
+cap_option = repeatable(
+    "--cap",
+    "ATOM=G",
+    "Let ATOM be weakened but not removed.",
+    Pair("id|G|R", "ATOM=id, ATOM=G or ATOM=R"),
+)
+weight_option = repeatable(
+    "--weight",
+    "ATOM=N",
+    "Only the sets whose removals weigh the most, ATOM counting N.",
+    Pair(r"-?[0-9]{1,9}", "ATOM=N with a whole number N"),
+)
 input_set_options: Decorator[Any] = together(
-    repeatable("--keep", "ATOM", "Leave ATOM as it is. ATOM is a label, a text or a kind."),
-    repeatable(
-        "--cap",
-        "ATOM=G",
-        "Let ATOM be weakened but not removed.",
-        Pair("id|G|R", "ATOM=id, ATOM=G or ATOM=R"),
-    ),
+    keep_option,
+    cap_option,
     repeatable(
         "--generalize",
         "ATOM=TERM",
@@ -130,12 +140,7 @@ preference_options: Decorator[Any] = together(
     click.option(
         "--prefer", type=click.Choice(["removals"]), help="Only the sets that remove the most."
     ),
-    repeatable(
-        "--weight",
-        "ATOM=N",
-        "Only the sets whose removals weigh the most, ATOM counting N.",
-        Pair(r"-?[0-9]{1,9}", "ATOM=N with a whole number N"),
-    ),
+    weight_option,
 )
 engine_options: Decorator[Any] = together(
     click.option("--encoding", metavar="NAME|FILE", help="The ASP program that searches."),

@@ -70,7 +70,10 @@ def _hint_atoms(analysis: Analysis) -> list[Node]:
 
 
 def wanted_changes(
-    analysis: Analysis, level_of: Mapping[str, str], written: Iterable[Node]
+    analysis: Analysis,
+    level_of: Mapping[str, str],
+    written: Iterable[Node],
+    gone: Iterable[Node] = (),
 ) -> dict[Site, Change]:
     """The change to each atom of the problem, and to those of some written hints.
 
@@ -81,6 +84,7 @@ def wanted_changes(
         return [(n, _change(n, level_of.get(levels.label_of(n), levels.ID))) for n in nodes]
 
     problem = changes(analysis.labelled.problem.nodes.values())
+    problem += [(atom, REMOVAL) for atom in gone]
     hints = changes(_hint_atoms(analysis))
     wanted = {site_of(atom.origin): change for atom, change in problem if atom.origin}
     used = _met((site_of(atom.origin), change) for atom, change in hints if atom.origin)

@@ -17,7 +17,7 @@ from uapc.arithmetic import deadline
 from uapc.errors import InputError, OutOfTime, UapcError
 from uapc.kernel import Proof
 from uapc.syntax.source import printable
-from uapc.syntax.trees import Formula
+from uapc.syntax.trees import Formula, Node
 
 _FORMS = {">=": "ge", "<=": "le", "!=": "ne"}
 _SPARING_SHARE = 0.25
@@ -31,6 +31,8 @@ Wishes = dict[str, tuple[str, ...]]
 class Instance:
     level_of: Mapping[str, str]
     proof: Proof
+    gone: tuple[Node, ...] = ()
+    """The atoms of the entry that the analysed problem already has `true` for."""
 
     @property
     def problem(self) -> Formula:

@@ -57,7 +57,9 @@ class Reprover:
     def draft(self) -> Draft:
         """A draft that has passed every check."""
         level_of = self._instance.level_of
-        wanted = wanted_changes(self._analysis, level_of, written_hints(self._entry))
+        wanted = wanted_changes(
+            self._analysis, level_of, written_hints(self._entry), self._instance.gone
+        )
         draft = Draft(self._entry, wanted)
         verdicts = self._mend_scripts(draft)
         substitute: str | None = AUTO

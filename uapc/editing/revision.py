@@ -50,6 +50,11 @@ def revise(
     instance = choose(analysis, set_number, mutate, lenient)
     if instance is None:
         return Revision(entry.name)
+    return revision_for(entry, analysis, instance)
+
+
+def revision_for(entry: Entry, analysis: Analysis, instance: Instance) -> Revision:
+    """The checked edits that turn an entry into an instance of an analysis."""
     reprover = Reprover(entry, analysis, instance)
     edits = tuple(reprover.draft().edits())
     return Revision(entry.name, edits, (*_changes_of_claim(analysis, instance), *reprover.notes))

@@ -8,6 +8,7 @@ from dataclasses import asdict
 from typing import Any
 
 from uapc.analysis.results import Atom, Mutation, Reason
+from uapc.minimizing.results import Minimal
 from uapc.report.result import EntryResult, Explanation
 from uapc.runs.results import Run
 from uapc.syntax.trees import Origin
@@ -53,6 +54,8 @@ def entry_json(result: EntryResult) -> Json:
         "unmet": [reason_json(reason) for reason in result.unmet],
         "stats": {name: round(value, 4) for name, value in asdict(result.stats).items()},
     }
+    if result.minimal:
+        entry["minimal"] = _minimal(result.minimal)
     if result.cross_check:
         entry["cross_check"] = asdict(result.cross_check)
     if result.nodes:
@@ -60,6 +63,18 @@ def entry_json(result: EntryResult) -> Json:
     if result.explanations:
         entry["reasons"] = [_explanation(one) for one in result.explanations]
     return entry
+
+
+def _minimal(minimal: Minimal) -> Json:
+    return {
+        "formula": minimal.formula,
+        "mutations": mutations_json(minimal.mutations),
+        "certified": minimal.certified,
+        "verdicts": [
+            {"label": one.label, "verdict": one.verdict, "run": run_json(one.run)}
+            for one in minimal.verdicts
+        ],
+    }
 
 
 def _explanation(one: Explanation) -> Json:

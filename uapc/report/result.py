@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from uapc.analysis.results import Atom, Bound, Finding, MutationSet, ProofNode, Reason, Summary
 from uapc.errors import InputError
 from uapc.kernel import Sequent
+from uapc.minimizing.results import Minimal
 from uapc.runs.results import Run
 from uapc.syntax.archive import Entry
 from uapc.syntax.trees import Origin
@@ -95,6 +96,9 @@ class EntryResult:
     def has_proof(self) -> bool:
         """Whether there is a proof to analyse, if only a conditional one."""
         return self.status in ("proved", "conditional")
+
+    minimal: Minimal | None = None
+    """What `minimize` has found."""
 
     @property
     def name(self) -> str:

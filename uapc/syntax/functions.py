@@ -16,15 +16,11 @@ from types import MappingProxyType
 
 from uapc.syntax.trees import (
     BUILTINS,
-    Differential,
-    DifferentialFormula,
-    Pred,
-    ProgramName,
-    mask,
-    walk,
     ONE,
     ZERO,
     BinOp,
+    Differential,
+    DifferentialFormula,
     Formula,
     Func,
     Interpreted,
@@ -32,8 +28,12 @@ from uapc.syntax.trees import (
     Neg,
     Node,
     Num,
+    Pred,
+    ProgramName,
     Term,
     Var,
+    mask,
+    walk,
 )
 from uapc.syntax.variables import N, free_variables, replace
 

@@ -51,6 +51,10 @@ class Channel:
         self._stats = Stats()
         self._timed: tuple[str, float] | None = None
 
+    @property
+    def stats(self) -> Stats:
+        return self._stats
+
     def assign(self, **fields: object) -> None:
         self._post("assign", fields)
 

@@ -15,6 +15,7 @@ from uapc.report.outcomes import (
     truth_words,
 )
 from uapc.report.result import EntryResult
+from uapc.report.text.minimal import minimal_lines
 from uapc.report.text.proofs import countermodel_lines, reason_lines, sequent_lines
 from uapc.report.text.runs import run_lines
 from uapc.report.text.sets import STATEMENT_KINDS, set_lines
@@ -40,7 +41,9 @@ def analysis_text(result: EntryResult, sets: Iterable[MutationSet], style: Style
         yield heading_text(result, style)
     elif late := (result.message or "").removeprefix(said).strip():
         yield "\n" + block(_message_lines(late[0].upper() + late[1:], ""))
-    if result.has_proof or result.sets:
+    if result.minimal is not None:
+        yield block(minimal_lines(result, result.minimal, style))
+    elif result.has_proof or result.sets:
         for section in (_warnings, _bounds, _unmet, _coverage, _summary, _findings, _cross_check):
             if lines := list(section(result, style)):
                 yield "\n" + block(lines)

@@ -43,7 +43,7 @@ def set_lines(result: EntryResult, index: int, style: Style) -> Iterator[str]:
     if index:
         yield from _differences(result, found)
     elif found.mutations:
-        yield from _on_the_model(result, found, style)
+        yield from changes_on_the_model(result, found.mutations, style)
     changed = {mutation.label for mutation in found.mutations}
     for group in found.fused:
         if changed.intersection(group) and (not index or group not in result.sets[0].fused):
@@ -68,8 +68,10 @@ def _headline(result: EntryResult, found: MutationSet) -> str:
     return f"of {total}, {' and '.join(parts)}{together}."
 
 
-def _on_the_model(result: EntryResult, found: MutationSet, style: Style) -> Iterator[str]:
-    source = MarkedSource(result.entry, result.atoms, {m.label: m.level for m in found.mutations})
+def changes_on_the_model(
+    result: EntryResult, mutations: Sequence[Mutation], style: Style
+) -> Iterator[str]:
+    source = MarkedSource(result.entry, result.atoms, {m.label: m.level for m in mutations})
     yield ""
     yield from source.lines(style)
     yield ""
@@ -77,7 +79,7 @@ def _on_the_model(result: EntryResult, found: MutationSet, style: Style) -> Iter
     yield from style.fill(legend, "  ")
     yield ""
     atoms = {atom.label: atom for atom in result.atoms}
-    ordered = sorted(found.mutations, key=lambda mutation: mutation.level != "R")
+    ordered = sorted(mutations, key=lambda mutation: mutation.level != "R")
     yield from _table(result, [(atoms[m.label], m) for m in ordered])
 
 

@@ -1,0 +1,62 @@
+"""`uapc minimize`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from uapc.cli import arguments as shared
+from uapc.cli.edited_files import Destination, destination_options, revision_of
+from uapc.cli.output import FAILED, Output
+from uapc.cli.session import Session
+from uapc.editing import Revision
+from uapc.report.formats import FORMATS, render
+from uapc.report.outcomes import failure_words
+from uapc.report.text.entries import analysis_text, tally_text
+from uapc.workers.follow_ups.minimizing import Minimize
+
+
+@click.command(short_help="Find a model with nothing to spare, and why the rest stays.")
+@shared.files_argument
+@shared.proving_options
+@shared.keep_option
+@shared.cap_option
+@shared.weight_option
+@click.option("--statements", is_flag=True, help="Let assignments and equations go too.")
+@shared.format_option(*FORMATS)
+@destination_options
+def minimize(files: tuple[str, ...], statements: bool, **arguments: Any) -> int:
+    """Remove all that can go, with other proofs too, and show a failing run for what stays.
+
+    Each assumption, test and domain constraint that is left is `needed`, with a run that breaks
+    the claim without it, or `open`. The report goes to standard output, unless the model does.
+    """
+    destination, form = Destination.of(arguments, files), arguments["format"]
+    writes = destination != Destination(None, False, False)
+    reports = not destination.as_diff and destination.path != "-"
+    if form != "text" and not reports:
+        raise click.UsageError("--format needs standard output, where the model is to go.")
+    task = shared.task_of(arguments, Minimize(statements, revise=writes))
+    entries = shared.selected_entries(files, arguments["entry"])
+    paths = dict.fromkeys(entry.source.path for entry in entries if writes)
+    outputs, report = {path: destination.open(path) for path in paths}, Output(None)
+    revisions: dict[str, list[Revision]] = {}
+    with Session(entries, task, arguments["jobs"], report) as session:
+        for index, live in enumerate(session):
+            result = live.wait()
+            if reports and form == "text":
+                report.write("\n" * bool(index) + "".join(analysis_text(result, (), report.style)))
+            if writes and (revision := revision_of(session, live)):
+                revisions.setdefault(result.entry.source.path, []).append(revision)
+            elif not writes and result.proved and result.minimal is None:
+                session.complain(failure_words(result))
+        results = [live.result for live in session.batch]
+        if reports and form == "text":
+            report.write(tally_text(results))
+        elif reports:
+            report.write_document(render(results, form))
+    for path, made in revisions.items() if session.status <= FAILED else ():
+        entry = next(entry for entry in entries if entry.source.path == path)
+        destination.write(entry, made, task, outputs[path])
+    return session.status or (FAILED if any(r.minimal is None for r in results) else 0)
