@@ -1,5 +1,7 @@
 """A derived rule gives just the premises of its definition, and cannot cheat the kernel."""
 
+from contextlib import suppress
+
 import pytest
 
 from tests.calculus.harness import ASSUME, analysis_by, goal_after
@@ -8,6 +10,9 @@ from uapc.analysis.labels import tracking
 from uapc.analysis.replay import certification as replay
 from uapc.kernel.rules import RULES, derive, premises
 from uapc.syntax.parser import parse_formula as formula
+from uapc.syntax.trees import Equiv
+from uapc.tactics import steps
+from uapc.tactics.shapes import subformulas
 
 
 def sequent(text):
@@ -92,3 +97,46 @@ def test_replay_runs_no_label_code(monkeypatch):
 def test_putting_a_variable_for_itself_captures_nothing():
     (goal,) = goal_after("[x:=x;][{x'=1}]x>0", k.assign(1, ())).open_goals()
     assert goal.sequent == sequent("==> [{x'=1}]x>0")
+
+
+@pytest.mark.parametrize(
+    ("name", "diamond"),
+    [
+        ("test", "<?q(x);>p(x)"),
+        ("compose", "<x:=*; {x'=1}>p(x)"),
+        ("choice", "<x:=*; ++ {x'=1}>p(x)"),
+        ("iterate", "<{x:=*;}*>p(x)"),
+        ("dual", "<{x:=*;}^@>p(x)"),
+    ],
+)
+def test_a_diamond_axiom_follows_from_the_one_for_boxes(name, diamond):
+    def without_diamonds(goal):
+        """Every modality as a box, and then every `!!` gone."""
+        for axiom, backward in (("diamond", True), ("not_not", False)):
+            while True:
+                for path, _ in subformulas(goal.sequent[1]):
+                    with suppress(k.Refused):
+                        (goal,) = goal.apply(k.axiom(1, path, axiom, backward))
+                        break
+                else:
+                    break
+        return goal.sequent[1]
+
+    direct = goal_after(diamond, k.axiom(1, (), f"{name}_diamond"))
+    by_box = goal_after(diamond, k.axiom(1, (), "diamond", True), k.axiom(1, (0,), name))
+    sides = (without_diamonds(*root.open_goals()) for root in (direct, by_box))
+    assert is_tautology(Equiv(*sides))
+
+
+def is_tautology(claim):
+    pending = [k.Goal(k.Sequent((), (claim,)))]
+    while pending:
+        goal = steps.exhaust(pending.pop())
+        if not steps.close_by_identity(goal):
+            cases = (
+                steps.connective_step(goal, at, steps.BRANCHING) for at in goal.sequent.positions()
+            )
+            if not (found := next(filter(None, cases), None)):
+                return False
+            pending += found
+    return True
