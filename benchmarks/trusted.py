@@ -19,7 +19,7 @@ def _files(name: str, package: Path) -> set[Path]:
     path = package / name
     if not path.exists():
         raise FileNotFoundError(path)
-    return set(path.rglob("*.py")) if path.is_dir() else {path}
+    return {*path.rglob("*.py"), *path.rglob("*.lark")} if path.is_dir() else {path}
 
 
 def _definition_lines(file: Path, dotted: str) -> int:

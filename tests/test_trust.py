@@ -23,8 +23,14 @@ def test_trusted_code_imports_nothing_that_the_page_leaves_out():
     files = set().union(*map(trusted.whole_files, PARTS))
     called = re.findall(r"^\| (`.*?) \|", PAGE.partition("| not trusted |")[2], re.M)
     known = files.union(*map(trusted.whole_files, called))
-    imported = {one for file in files for one in imported_files(file) if one.is_file()}
-    assert not imported - known
+    imported = {
+        one
+        for file in files
+        if file.suffix == ".py"
+        for one in imported_files(file)
+        if one.is_file()
+    }
+    assert sorted(imported - known) == []
 
 
 def test_the_sizes_are_right_to_within_a_tenth():
