@@ -201,8 +201,6 @@ def tally_text(results: Sequence[EntryResult]) -> str:
     counts = Counter(map(status_words, results))
     order = (*STATUS_WORDS.values(), "interrupted")
     text = ", ".join(f"{counts[words]:,} {words}" for words in order if counts[words])
-    if wrong := sum(result.counterexample is not None for result in results):
-        text += f". {counted(wrong, 'model is', 'models are')} wrong"
     if any(result.sets for result in results):
         changing = sum(not _changes_nothing(result) for result in results)
         text += f". In {changing:,}, something can go or be weaker"
