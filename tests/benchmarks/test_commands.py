@@ -66,15 +66,31 @@ def test_coverage_counts_and_explains(tmp_path):
     (tmp_path / "good.kyx").write_text(good)
     (tmp_path / "bad.kya").write_text(archive(wrong="x>0 -> y>0", broken="x> -> y"))
     done = command("benchmarks.coverage", tmp_path, "--jobs", 2)
-    assert cells(done.stdout, "good.kyx") == ["3", "0", "3", "1", "3", "1", "2"]
-    assert cells(done.stdout, "bad.kya") == ["2", "1", "0", "0", "0", "0", "0"]
+    assert cells(done.stdout, "good.kyx") == ["3", "0", "3", "1", "0", "3", "1", "2", "0"]
+    assert cells(done.stdout, "bad.kya") == ["2", "1", *["0"] * 7]
     assert cells(done.stdout, "all")[:3] == ["5", "1", "3"]
-    assert cells(done.stdout, "wrong") == ["unproved", "Z3 has a countermodel"]
+    assert cells(done.stdout, "wrong") == ["unproved", "the model is wrong: a checked run breaks its claim"]
     assert cells(done.stdout, "broken")[0] == "error"
     assert done.returncode == 1
 
 
-@pytest.mark.parametrize("module", ["benchmarks", "benchmarks.coverage"])
+def test_whole_commands_are_timed_on_the_entries_that_run_as_written(tmp_path):
+    (tmp_path / "own.kyx").write_text(archive(scripted="x>=0 & y>0 -> x>=0", plain="x>0 -> x>=0"))
+    done = command("benchmarks.studies", tmp_path, "--atoms", 2)
+    atoms, sets, proving, analysing, ratio, _ = map(float, cells(done.stdout, "own.kyx: scripted"))
+    assert (atoms, sets) == (3, 1) and ratio == pytest.approx(analysing / proving, rel=0.02)
+    assert cells(done.stdout, "Nine in ten of them finish") == ["met", "1 of 1"]
+
+
+def test_minimize_is_compared_with_mutating(tmp_path):
+    (tmp_path / "own.kyx").write_text(archive(spare="x>=1 & y>0 -> x>0", wrong="x>0 -> y>0"))
+    done = command("benchmarks.minimal", tmp_path / "own.kyx")
+    assert cells(done.stdout, "all")[:6] == ["1"] * 6 and done.returncode == 0
+
+
+@pytest.mark.parametrize(
+    "module", ["benchmarks", *(f"benchmarks.{x}" for x in ("coverage", "studies", "minimal"))]
+)
 def test_a_folder_without_archives_is_refused(module, tmp_path):
     done = command(module, tmp_path)
     assert done.returncode == 2

@@ -40,7 +40,7 @@ def test_the_python_of_these_tests_cannot_fork():
         ("apply", "--diff"),
         ("instances", "--count"),
         ("minimize",),
-    ][:3],
+    ],
     ids=lambda arguments: arguments[0],
 )
 def test_a_command_prints_what_it_does_with_fork(models, arguments):
