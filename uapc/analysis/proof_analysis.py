@@ -9,13 +9,14 @@ from functools import cached_property
 from uapc.analysis import levels
 from uapc.analysis.connected_labels import members
 from uapc.analysis.labels.facts import Fact, option_facts, proof_facts
-from uapc.analysis.labels.labelling import LabelledProof, check_options, label_problem, label_proof
+from uapc.analysis.labels.labelling import LabelledProof, check_options
+from uapc.analysis.offering import labelled_under
 from uapc.analysis.options import Options
 from uapc.analysis.replay import certification as replay
 from uapc.analysis.results import Atom, Mutation, MutationSet, Summary
-from uapc.analysis.search.proposals import Answer, Search
+from uapc.analysis.search.proposals import Answer
 from uapc.analysis.search.second_reading import SecondReading
-from uapc.analysis.search.strategies import make_search
+from uapc.analysis.search.strategies import PreferringSearch, make_search
 from uapc.analysis.search.summary import Settling, Tally
 from uapc.errors import InputError, OutOfTime
 from uapc.kernel import ConditionalProof, Proof
@@ -44,7 +45,7 @@ class Analysis:
         (problem,) = proof.conclusion.right
         if not lenient:
             check_options(self.options, [(problem, scope)])
-        self.labelled = _labelled or label_proof(proof, label_problem(problem, self.options, scope))
+        self.labelled = _labelled or labelled_under(proof, self.options, scope)
         self.atoms: tuple[Atom, ...] = self.labelled.problem.atoms
         self.hints: tuple[Atom, ...] = tuple(self.labelled.hints)
         self.facts: list[Fact] = [
@@ -60,12 +61,13 @@ class Analysis:
         self._second_reading = SecondReading(self.facts, self.options) if by_datalog else None
 
     def under(self, options: Options) -> Analysis:
-        """The same proof under other options. Only other terms for G make it be labelled again."""
-        labelled = self.labelled if options.generalize == self.options.generalize else None
+        """The same proof under other options. Only other forms of G make it be labelled again."""
+        old, new = ((o.generalize, o.levels, o.rules) for o in (self.options, options))
+        labelled = self.labelled if old == new else None
         return Analysis(self.proof, options, self.scope, lenient=True, _labelled=labelled)
 
     @cached_property
-    def search(self) -> Search:
+    def search(self) -> PreferringSearch:
         return make_search(self.labelled, self.facts, self.options)
 
     @cached_property
