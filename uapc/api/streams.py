@@ -24,10 +24,10 @@ class Stream(Generic[Item]):
     block, or when the stream is dropped.
     """
 
-    def __init__(self, batch: Batch, items: Callable[[LiveResult], Iterator[Item]]) -> None:
-        self.result: EntryResult = batch.entries[0].result
+    def __init__(self, run: Batch, items: Callable[[LiveResult], Iterator[Item]]) -> None:
+        self.result: EntryResult = run.entries[0].result
         """At the end, its `complete` says whether the items were all."""
-        self._items = _while_running(batch, items)
+        self._items = _while_running(run, items)
 
     def __iter__(self) -> Self:
         return self
