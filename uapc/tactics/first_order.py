@@ -12,6 +12,7 @@ from uapc.syntax.trees import And, Cmp, Forall, Imply, Term, Var
 from uapc.tactics import postponing, steps
 from uapc.tactics.basics import attempt
 from uapc.tactics.shapes import is_modal
+from uapc.tactics.witnesses import close_by_witness
 
 NO_ANSWER = "Z3 gave no answer"
 _FIRST_TRY_SECONDS = 2.0
@@ -57,6 +58,8 @@ def _decide(goal: Goal) -> None:
             if attempt(ended, decide, deadline.remaining() / 2):
                 continue
             flat.undo()
+        if close_by_witness(flat):
+            continue
         if cases := _cases(flat):
             pending += reversed(cases)
             continue

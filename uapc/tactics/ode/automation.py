@@ -25,6 +25,7 @@ from uapc.tactics.ode.old_values import at_start, introduce_old
 from uapc.tactics.ode.saturation import Chain, Cut, plainly
 from uapc.tactics.ode.shapes import assume_domain, assumptions, claimed_ode, has_domain
 from uapc.tactics.ode.solutions import run_solution
+from uapc.tactics.ode.universals import universals_to_domain
 
 Ghost = tuple[Equation, Formula | None]
 Finish = Callable[[Goal], bool]
@@ -101,6 +102,10 @@ class _Safety:
         self._is_false = False
 
     def prove(self) -> bool:
+        if (opened := universals_to_domain(self._goal, self._at)) is not self._goal:
+            rest = _Safety(opened, self._at, self._cuts, self._ghosts)
+            if attempt(self._goal, lambda _: rest.prove(), deadline.remaining() / 2):
+                return True
         for effort in rounds():
             for method in self._methods(effort):
                 if succeeds(method, self._goal, self._at, effort):
