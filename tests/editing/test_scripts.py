@@ -34,7 +34,7 @@ def archive(problem, *scripts):
             "a>0 & x>0 -> [x:=x+1;]x>0",
             "a1=R",
             """assignb('R=="a>0&x>0->#[x:=x+1;]x>0#"); implyR('R=="a>0&x>0->x+1>0"); QE""",
-            """assignb('R=="x>0 -> #[x:=x+1;]x>0#"); implyR('R=="x>0 -> x+1>0"); QE""",
+            """assignb('R=="x>0->#[x:=x+1;]x>0#"); implyR('R=="x>0->x+1>0"); QE""",
         ),
         ("a>0 -> [x:=1;]x>0", "a1=R", "assignb(1.1); QE", "assignb(1); QE"),
         (
@@ -119,7 +119,7 @@ def test_the_invariant_of_a_script_that_never_ran_becomes_an_annotation(applied)
         (
             "x=1 & y=1 -> [{x:=x+y; {y'=1}}*]x!=0",
             'implyR(1); loop("x>0 & y>0", 1); <(QE, QE, unfold; dC("y>0", 1); doall(auto))',
-            'loop("x>0 & y>0", 1)',
+            'loop("x>0&y>0", 1)',
         ),
     ],
 )

@@ -1,8 +1,8 @@
-"""The invariants and cuts of a proof, as annotations from which `auto` can start."""
+"""The annotations that a proof suggests for `auto`, and those that it leaves unchecked."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 
 from uapc.analysis.labels.labelling import LabelledProof
 from uapc.analysis.levels import label_of
@@ -10,10 +10,11 @@ from uapc.analysis.replay.certification import mutation
 from uapc.editing.changes import Change, Site, site_of
 from uapc.editing.tidying import tidied
 from uapc.kernel import Sequent
-from uapc.syntax.printer import show
-from uapc.syntax.trees import TRUE, Formula, Node, Var, mask
-from uapc.syntax.variables import free_variables, map_atoms, replace
+from uapc.syntax.keymaera_printer import spell
+from uapc.syntax.trees import ODE, TRUE, Formula, Loop, Node, Var, atoms, mask, walk
+from uapc.syntax.variables import free_variables, invariants_of, map_atoms, replace
 from uapc.tactics.ode.old_values import old, stored_term
+from uapc.tactics.script.folds import View
 
 _ARGUMENTS = {"loop": "invariant", "dc": "formula"}
 
@@ -38,8 +39,42 @@ def annotations_of(labelled: LabelledProof, level_of: Mapping[str, str]) -> dict
         hint = tidied(map_atoms(hint, lambda atom: mutate(atom) if label_of(atom) else atom))
         hint = _with_old_values(hint, node.sequent, known)
         if first in sites and hint != TRUE and not free_variables(hint) & ~known:
-            found.setdefault(sites[first], {})[show(hint)] = None
+            found.setdefault(sites[first], {})[spell(hint)] = None
     return {site: Change(invariants=tuple(texts)) for site, texts in found.items()}
+
+
+def unused_annotations(labelled: LabelledProof, problem: Formula, view: View) -> dict[Site, str]:
+    """The place and the text of each `@invariant` that the proof says nothing about."""
+    hints: list[Node] = []
+    for node in labelled.proof.nodes:
+        if node.step.rule in _ARGUMENTS:
+            node.step.map_hints(hints.append)
+    places = {atom.origin for hint in hints for atom in atoms(hint)}
+    found = {}
+    for program in walk(problem):
+        if not isinstance(program, Loop | ODE) or program.origin is None:
+            continue
+        for annotation in invariants_of(program):
+            # Of `x'=e -> F`, a proof can only use F.
+            is_used = annotation in hints or any(a.origin in places for a in atoms(annotation))
+            if annotation.origin and not is_used:
+                site = site_of(annotation.origin)[: len(program.origin.via) + 1]
+                found[site] = view.text(annotation)
+    return found
+
+
+def culprits(suspects: Collection[Site], passes: Callable[[list[Site]], bool]) -> list[Site] | None:
+    """Some suspects that have to go for a check to pass; None if it fails without them all."""
+    if passes([]):
+        return []
+    dropped = list(suspects)
+    if not passes(dropped):
+        return None
+    for suspect in suspects:
+        others = [site for site in dropped if site != suspect]
+        if others and passes(others):
+            dropped = others
+    return dropped
 
 
 def _with_old_values(hint: Formula, context: Sequent, known: int) -> Formula:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from textwrap import indent
@@ -11,7 +11,7 @@ from uapc.arithmetic import deadline
 from uapc.editing.tidying import tidied
 from uapc.errors import InputError
 from uapc.kernel import Goal, Proof, Refused, Step
-from uapc.syntax.printer import show
+from uapc.syntax.keymaera_printer import spell
 from uapc.syntax.scope import Scope
 from uapc.syntax.trees import TRUE, Node
 from uapc.tactics.basics import attempt
@@ -25,10 +25,13 @@ _TACTICS = {
     "dg": ("dG", "equation"),
     "darboux": ("dbx", "cofactor"),
     "cut": ("cut", "formula"),
+    "refine_goal": ("kDomainDiamond", "formula"),
 }
 """For a rule, its tactic and the arguments that this takes."""
 _PASSAGES = {"dw": "dWplus", "solve": "solve"}
 """Steps that `auto` finds itself, so they are written only on the way to another."""
+
+_Run = Callable[[Goal, str], list[Goal]]
 
 
 @dataclass(frozen=True)
@@ -44,8 +47,18 @@ class _Move:
             yield f"{self.name}({', '.join(quoted + position)})"
 
 
-def script_from(proof: Proof, goal: Goal, scope: Scope) -> str | None:
-    """A script that closes a goal in the manner of a proof, if one is found."""
+def script_from(proof: Proof, goal: Goal, scope: Scope, strict: bool = False) -> str | None:
+    """A script that closes a goal in the manner of a proof, if one is found.
+
+    It has only tactics of KeYmaera X. If it is to be `strict`, they do no more than they do there.
+    """
+    # The formulas of a proof have no definitions left.
+    has_definitions = any(symbol.body for symbol in scope.symbols.values())
+    opening = "expandAllDefs();\n" * has_definitions
+
+    def run(goal: Goal, call: str) -> list[Goal]:
+        return run_script(goal, opening + call, scope, strict=strict)
+
     moves: dict[int, list[_Move]] = {}
     for number, node in reversed(list(enumerate(proof.nodes))):
         later = [move for premise in node.premises for move in moves.pop(premise)]
@@ -53,7 +66,8 @@ def script_from(proof: Proof, goal: Goal, scope: Scope) -> str | None:
         if call is None and later and node.step.rule in _PASSAGES:
             call = (_PASSAGES[node.step.rule],)
         moves[number] = later if call is None else [_Move(call[0], call[1:], later)]
-    return _unfolded(goal, moves[0], scope)
+    script = _unfolded(goal, moves[0], run)
+    return script if script in (None, "auto") else f"{opening}{script}"
 
 
 def _call_of(step: Step) -> tuple[str, ...] | None:
@@ -73,35 +87,35 @@ def _call_of(step: Step) -> tuple[str, ...] | None:
     values = [tidied(value) if isinstance(value, Node) else value for value in values]
     if name in ("cut", "dC") and values == [TRUE]:
         return None
-    return name, *(show(value) if isinstance(value, Node) else value for value in values)
+    return name, *(spell(value) if isinstance(value, Node) else value for value in values)
 
 
-def _unfolded(goal: Goal, moves: Sequence[_Move], scope: Scope) -> str | None:
+def _unfolded(goal: Goal, moves: Sequence[_Move], run: _Run) -> str | None:
     if not moves:
-        return _by_auto(goal, scope)
-    goals = run_script(goal, "unfold", scope)
+        return _by_auto(goal, run)
+    goals = run(goal, "unfold")
     if goals == [goal]:
-        return _by_moves(goal, moves, scope)
-    return _joined("unfold", (_by_moves(part, moves, scope) for part in goals))
+        return _by_moves(goal, moves, run)
+    return _joined("unfold", (_by_moves(part, moves, run) for part in goals))
 
 
-def _by_moves(goal: Goal, moves: Sequence[_Move], scope: Scope) -> str | None:
+def _by_moves(goal: Goal, moves: Sequence[_Move], run: _Run) -> str | None:
     for move in moves:
         for call in move.calls(goal):
             with suppress(Refused, InputError):
-                goals = run_script(goal, call, scope)
-                if script := _joined(call, (_unfolded(part, move.then, scope) for part in goals)):
+                goals = run(goal, call)
+                if script := _joined(call, (_unfolded(part, move.then, run) for part in goals)):
                     return script
             goal.undo()
-    if script := _by_auto(goal, scope):
+    if script := _by_auto(goal, run):
         return script
     # A tactic can do the work of several steps, so the next one may be the first that is needed.
     later = [following for move in moves for following in move.then]
-    return _by_moves(goal, later, scope) if later else None
+    return _by_moves(goal, later, run) if later else None
 
 
-def _by_auto(goal: Goal, scope: Scope) -> str | None:
-    closed = attempt(goal, lambda _: run_script(goal, "autoClose", scope), deadline.remaining() / 3)
+def _by_auto(goal: Goal, run: _Run) -> str | None:
+    closed = attempt(goal, lambda _: run(goal, "autoClose"), deadline.remaining() / 3)
     return "auto" if closed else None
 
 

@@ -6,27 +6,29 @@ all the same, `auto` may finish its branch.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from typing import TypeVar
 
 from uapc import kernel
 from uapc.arithmetic import deadline
 from uapc.editing.counterparts import Counterparts
 from uapc.editing.tidying import SKIP
-from uapc.editing.tracing import Called, EntryInterpreter, Trace, pinned, script_path
+from uapc.editing.tracing import Called, EntryInterpreter, Trace, script_path
 from uapc.kernel import Goal, Sequent
 from uapc.syntax.archive import Entry, Script
-from uapc.syntax.printer import show
-from uapc.syntax.trees import TRUE, Box, Connective, Formula, Imply, Pred
+from uapc.syntax.trees import TRUE, Box, Connective, Formula, Func, Imply, Node, Pred, Term
+from uapc.tactics.annotated_auto import AnnotatedAuto
 from uapc.tactics.auto import Auto
 from uapc.tactics.basics import attempt
 from uapc.tactics.script import trees
+from uapc.tactics.script.folds import EXPANDED, View
 from uapc.tactics.script.interpreter import ScriptFailed
 from uapc.tactics.script.labels import Task
-from uapc.tactics.script.likeness import REINDEXED, SIMILAR, likeness
+from uapc.tactics.script.likeness import REINDEXED, SIMILAR, is_instance, likeness
 from uapc.tactics.script.locators import Position
 from uapc.tactics.script.registry import Results
-from uapc.tactics.shapes import part_at
+from uapc.tactics.shapes import Path, part_at
 
 T = TypeVar("T")
 
@@ -41,25 +43,44 @@ _DECOMPOSING = {
 }
 
 
-def _only(runs: Sequence[T] | None) -> T | None:
-    """A token that ran several times has no one meaning, so it is left as it is."""
-    return runs[0] if runs and len(runs) == 1 else None
-
-
 class Repair(EntryInterpreter):
     def __init__(self, entry: Entry, script: Script, trace: Trace, fates: Counterparts) -> None:
-        super().__init__(entry, script)
+        super().__init__(entry, script, trace.manner)
         self._trace, self._fates = trace, fates
         self._survivors: dict[Goal, int] = {}
         """For a goal at which a branching step was dropped, the branch that goes on with it."""
+        self._visits: Counter[int] = Counter()
+        self._repeating = False
+
+    def evaluate(self, script: trees.Script, tasks: list[Task]) -> list[Task]:
+        before = self._repeating
+        self._repeating |= isinstance(script, trees.Repeat)
+        try:
+            return super().evaluate(script, tasks)
+        finally:
+            self._repeating = before
+
+    def _recorded(self, runs: Mapping[int, Sequence[T]], token: int) -> T | None:
+        """What a token did at this visit of the old run.
+
+        A token that ran several times is taken to do so in the same order, unless a loop of the
+        script decides how often.
+        """
+        visit, known = self._visits[token], runs.get(token, ())
+        self._visits[token] += 1
+        if len(known) == 1:
+            return known[0]
+        return (
+            known[visit] if visit < len(known) and not (self._repeating or self._may_fail) else None
+        )
 
     def call(self, call: trees.Call, task: Task) -> Results:
-        goal = task.goal
         token = self.tokens.number(call.offset)
-        old = _only(self._trace.calls.get(token))
+        old = self._recorded(self._trace.calls, token)
         if old is None:
             return super().call(call, task)
-        goal = self._past_idle_test(token, goal, old) if old.positions else goal
+        goal = self._past_idle_test(token, task.goal, old) if old.positions else task.goal
+        task = task._replace(goal=goal)
         least = REINDEXED if call.name in _HIDES else SIMILAR
         found = [self._fates.find(old.sequent, at, goal.sequent, least) for at in old.positions]
         if self._is_idle(call, old) or (call.name in _DISPENSABLE and None in found):
@@ -68,17 +89,19 @@ class Repair(EntryInterpreter):
                 self._survivors[goal] = 0 if call.name in _CUTS else self._survivor(old)
             return [goal]
         positions = tuple(position for position in found if position is not None)
-        placed = call if None in found else pinned(call, positions, goal.sequent)
         try:
-            results = super().call(placed, task._replace(goal=goal))
+            if None in found:
+                results = super().call(call, task)
+            else:
+                results = self.call_at(call, task, positions, _kept_inside(old, goal, positions))
         except ScriptFailed:
-            if self._finished_by_auto(token, goal):
+            if self._finished_by_automation(token, goal):
                 return []
             raise
-        if results and not old.goals and self._finished_by_auto(token, goal):
+        if results and not old.goals and self._finished_by_automation(token, goal):
             return []
         if None not in found:
-            self._relocate(call, old, goal.sequent, positions)
+            self._relocate(call, old, task, positions)
         if old.goals and not results:
             self.tokens.finish(token)
         elif old.goals > len(results) == 1 and call.name in _CUTS:
@@ -91,10 +114,8 @@ class Repair(EntryInterpreter):
         for at, formula in enumerate(goal.sequent.right, 1):
             if _starts_idle(formula) and not any(map(_starts_idle, old.sequent.right)):
                 self.tokens.precede(token, f"testb({at}); implyR({at}); hideL('Llast)")
-                for name, start in ("testb", at), ("implyR", at):
-                    step = trees.Call(name, (), (trees.Locator(start),), 0)
-                    (result,) = super().call(step, Task(goal))
-                    goal = result if isinstance(result, Goal) else result.goal
+                (goal,) = goal.apply(kernel.axiom(at, (), "test"))
+                (goal,) = goal.apply(kernel.imply_right(at))
                 return goal.apply(kernel.hide(-len(goal.sequent.left)))[0]
         return goal
 
@@ -120,32 +141,47 @@ class Repair(EntryInterpreter):
         # On the right the other conjunct is left. On the left, the case that assumes nothing.
         return int(first_is_true if at > 0 else isinstance(target, Imply) or not first_is_true)
 
-    def _finished_by_auto(self, token: int, goal: Goal) -> bool:
+    def _finished_by_automation(self, token: int, goal: Goal) -> bool:
         goal.undo()
-        if finished := attempt(goal, Auto().close, deadline.remaining() / 2):
+        automation = AnnotatedAuto(guess=True) if self.manner.strict_tactics else Auto()
+        if finished := attempt(goal, automation.close, deadline.remaining() / 2):
             self.tokens.finish(token, "auto")
         return finished
 
     def _relocate(
-        self, call: trees.Call, old: Called, new: Sequent, positions: tuple[Position, ...]
+        self, call: trees.Call, old: Called, task: Task, positions: tuple[Position, ...]
     ) -> None:
-        token = self.tokens.number(call.offset)
+        token, new, view = self.tokens.number(call.offset), task.goal.sequent, task.view or EXPANDED
         pairs = zip(call.locators, old.positions, positions, strict=False)
         for index, (locator, before, now) in enumerate(pairs):
-            if now != before and (isinstance(locator.start, int) or locator.path):
-                start = now.at if isinstance(locator.start, int) else f"'{locator.start}"
-                path = script_path(new[now.at], now) if locator.path else ()
-                self.tokens.reposition(token, index, ".".join(map(str, (start, *path))))
-            quoted, marked = locator.formula, () if locator.path else now.path
-            if quoted is None or self.reader.marked(quoted) == (new[now.at], marked):
+            formula = new[now.at]
+            path = now.path + (() if index else _kept_inside(old, task.goal, positions))
+            by_number = isinstance(locator.start, int)
+            if now != before and (by_number or locator.path):
+                start = now.at if by_number else f"'{locator.start}"
+                steps = script_path(formula, path) if locator.path else ()
+                self.tokens.reposition(token, index, ".".join(map(str, (start, *steps))))
+            elif str(locator.start).endswith("last") and now.at != _last(new, now.at):
+                self.tokens.reposition(token, index, str(now.at))
+            if locator.formula is None:
                 continue
-            if new[now.at] != old.sequent[before.at]:
-                text = _with_mark(new, Position(now.at, marked))
-                self.tokens.requote(self.tokens.number(quoted.offset), text)
+            quoted, marked = self.reader.marked(locator.formula)
+            path = () if locator.path else path
+            if locator.is_pattern and is_instance(quoted, formula):
+                continue
+            if (quoted, marked) == (formula, path):
+                # After a number, definitions have to be folded just as in the goal.
+                folded_alike = self.reader.view.shown(quoted) == view.shown(formula)
+                if folded_alike or not by_number or not self.manner.strict_tactics:
+                    continue
+            elif formula == old.sequent[before.at] and not self.manner.strict_tactics:
+                continue
+            text = _with_mark(formula, path, view)
+            self.tokens.requote(self.tokens.number(locator.formula.offset), text)
 
     def cases(self, script: trees.Branches, tasks: list[Task]) -> list[trees.Script]:
         token = self.tokens.number(script.offset)
-        old = _only(self._trace.branches.get(token))
+        old = self._recorded(self._trace.branches, token)
         if old is None:
             return super().cases(script, tasks)
         if len(tasks) == len(old.cases):
@@ -154,47 +190,80 @@ class Repair(EntryInterpreter):
             cases = [old.cases[self._survivors.pop(tasks[0].goal)]]
         else:
             cases = self._case_indices(script, tasks)
-        for case, task in zip(cases, tasks, strict=True):
+        texts = [task.label_texts() for task in tasks]
+        for case, labels in zip(cases, texts, strict=True):
             quoted = script.labels[case]
             if quoted is not None and case in old.cases:
-                count = len(quoted.split("//"))
-                labels = task.labels[-count:]
-                if labels and labels != old.labels[old.cases.index(case)][-count:]:
-                    text = "//".join(x if isinstance(x, str) else show(x) for x in labels)
-                    self.tokens.requote(self.tokens.number(quoted.offset), text)
+                count = _telling(labels, texts, len(quoted.split("//")))
+                if labels and labels[-count:] != old.labels[old.cases.index(case)][-count:]:
+                    self.tokens.requote(
+                        self.tokens.number(quoted.offset), "//".join(labels[-count:])
+                    )
         if gone := set(old.cases) - set(cases):
             self.tokens.keep_cases(token, [n for n in range(len(script.parts)) if n not in gone])
         return [script.parts[case] for case in cases]
 
     def using(self, script: trees.Using, task: Task) -> list[Task]:
         token = self.tokens.number(script.formulas.offset)
-        if (mask := _only(self._trace.masks.get(token))) is None:
+        if (mask := self._recorded(self._trace.masks, token)) is None:
             return super().using(script, task)
-        old, new = mask[0], task.goal.sequent
-        written = [item.text.strip() for item in script.formulas.items()]
+        old, new, view = mask[0], task.goal.sequent, task.view or EXPANDED
+        shown = {view.shown(formula) for formula in new.left + new.right}
+        written = script.formulas.items()
         items = []
-        for text, formula in zip(written, mask[1], strict=True):
+        for item, formula in zip(written, mask[1], strict=True):
             at = max(old.positions(), key=lambda at: likeness(formula, old[at]))
-            if old[at] in (new.left if at < 0 else new.right):
-                items.append(text)
+            unchanged = old[at] in (new.left if at < 0 else new.right)
+            if self.reader.view.shown(self.reader.formula(item)) in shown or (
+                unchanged and not self.manner.strict_tactics
+            ):
+                items.append(item.text.strip())
             elif not self._fates.vanishes(old[at]):
                 found = self._fates.find(old, Position(at), new, SIMILAR)
-                items += [show(new[found.at])] if found else []
-        if items == written:
+                items += [view.text(new[found.at])] if found else []
+        if items == [item.text.strip() for item in written]:
             return super().using(script, task)
         self.tokens.requote(token, text := " :: ".join([*dict.fromkeys(items), "nil"]))
         masked = trees.Using(script.body, trees.Quoted(text, script.formulas.offset))
         return super().using(masked, task)
 
 
+def _kept_inside(old: Called, goal: Goal, positions: tuple[Position, ...]) -> Path:
+    """The way to a term, if the new atom has the same sides as the old one."""
+    if not old.inside:
+        return ()
+    before, now = part_at(old.sequent, *old.positions[0]), part_at(goal.sequent, *positions[0])
+    return old.inside if before.parts == now.parts else ()
+
+
+def _last(sequent: Sequent, at: int) -> int:
+    return len(sequent.right) if at > 0 else -len(sequent.left)
+
+
+def _telling(labels: list[str], everyone: list[list[str]], least: int) -> int:
+    """How many of its last labels it takes to tell a goal from the others."""
+    for count in range(least, len(labels)):
+        if sum(other[-count:] == labels[-count:] for other in everyone) == 1:
+            return count
+    return max(least, len(labels))
+
+
 def _starts_idle(formula: Formula) -> bool:
     return isinstance(formula, Box) and formula.program == SKIP
 
 
-def _with_mark(sequent: Sequent, position: Position) -> str:
-    at, path = position
+def _with_mark(formula: Formula, path: Path, view: View) -> str:
+    """The text of a formula, with `#` around one part."""
     if not path:
-        return show(sequent[at])
-    hole = Pred("#")
-    around = show(sequent.put_inside(at, path, hole)[at])
-    return around.replace(show(hole), f"#{show(part_at(sequent, at, path))}#")
+        return view.text(formula)
+    ancestors: list[Node] = [formula]
+    for index in path:
+        ancestors.append(ancestors[-1].parts[index])
+    part = ancestors.pop()
+    hole: Node = Func("#") if isinstance(part, Term) else Pred("#")
+    around = hole
+    for ancestor, index in zip(reversed(ancestors), reversed(path), strict=True):
+        around = ancestor.rebuild(
+            [around if i == index else p for i, p in enumerate(ancestor.parts)]
+        )
+    return view.text(around).replace(view.text(hole), f"#{view.text(part)}#")

@@ -86,11 +86,16 @@ def _check_users_of_lemmas(source: Source, text: str, names: set[str]) -> None:
     for old, new in zip(before, after, strict=True):
         calls = (c for script in new.tactics for c in readable_calls(script.text, script.offset))
         lemmas = {call.strings[0].text.strip() for call in calls if call.name == "useLemma"}
-        if lemmas & names and not _proves_by_tactic(new) and _proves_by_tactic(old):
+        if lemmas & names and (now := _standing(new)) < 2 and now < _standing(old):
             message = f'the entry "{new.name}" uses "{min(lemmas & names)}" as a lemma'
             raise UapcError(printable(f"{message}, and would not prove again"))
 
 
-def _proves_by_tactic(entry: Entry) -> bool:
+def _standing(entry: Entry) -> int:
+    """2 if a script proves the entry as it is written, 1 if one does when mended, and else 0."""
     attempt = prove(entry)
-    return attempt.proof is not None and any(attempt.used == s.name for s in entry.tactics)
+    return (
+        0
+        if attempt.proof is None
+        else {"as-written": 2, "repaired": 1}.get(attempt.script or "", 0)
+    )

@@ -280,9 +280,20 @@ class Rewriter:
         elif piece.takes_annotation and written is not phrase:
             items = phrase.parts[2].parts
             pieces = [self._piece(item, frame, _LOOSE) for item in items]
-            if kept := [index for index, item in enumerate(pieces) if not item.constant]:
+            kept = [
+                index
+                for index, item in enumerate(items)
+                if not pieces[index].constant and not self._is_dropped(item, frame)
+            ]
+            if kept:
                 edits = self._thinned(items, kept) + [e for i in kept for e in pieces[i].edits]
         return replace(piece, edits=piece.edits + edits)
+
+    def _is_dropped(self, annotation: Phrase, frame: _Frame) -> bool:
+        """Whether an annotation goes as a whole, whatever it is made of."""
+        if self._change(annotation, frame).removed:
+            return True
+        return annotation.kind == "parentheses" and self._is_dropped(annotation.parts[0], frame)
 
     def _ode(self, phrase: Phrase, frame: _Frame, context: int) -> _Piece:
         system, *written = phrase.parts

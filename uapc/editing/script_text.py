@@ -34,6 +34,11 @@ class ScriptText:
     def has_arguments(self) -> bool:
         return any(_is_string(token) or _POSITION.match(token) for token in self._old)
 
+    def uses(self, names: frozenset[str]) -> list[str]:
+        """Those of some names that the script calls, and does not define itself."""
+        defined = {name for word, name in pairwise(self._old) if word == "tactic"}
+        return sorted(names.intersection(self._old) - defined)
+
     def number(self, offset: int) -> int:
         """The token at an offset of the file."""
         return bisect_right(self._starts, offset) - 1

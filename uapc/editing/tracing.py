@@ -2,84 +2,142 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import NamedTuple
 
+from uapc import kernel
 from uapc.editing.script_text import ScriptText
 from uapc.kernel import Goal, Refused, Sequent
 from uapc.syntax.archive import Entry, Script
-from uapc.syntax.trees import ODE, Formula, Node
+from uapc.syntax.trees import ODE, Formula, Func, Node, Pred
 from uapc.tactics import prover
-from uapc.tactics.script import trees
+from uapc.tactics.script import masks, trees
 from uapc.tactics.script.folds import EXPANDED
 from uapc.tactics.script.interpreter import Interpreter, ScriptFailed
-from uapc.tactics.script.labels import Label, Task
+from uapc.tactics.script.labels import Task
 from uapc.tactics.script.library import TACTICS
-from uapc.tactics.script.locators import IllFormed, Position
+from uapc.tactics.script.locators import IllFormed, Position, term_path
 from uapc.tactics.script.parser import parse_script
 from uapc.tactics.script.reader import Reader
 from uapc.tactics.script.registry import Results
+from uapc.tactics.shapes import Path
+
+
+class Manner(NamedTuple):
+    """How a script is run."""
+
+    strict_tactics: bool
+    """Whether each tactic does only what KeYmaera X would. Locators are read leniently anyway."""
+    folded: bool
+    """Whether definitions start folded. Older releases expanded them on loading."""
+
+
+MANNERS = (Manner(True, True), Manner(False, True), Manner(False, False))
+"""The closest to KeYmaera X first."""
 
 
 @dataclass(frozen=True)
 class Called:
     sequent: Sequent
     positions: tuple[Position, ...]
+    inside: Path
+    """Where the first position goes on inside its atom."""
     goals: int
     """How many the call left."""
 
 
 @dataclass(frozen=True)
 class Branched:
-    """For each goal, the index of its case and its labels."""
+    """For each goal, the index of its case and the texts of its labels."""
 
     cases: list[int]
-    labels: list[tuple[Label, ...]]
+    labels: list[list[str]]
 
 
 @dataclass
 class Trace:
     """What happened at each token of a script, each time that the run came by."""
 
+    manner: Manner
     calls: dict[int, list[Called]] = field(default_factory=dict)
     branches: dict[int, list[Branched]] = field(default_factory=dict)
     masks: dict[int, list[tuple[Sequent, list[Formula]]]] = field(default_factory=dict)
 
 
-def script_path(formula: Formula, position: Position) -> tuple[int, ...]:
-    """The path as scripts count it: part 1 of an ODE is its domain."""
+def script_path(formula: Formula, path: Path) -> Path:
+    """The path as scripts count it. Part 1 of an ODE is its domain, and arguments are pairs."""
     node: Node = formula
-    path = []
-    for index in position.path:
-        path.append(1 if isinstance(node, ODE) else index)
+    spelled: list[int] = []
+    for index in path:
+        if isinstance(node, Func | Pred):
+            spelled += [0] + [1] * index + [0] * (index < len(node.args) - 1)
+        else:
+            spelled.append(1 if isinstance(node, ODE) else index)
         node = node.parts[index]
-    return tuple(path)
-
-
-def pinned(call: trees.Call, positions: tuple[Position, ...], sequent: Sequent) -> trees.Call:
-    locators = [trees.Locator(p.at, script_path(sequent[p.at], p)) for p in positions]
-    return replace(call, locators=tuple(locators))
+    return tuple(spelled)
 
 
 class EntryInterpreter(Interpreter):
     """Runs one script of an entry on its problem."""
 
-    def __init__(self, entry: Entry, script: Script) -> None:
+    def __init__(self, entry: Entry, script: Script, manner: Manner) -> None:
         super().__init__(Reader(entry.scope), partial(prover.lemma, entry.source, script.offset))
-        self._entry, self._script = entry, script
+        self._entry, self._script, self.manner = entry, script, manner
         self.tokens = ScriptText(script)
 
     def prove(self) -> None:
         tree = parse_script(self._entry.source, self._script.text, self._script.offset)
-        problem = self._entry.problem
-        if problem is None or self.run(tree, Goal(Sequent((), (problem,))), EXPANDED):
+        problem, view = self._entry.problem, self.reader.view if self.manner.folded else EXPANDED
+        if problem is None or self.run(tree, Goal(Sequent((), (problem,))), view):
             raise Refused("a goal is left open")
 
-    def using(self, script: trees.Using, task: Task) -> list[Task]:
-        # Under a mask, positions would be counted in another sequent than the script's own.
-        if isinstance(script.body, trees.Call) and script.body.locators:
-            return self.evaluate(script.body, [task])
-        return super().using(script, task)
+    def call_at(
+        self, call: trees.Call, task: Task, positions: tuple[Position, ...], inside: Path = ()
+    ) -> Results:
+        """Make a call at these positions, whatever its locators say."""
+        sequent, view = task.goal.sequent, task.view or EXPANDED
+        paths = [path + (inside if index == 0 else ()) for index, (_, path) in enumerate(positions)]
+        targets = tuple(
+            Position(at, script_path(sequent[at], path))
+            for (at, _), path in zip(positions, paths, strict=True)
+        )
+        with self._in_manner():
+            if view.masked and targets and TACTICS[call.name].closes:
+                visible = tuple(at for at in sequent.positions() if not view.is_masked(sequent[at]))
+                narrowed, keep = masks.with_targets(call, targets, visible)
+                (goal,) = task.goal.apply(kernel.cohide(keep))
+                with suppress(ScriptFailed):
+                    if not super().call(narrowed, task._replace(goal=goal)):
+                        return []
+                task.goal.undo()
+            locators = tuple(trees.Locator(*target) for target in targets)
+            return super().call(replace(call, locators=locators), task)
+
+    @contextmanager
+    def _in_manner(self) -> Iterator[None]:
+        before, self.strict = self.strict, self.manner.strict_tactics
+        try:
+            yield
+        finally:
+            self.strict = before
+
+    def _closes(self, script: trees.Script, task: Task) -> bool:
+        # In the narrowed goal, positions would be counted otherwise than the script counts them.
+        if (
+            isinstance(script, trees.Call)
+            and TACTICS.get(script.name)
+            and TACTICS[script.name].sides
+        ):
+            return False
+        return super()._closes(script, task)
+
+    def _run_quoted(self, quoted: trees.Quoted, task: Task) -> list[Task]:
+        """A script inside a string has no tokens of its own, so it is only run."""
+        plain = Interpreter(self.reader, self._lemma, strict=self.strict)
+        return plain._run_quoted(quoted, task)
 
     def _case_indices(self, script: trees.Branches, tasks: list[Task]) -> list[int]:
         index_of = {id(part): index for index, part in enumerate(script.parts)}
@@ -87,24 +145,26 @@ class EntryInterpreter(Interpreter):
 
 
 class Tracer(EntryInterpreter):
-    def __init__(self, entry: Entry, script: Script) -> None:
-        super().__init__(entry, script)
-        self.trace = Trace()
+    def __init__(self, entry: Entry, script: Script, manner: Manner) -> None:
+        super().__init__(entry, script, manner)
+        self.trace = Trace(manner)
 
     def call(self, call: trees.Call, task: Task) -> Results:
-        goal = task.goal
+        sequent = task.goal.sequent
         try:
-            candidates = self.positions(call, TACTICS[call.name], goal.sequent)
+            candidates = self.positions(call, TACTICS[call.name], sequent, task.view or EXPANDED)
         except IllFormed:
             candidates = []
         failure = None
         for chosen in candidates:
+            located = chosen and call.locators
+            inside = term_path(call.locators[0], chosen[0], sequent, self.reader) if located else ()
             try:
-                results = super().call(pinned(call, chosen, goal.sequent), task)
+                results = self.call_at(call, task, chosen, inside)
             except ScriptFailed as error:
                 failure = error
                 continue
-            called = Called(goal.sequent, chosen, len(results))
+            called = Called(sequent, chosen, inside, len(results))
             self.trace.calls.setdefault(self.tokens.number(call.offset), []).append(called)
             return results
         if failure is not None:
@@ -112,7 +172,8 @@ class Tracer(EntryInterpreter):
         return super().call(call, task)
 
     def cases(self, script: trees.Branches, tasks: list[Task]) -> list[trees.Script]:
-        branched = Branched(self._case_indices(script, tasks), [task.labels for task in tasks])
+        labels = [task.label_texts() for task in tasks]
+        branched = Branched(self._case_indices(script, tasks), labels)
         self.trace.branches.setdefault(self.tokens.number(script.offset), []).append(branched)
         return [script.parts[index] for index in branched.cases]
 
