@@ -174,8 +174,10 @@ class Interpreter:
     def _assigned(self, script: trees.Branches, tasks: list[Task]) -> dict[int, int]:
         """For the index of a goal that of its branch, as far as that is clear."""
         labels = [label for label in script.labels if label is not None]
-        if self.strict and labels:
-            return exact_cases(tasks, labels)
+        if labels:
+            exact = exact_cases(tasks, labels)
+            if self.strict or len(set(exact.values())) == len(tasks):
+                return exact
         chosen = assign_cases(tasks, labels, self.reader)
         if len(tasks) == len(script.parts):
             unused = [case for case in range(len(tasks)) if case not in chosen.values()]

@@ -10,17 +10,22 @@ import re
 import zlib
 from collections import Counter
 from collections.abc import Hashable
+from functools import lru_cache
 from itertools import pairwise
 
 from uapc.arithmetic.polynomials import number
 from uapc.syntax.trees import (
+    BUILTINS,
+    NEGATED,
     TRUE,
     And,
     BinOp,
+    Cmp,
     Formula,
     Func,
     Neg,
     Node,
+    Not,
     Num,
     Pred,
     ProgramName,
@@ -55,6 +60,7 @@ def _overlap(first: list[Hashable], second: list[Hashable]) -> float:
     return 2 * (ours & theirs).total() / (ours.total() + theirs.total())
 
 
+@lru_cache(maxsize=2048)
 def spelling(formula: Formula, indices: bool = True) -> tuple[tuple[Hashable, ...], ...]:
     """The symbols of a formula in reading order, with each term replaced by one of its values."""
     values = _Values(indices)
@@ -62,6 +68,8 @@ def spelling(formula: Formula, indices: bool = True) -> tuple[tuple[Hashable, ..
     pending: list[Node] = [formula]
     while pending:
         node = pending.pop()
+        if isinstance(node, Not) and isinstance(body := node.body, Cmp):
+            node = Cmp(NEGATED[body.op], body.left, body.right)
         parts = list(node.parts)
         if isinstance(node, And):
             parts = [part for part in conjuncts(node) if part != TRUE] or [TRUE]
@@ -105,17 +113,20 @@ class _Values:
         return zlib.crc32(f"{self.name(str(term.head))}{parts}".encode()) ** 3
 
 
+@lru_cache(maxsize=2048)
 def _inverse(value: int) -> int:
     return pow(value, _PRIME - 2, _PRIME)
 
 
-def is_instance(pattern: Node, node: Node) -> bool:
+def is_instance(pattern: Node, node: Node, indices: bool = True) -> bool:
     """Whether a node comes from a pattern by putting anything for its uninterpreted symbols."""
     pending = [(pattern, node)]
     while pending:
         pattern, node = pending.pop()
-        if isinstance(pattern, Func | Pred | ProgramName):
+        if isinstance(pattern, Func | Pred | ProgramName) and pattern.name not in BUILTINS:
             continue
+        if not indices and isinstance(pattern, Var) and isinstance(node, Var):
+            pattern, node = (Var(_INDEX.sub("", var.name)) for var in (pattern, node))
         if isinstance(pattern, Var) and pattern.name.startswith("."):
             continue
         if (type(pattern), pattern.head, len(pattern.parts)) != (

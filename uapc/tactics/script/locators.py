@@ -118,8 +118,9 @@ def _by_formula(
             part = part.parts[index]
     if exact := [Position(at, path) for at in side if sequent[at] == whole]:
         return exact
-    if locator.is_pattern and (fit := [at for at in side if is_instance(whole, sequent[at])]):
-        return [Position(at, path) for at in fit]
+    for indices in (True, False) if locator.is_pattern else ():
+        if fit := [at for at in side if is_instance(whole, sequent[at], indices)]:
+            return [Position(at, path) for at in fit]
     scores = {at: likeness(whole, sequent[at]) for at in side}
     if not path:
         ranked = [(scores[at], Position(at)) for at in side if scores[at] >= least]

@@ -91,9 +91,14 @@ class Record:
     """The goals at which a step was skipped, or may have lost something."""
 
 
+class NotAsWritten(Exception):
+    """A step has failed or was mended, and the mender was to stop at that."""
+
+
 class Mender(Interpreter):
     def __init__(self, reader: Reader, lemma: Lookup) -> None:
         super().__init__(reader, lemma)
+        self.stops_early = False
         self.record = Record()
         self._rest = Rest()
         self._broken: dict[int, InputError] = {}
@@ -223,6 +228,10 @@ class Mender(Interpreter):
 
     def _step(self, script: Script, tasks: list[Task]) -> list[Task]:
         """Run a step in its share of the time. If it fails, its goals become gaps."""
+        if self.stops_early and (
+            self.record.mends or any(not gap.late for gap in self.record.gaps)
+        ):
+            raise NotAsWritten
         spots = [self._spot(script, task) for task in tasks]
         name = trees.name_of(script)
         if name not in _KEEPING:
