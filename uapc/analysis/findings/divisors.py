@@ -1,0 +1,188 @@
+"""A divisor that a set leaves free to be zero.
+
+The proof holds for every value of `a/0`, so the set is right. But the smaller model then has runs
+that mean nothing in the world that it describes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from uapc.analysis import levels
+from uapc.analysis.findings.model import ask, listed, minimal, place
+from uapc.analysis.proof_analysis import Analysis
+from uapc.analysis.results import ASSUMED_KINDS, Finding, MutationSet
+from uapc.arithmetic.partial_terms import partial_terms
+from uapc.arithmetic.solver import Sat, Unsat
+from uapc.syntax.printer import show
+from uapc.syntax.trees import (
+    ATOMS,
+    ODE,
+    And,
+    Assign,
+    Choice,
+    Cmp,
+    Formula,
+    Imply,
+    Loop,
+    Modality,
+    Node,
+    Not,
+    Or,
+    Quantifier,
+    Seq,
+    Term,
+    Test,
+    Var,
+    atoms,
+    conjuncts,
+    mask,
+)
+from uapc.syntax.variables import is_first_order, map_atoms, replace
+
+KIND = "unguarded-divisor"
+Known = list[Formula]
+
+
+def unguarded_divisors(analysis: Analysis, sets: Sequence[MutationSet]) -> Iterator[Finding]:
+    """One finding for each divisor, about the first set that takes its guard away."""
+    problem, described = analysis.labelled.problem.formula, {a.label: a for a in analysis.atoms}
+    nodes = {levels.label_of(atom): atom for atom in atoms(problem)}
+    reported = set()
+    for number, found in enumerate(sets, 1):
+        changes = {mutation.label: mutation.choice for mutation in found.mutations}
+        assumed = [label for label in changes if described[label].kind in ASSUMED_KINDS]
+        for condition in _conditions(_changed(problem, changes)) if assumed else ():
+            if condition in reported:
+                continue
+            exposed = _Flow(condition).exposed(_changed(problem, changes))
+            if exposed and (lost := _lost_guards(problem, nodes, changes, assumed, condition)):
+                reported.add(condition)
+                label, quotient = exposed[0]
+                guards = listed([described[guard].text for guard in lost])
+                message = (
+                    f"Set {number} gives up {guards}, so nothing keeps `{show(condition.parts[0])}` "
+                    f"from being zero in `{show(quotient)}`{place(described[label].origin)}. The "
+                    "proof holds whatever that quotient is then, but the model may make no sense: "
+                    f"to prevent it, use --keep {lost[0]}."
+                )
+                yield Finding(KIND, (*lost, label), message)
+
+
+def _changed(problem: Formula, changes: Mapping[str, str]) -> Formula:
+    """The problem under some changes. Its atoms keep their labels."""
+
+    def change(atom: Node) -> Node:
+        level = changes.get(levels.label_of(atom))
+        return levels.at_level(atom, level).retag(atom.tag) if level else atom
+
+    return map_atoms(problem, change)
+
+
+def _quotients(node: Node) -> dict[Formula, Term]:
+    """For each condition on a divisor, the first term that needs it."""
+    found = [part for part in partial_terms(node) if part.fault == "divides by zero"]
+    return {part.condition: part.term for part in reversed(found)}
+
+
+def _conditions(problem: Formula) -> list[Formula]:
+    return list(reversed(_quotients(problem)))
+
+
+def _lost_guards(
+    problem: Formula,
+    nodes: Mapping[str, Node],
+    changes: Mapping[str, str],
+    assumed: list[str],
+    condition: Formula,
+) -> list[str]:
+    """The changed atoms that say the condition alone, or else those that ensure it together."""
+
+    def says_it(label: str, level: str) -> bool:
+        atom = levels.at_level(nodes[label], level)
+        return isinstance(atom, Cmp) and isinstance(ask([atom, Not(condition)]), Unsat)
+
+    def guarded_with(restored: list[str]) -> bool:
+        rest = {label: level for label, level in changes.items() if label not in restored}
+        flow = _Flow(condition)
+        return not flow.exposed(_changed(problem, rest)) and flow.is_decided
+
+    labelled = [label for label in assumed if label in nodes]
+    if alone := [x for x in labelled if says_it(x, levels.ID) and not says_it(x, changes[x])]:
+        return alone
+    return minimal(assumed, guarded_with) if guarded_with(assumed) else []
+
+
+class _Flow:
+    """Follows what is known through a problem, to the atoms that need one condition."""
+
+    def __init__(self, condition: Formula) -> None:
+        self._condition = condition
+        self._exposed: list[tuple[str, Term]] = []
+        self.is_decided = True
+        """Whether Z3 has answered for each of those atoms."""
+
+    def exposed(self, problem: Formula) -> list[tuple[str, Term]]:
+        """The atoms at which the condition can fail, each with its quotient."""
+        self._visit(problem, [])
+        return self._exposed
+
+    def _follows(self, known: Known, claim: Formula | None = None) -> bool:
+        return isinstance(ask([*known, Not(claim or self._condition)]), Unsat)
+
+    def _visit(self, node: Node, known: Known) -> Known:
+        """Check the atoms of a formula or a program. Gives what is known after a program."""
+        if isinstance(node, ATOMS):
+            self._check(node, known)
+            return self._assign(node, known) if isinstance(node, Assign) else _after(node, known)
+        if isinstance(node, Seq | Modality):
+            return self._visit(node.parts[1], self._visit(node.parts[0], known))
+        if isinstance(node, Test):
+            self._visit(node.formula, known)
+            return known + _facts(node.formula)
+        if isinstance(node, ODE):
+            known = _after(node, known)
+            self._visit(node.domain, known)
+            for equation in node.equations:
+                self._check(equation, known + _facts(node.domain))
+            return known + _facts(node.domain)
+        if isinstance(node, Choice):
+            ends = [self._visit(branch, known) for branch in node.parts]
+            return _after(node, known) + [self._condition] * all(map(self._follows, ends))
+        if isinstance(node, Loop):
+            kept, hoped = _after(node, known), [*_after(node, known), self._condition]
+            if self._follows(known) and self._follows(_Flow(self._condition)._visit(node.body, hoped)):
+                kept = hoped
+            self._visit(node.body, kept)
+            return kept
+        if isinstance(node, And | Or | Imply):
+            left, right = (_facts(Not(p) if isinstance(node, Or) else p) for p in node.parts)
+            self._visit(node.left, known + (right if not isinstance(node, Imply) else []))
+            return self._visit(node.right, known + left)
+        if isinstance(node, Quantifier):
+            known = [fact for fact in known if not fact.names & mask(node.var)]
+        return [self._visit(part, known) for part in node.parts][-1]
+
+    def _check(self, atom: Node, known: Known) -> None:
+        if (quotient := _quotients(atom).get(self._condition)) is not None:
+            answer = ask([*known, Not(self._condition)])
+            self.is_decided &= isinstance(answer, Sat | Unsat)
+            if isinstance(answer, Sat):
+                self._exposed.append((levels.label_of(atom), quotient))
+
+    def _assign(self, assignment: Assign, known: Known) -> Known:
+        variable, term = Var(assignment.var), assignment.term
+        if term == variable:
+            return known
+        if not term.names & variable.names:
+            return [*_after(assignment, known), Cmp("=", variable, term)]
+        kept = self._follows(known, replace(self._condition, {variable: term}))
+        return _after(assignment, known) + [self._condition] * kept
+
+
+def _facts(formula: Formula) -> Known:
+    return [part for part in conjuncts(formula) if is_first_order(part)]
+
+
+def _after(node: Node, known: Known) -> Known:
+    return [fact for fact in known if not fact.names & node.writes]
