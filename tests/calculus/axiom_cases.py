@@ -232,6 +232,7 @@ FURTHER = [
     ),
     *law("neg′", "neg", "(-x)'", "-(x)'"),
     *law("^′", "power", "(x^3)'", "3*x^2*(x)'"),
+    *law("f′", "call", "(sin(x))'", "cos(x)*(x)'"),
     *computed("(P)′", k.differentiate_formula, "(x>y | z!=0)'", "x'>=y' & z'=0", "a1+a3:r"),
 ]
 

@@ -72,8 +72,7 @@ def test_expansion(definitions, problem, expanded):
     ("definitions", "problem", "line", "words"),
     [
         ("", "z>0", 3, "'z' is not declared"),
-        ("", "[z:=1;]true", 3, "'z' is not declared"),
-        ("", "(\\forall z z>0) & z>0", 3, "'z' is not declared"),
+        ("", "[x:=z;]true", 3, "'z' is not declared"),
         ("", "[{x:=1;}*@invariant(z>0)]true", 3, "'z' is not declared"),
         ("Real speed;", "sped>0", 3, "did you mean 'speed'"),
         ("", "f(x)>0", 3, "'f' is not declared"),
@@ -123,11 +122,7 @@ def test_refusals(definitions, problem, line, words):
     ("definitions", "problem", "words"),
     [
         ("HP a;", "[a;]true", "program 'a'"),
-        ("", "sin(x)>0", "'sin'"),
-        ("import kyx.math.*;", "pi>3", "'pi'"),
-        ("implicit Real f(Real s) = {{f:=1;s:=0;};{f'=-f,s'=1}};", "f(x)>0", "implicit function"),
-        ("Real f<<._0>._1>>(Real u);", "f(x)>0", "implicit function"),
-        ("Real sqrt(Real u);", "sqrt(x)>=0", "'sqrt'"),
+        ("Real old(Real u);", "old(x)>=0", "'old'"),
         ("", "[{x'=1 & x'>0}]true", "prime"),
         ("", "[{x'=1,y'=x'}]true", "prime"),
     ],

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 
 from uapc.editing.edits import Edit, on_one_line, splice
+from uapc.syntax.expansion import must_write, written_name
 from uapc.syntax.phrases import Phrase
 from uapc.syntax.scope import Symbol
 from uapc.syntax.source import Source
@@ -23,6 +24,8 @@ class Arguments:
     """For parameters, and for quantified variables that had to be renamed."""
     compound: frozenset[str] = frozenset()
     """The parameters whose text needs parentheses under an operator."""
+    overwritten: frozenset[int] = frozenset()
+    """Where the name of a parameter means the variable that the body writes, by offset."""
 
     def edits(self, phrase: Phrase) -> list[Edit]:
         """The edits that put the arguments into a phrase without quantifiers."""
@@ -34,7 +37,7 @@ class Arguments:
             name = phrase.parts[0].text
         elif phrase.kind == "dot":
             name = self.parameters[int(phrase.parts[0].text[2:]) if phrase.parts else 0]
-        if (text := self.texts.get(name)) is not None:
+        if (text := self.texts.get(name)) is not None and phrase.start not in self.overwritten:
             # After `<`, a bare sign would spell an arrow.
             enclosed = name in self.compound and (under_operator or text.startswith("-"))
             yield Edit(phrase.start, phrase.end, f"({text})" if enclosed else text)
@@ -51,7 +54,16 @@ class Arguments:
             texts[name] = on_one_line(text)
             if not re.fullmatch(r"[\w.]+(\(\w*\))?", texts[name]):
                 compound.add(name)
-        return Arguments(self.source, symbol.parameters, texts, frozenset(compound))
+        by_value = {
+            name
+            for name, term in zip(symbol.parameters, given, strict=True)
+            if name in self.parameters or self.source.text[term.start : term.end] != name
+        }
+        overwritten = _overwritten(symbol.body, by_value, set()) if symbol.body else ()
+        parameters = symbol.parameters
+        return Arguments(
+            self.source, parameters, texts, frozenset(compound), frozenset(overwritten)
+        )
 
     def under_quantifier(self, variable: str) -> Arguments:
         """The arguments where a variable is bound. It gets a new name if it would capture one."""
@@ -60,4 +72,19 @@ class Arguments:
         if variable in mentioned:
             stem, taken = re.sub(r"_\d+$", "", variable), mentioned | self.source.words
             texts[variable] = next(new for n in count() if (new := f"{stem}_{n}") not in taken)
-        return Arguments(self.source, self.parameters, texts, self.compound - {variable})
+        return replace(self, texts=texts, compound=self.compound - {variable})
+
+
+def _overwritten(phrase: Phrase, parameters: set[str], written: set[str]) -> Iterator[int]:
+    """The places at which a body writes one of its parameters, or reads it after that."""
+    if (phrase.kind == "NAME" and phrase.text in written) or (
+        written_name(phrase) in parameters and phrase.kind != "equation"
+    ):
+        yield phrase.start
+    if phrase.kind in ("forall", "exists"):
+        bound = {variable.parts[0].text for variable in phrase.parts[0].parts}
+        parameters, written = parameters - bound, written - bound
+    for index, part in enumerate(phrase.parts):
+        if index and phrase.kind in ("sequence", "box", "diamond"):
+            written = written | (must_write(phrase.parts[0]) & parameters)
+        yield from _overwritten(part, parameters, written)

@@ -23,7 +23,7 @@ from uapc.report.result import EntryResult
 from uapc.report.sarif_rules import RULES
 from uapc.report.text.sets import STATEMENT_KINDS
 from uapc.runs.results import Run
-from uapc.syntax.source import Source, printable
+from uapc.syntax.source import Source, printable, without_stray_bytes
 from uapc.syntax.trees import Origin
 
 Json = dict[str, Any]
@@ -107,7 +107,7 @@ def _location(result: EntryResult, origin: Origin, snippet: bool = True) -> Json
         "endColumn": end.column,
     }
     if snippet:
-        region["snippet"] = {"text": source.text[origin.start : origin.end]}
+        region["snippet"] = {"text": without_stray_bytes(source.text[origin.start : origin.end])}
     return {
         "physicalLocation": {"artifactLocation": _artifact(source), "region": region},
         "logicalLocations": [{"name": result.name}],
@@ -208,6 +208,11 @@ def _mutations(result: EntryResult) -> Iterator[Json]:
 
 
 def _notifications(result: EntryResult) -> Iterator[Json]:
+    for warning in result.warnings:
+        where = _location(result, result.origin, snippet=False)
+        region = {"startLine": warning.line, "startColumn": warning.column}
+        where["physicalLocation"]["region"] = region
+        yield {"level": "warning", "message": _message(warning.message), "locations": [where]}
     where, error = _location(result, result.origin, snippet=False), result.input_error
     if error and error.line and error.path == printable(result.entry.source.path):
         region = {"startLine": error.line, "startColumn": error.column or 1}

@@ -40,6 +40,12 @@ RULES = {
         "The claim holds whatever the controller does, because a domain drops the unsafe runs.",
         "Keep only physical limits in the domain, and let the controller ensure the property.",
     ),
+    "unguarded-divisor": Rule(
+        "warning",
+        "A set takes away what keeps a divisor from being zero.",
+        "The proof holds whatever a quotient by zero is, but the smaller model may make no sense.",
+        "Keep the guard with --keep, or take the quotient out of the model as well.",
+    ),
     "unused-hint": Rule(
         "note",
         "No optimal set needs this part of an invariant or a cut.",

@@ -39,7 +39,7 @@ def _solution(builder: Builder, name: str, declaration: Phrase, place: Place) ->
     *assignments, ode = _statements(body)
     if ode.kind != "ode" or any(part.kind != "assignment" for part in assignments):
         raise place.error(body, _SHAPE)
-    if len(ode.parts) > 1 and builder.formula(ode.parts[1], place) != trees.TRUE:
+    if len(ode.parts) > 1 and [part.text for part in ode.parts[1].parts] != ["true"]:
         raise place.error(ode.parts[1], "the ODE of an implicit function has no domain")
     values = {function: functions.component(index) for index, function in enumerate(names)}
     inside = replace(place, arguments={**values, time: TIME})
@@ -107,13 +107,9 @@ def _require_closed(node: Node, allowed: Sequence[Term], phrase: Phrase, place: 
         name = trees.unmask(free)[0]
         what = "a variable" if name.startswith(".") else f"the variable {name}"
         raise place.error(phrase, f"the definition of this function cannot use {what} here")
-    for part in trees.walk(node):
-        if isinstance(part, trees.Differential | trees.DifferentialFormula):
-            raise place.error(phrase, "the definition of this function cannot use a differential")
-        arbitrary = isinstance(part, trees.Func) and part.args and part.name not in trees.BUILTINS
-        if arbitrary or isinstance(part, trees.Pred | trees.ProgramName):
-            message = f"the definition of this function cannot use '{part.head}', which has none"
-            raise place.error(phrase, message)
+    if part := functions.unfixed_part(variables.replace(node, _constants([node], 0))):
+        what = f"'{part.head}', which has none" if part.head else "a differential"
+        raise place.error(phrase, f"the definition of this function cannot use {what}")
 
 
 def _constants(nodes: Sequence[Node], arity: int) -> dict[Term, Term]:

@@ -53,7 +53,7 @@ def _decide(goal: Goal) -> None:
         goal = pending.pop()
         if _closes(goal, _FIRST_TRY_SECONDS):
             continue
-        flat = _flatten(goal)
+        flat = flatten(goal)
         if (ended := _at_end_time(flat)) is not flat:
             if attempt(ended, decide, deadline.remaining() / 2):
                 continue
@@ -118,7 +118,8 @@ def _closes(goal: Goal, seconds: float | None) -> bool:
     return True
 
 
-def _flatten(goal: Goal) -> Goal:
+def flatten(goal: Goal) -> Goal:
+    """Take a goal apart as far as that goes without a branch."""
     while True:
         goal = steps.exhaust(goal)
         sequent = goal.sequent

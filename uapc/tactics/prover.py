@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 from uapc.arithmetic import deadline
-from uapc.errors import InputError, InternalError
+from uapc.errors import InputError, InternalError, OutOfTime
 from uapc.kernel import ConditionalProof, Goal, Proof, Refused, Sequent
 from uapc.syntax.archive import Entry, Script
 from uapc.syntax.scope import Scope
@@ -45,6 +46,23 @@ def prove(entry: Entry, tactic: str | None = None, *, assume_arithmetic: bool = 
     with lemmas.current().proving(entry), postponing.into(None):
         found = _Search(entry.problem, scripts, entry.scope, entry.source, assume_arithmetic).run()
     return _confirmed(found, entry.problem)
+
+
+def explain_undefined(entry: Entry, tactic: str | None, attempt: Attempt) -> str | None:
+    """If an attempt failed through a division by zero or the like, a sentence that says so."""
+    from uapc.tactics.undefined import explanation
+
+    def proves(problem: Formula) -> bool:
+        search = _Search(problem, _select(entry, tactic), entry.scope, entry.source)
+        with suppress(OutOfTime), deadline.within(deadline.remaining() / 2):
+            return search.run().proof is not None
+        return False
+
+    refuted = attempt.open_goal if attempt.countermodel is not None else None
+    if entry.problem is None or (attempt.timed_out and refuted is None):
+        return None
+    with lemmas.current().in_use(), postponing.into(None):
+        return explanation(entry.problem, refuted, proves)
 
 
 def prove_formula(formula: Formula, script: str = AUTO, scope: Scope | None = None) -> Attempt:

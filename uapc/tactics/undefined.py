@@ -11,10 +11,11 @@ from collections.abc import Callable, Sequence
 from uapc.arithmetic import deadline
 from uapc.arithmetic.partial_terms import PartialTerm, partial_terms
 from uapc.arithmetic.solver import Sat, Unsat, refute
-from uapc.kernel import Sequent
+from uapc.kernel import Goal, Sequent
 from uapc.kernel.leaves import negation
 from uapc.syntax.printer import show
 from uapc.syntax.trees import And, Formula, Imply, Not, conjunction, conjuncts
+from uapc.tactics.first_order import flatten
 
 _SECONDS_PER_QUESTION = 2.0
 
@@ -47,13 +48,13 @@ def explanation(problem: Formula, refuted: Sequent | None, proves: Proves) -> st
         return None
     needed = _fewest(doubtful, suffice)
     assumption = show(conjunction([part.condition for part in needed]))
-    cause = f"The assumptions allow a state that {_faults(needed, problem)}."
+    cause = f"No proof covers a state that {_faults(needed, problem)}."
     return f"{cause} Assuming {assumption} gives a proof."
 
 
 def _behind_countermodels(goal: Sequent) -> list[PartialTerm]:
     """Some terms of which at least one is undefined in every countermodel; or none."""
-    failure = negation(goal)
+    failure = negation(flatten(Goal(goal)).sequent)
     found = {
         part.condition: part
         for formula in failure
@@ -83,8 +84,11 @@ def _can_be_assumed(conditions: list[Formula], problem: Formula) -> bool:
     """Whether some conditions on the problem's own names add to its assumptions, and fit them."""
     wanted = conjunction(conditions)
     assumed = conjuncts(problem.left) if isinstance(problem, Imply) else []
-    answers = (refute([*assumed, x], seconds=_SECONDS_PER_QUESTION) for x in (wanted, Not(wanted)))
-    return not wanted.names & ~problem.names and all(isinstance(one, Sat) for one in answers)
+    return (
+        not wanted.names & ~problem.names
+        and isinstance(refute([*assumed, wanted], seconds=_SECONDS_PER_QUESTION), Sat)
+        and not isinstance(refute([*assumed, Not(wanted)], seconds=_SECONDS_PER_QUESTION), Unsat)
+    )
 
 
 def _assuming(problem: Formula, conditions: list[Formula]) -> Formula:

@@ -26,12 +26,14 @@ from uapc.syntax.limits import allow_deep_recursion
 from uapc.syntax.source import printable
 from uapc.syntax.tables import tables
 from uapc.tactics.lemmas import Lemmas, steps_of
-from uapc.tactics.prover import AUTO, Attempt, prove
+from uapc.tactics.prover import AUTO, Attempt, explain_undefined, prove
 from uapc.workers.updates import Channel
 
 DEFAULT_TIMEOUT = 60.0
 _PROVING_SHARE = 0.8
 """Of the time limit, where an analysis follows the proof."""
+_EXPLAINING_SHARE = 0.25
+"""Of the time limit, for finding out whether a failure rests on an undefined term."""
 _ALLOCATIONS_PER_COLLECTION = 50_000
 
 FollowUp = Callable[[Entry, Proof | ConditionalProof, Options, Channel], None]
@@ -133,6 +135,9 @@ class Task:
             countermodel=attempt.countermodel,
         )
         if (proof := attempt.proof or attempt.conditional) is None:
+            with deadline.within(min(self.timeout * _EXPLAINING_SHARE, deadline.remaining() / 2)):
+                if not self.is_lemma and (why := explain_undefined(entry, self.tactic, attempt)):
+                    channel.note(why)
             channel.doing("looking for a counterexample")
             if run := refuter.counterexample():
                 channel.assign(status="unproved", stopped=None, counterexample=run)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
-from uapc.analysis.findings import assumptions, dead_branches, domains, hints
+from uapc.analysis.findings import assumptions, dead_branches, divisors, domains, hints
 from uapc.analysis.findings.model import Model
 from uapc.analysis.proof_analysis import Analysis
 from uapc.analysis.results import Finding, MutationSet
@@ -15,7 +15,7 @@ from uapc.syntax.limits import allow_deep_recursion
 
 __all__ = ["FINDING_KINDS", "find"]
 
-FINDING_KINDS = (assumptions.KIND, dead_branches.KIND, domains.KIND, hints.KIND)
+FINDING_KINDS = (assumptions.KIND, dead_branches.KIND, domains.KIND, hints.KIND, divisors.KIND)
 _SECONDS_PER_KIND = 10.0
 
 
@@ -32,8 +32,10 @@ def find(analysis: Analysis, sets: Sequence[MutationSet]) -> list[Finding]:
     found = _in_time(dead_branches.dead_branches(model), _SECONDS_PER_KIND)
     dead = {label for finding in found for label in finding.labels}
     found += _in_time(domains.safe_by_domain(model, dead), _SECONDS_PER_KIND)
+    unguarded = _in_time(divisors.unguarded_divisors(analysis, sets), _SECONDS_PER_KIND)
     # No limit of its own: the shared search would remember a question that was cut short.
-    return found + (_in_time(hints.unused_hints(analysis), None) if sets else [])
+    found += _in_time(hints.unused_hints(analysis), None) if sets else []
+    return found + unguarded
 
 
 def _in_time(findings: Iterator[Finding], seconds: float | None) -> list[Finding]:

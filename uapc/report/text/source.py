@@ -6,6 +6,7 @@ import re
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from uapc.analysis.results import Atom
 from uapc.report.text.style import Style, columns_of
@@ -17,6 +18,10 @@ _ROLES = {GONE: "gone", WEAKER: "weaker", MIXED: "bold", INSIDE: "faint"}
 _LINE = re.compile(r"[^\r\n]+")
 _DEFINITION_HEAD = re.compile(r"(?:^|(?<=[\r\n;]))[ \t]*(?:Bool|HP|B)\s+\w")
 _CLOSERS = re.compile(r"[^\r\n]*(?:[\r\n]+[ \t]*[})\];][ \t})\];*]*(?![^\r\n]))*")
+_CONNECTIVE = re.compile(r"[&|]|<->|(?<!<)->")
+_TRAILING_COMMENT = re.compile(r"\s*(/\*(?:(?!\*/).)*+(?:\*/)?|//.*)$")
+_SHORTEST_COMMENT = 16
+"""With less room than this, a comment at the end of a line is left out."""
 _SHOWN_WHOLE = 40
 """Of a model with more lines, only those near a mark are shown."""
 _MOST_LABELS = 4
@@ -121,13 +126,25 @@ class MarkedSource:
         """A line, broken to fit, each piece with its marks below it."""
         indent = min(self._indent(line) - margin, width // 3)
         start, end = line
+        comment = ""
+        if indent + columns_of(self._text[start:end].lstrip()) > width:
+            end, comment = self._without_comment(line)
         continued = 0
         while start < end:
             while self._text[start].isspace():
                 start += 1
             stop = self._break(start, end, width - indent - continued)
-            yield from self._piece((start, stop), indent + continued, style)
+            text, *marks = self._piece((start, stop), indent + continued, style)
+            yield text + (_shortened(comment, width - columns_of(text)) if stop == end else "")
+            yield from marks
             start, continued = stop, 2
+
+    def _without_comment(self, line: Span) -> tuple[int, str]:
+        """Where the code on a line ends, and the comment that follows it."""
+        found = _TRAILING_COMMENT.search(self._text, *line)
+        if found is None or not self._text[line[0] : found.start()].strip():
+            return line[1], ""
+        return found.start(), printable(found[1])
 
     def _break(self, start: int, end: int, room: int) -> int:
         """Where to end a piece: before a connective if possible, and outside of marks."""
@@ -139,9 +156,10 @@ class MarkedSource:
             for at in range(start + room, start + room // 3, -1)
             if not any(mark.start < at < mark.end for mark in marks)
         ]
-        before_connective = (at for at in places if self._text.startswith(("&", "|", "->"), at))
+        before_connective = (at for at in places if _CONNECTIVE.match(self._text, at))
         after_gap = (at for at in places if self._text[at - 1] in " \t;,")
-        return next(before_connective, None) or next(after_gap, start + room)
+        between_tokens = (at for at in places if self._text[at] in "()[]{}*/+")
+        return next(chain(before_connective, after_gap, between_tokens), start + room)
 
     def _piece(self, span: Span, indent: int, style: Style) -> Iterator[str]:
         start, stop = span
@@ -163,6 +181,17 @@ class MarkedSource:
                 row.append((column, mark.caption, role))
         for row in (underline, *captions) if underline else ():
             yield _placed(row, style)
+
+
+def _shortened(comment: str, room: int) -> str:
+    """A comment behind its code, without the blanks that aligned it, and cut to fit."""
+    if columns_of(text := f"  {comment}") <= room:
+        return text.rstrip()
+    closing = "… */" if comment.startswith("/*") else "…"
+    text = text[: max(room, 0)]
+    while text and columns_of(text + closing) > room:
+        text = text[:-1]
+    return text + closing if room >= _SHORTEST_COMMENT else ""
 
 
 def _fits(row: Sequence[tuple[int, str, str]], column: int, gap: int) -> bool:

@@ -80,6 +80,7 @@ NAMES = {
     "times": ("Dtimes", "*' derive product"),
     "quotient": ("Dquotient", "/' derive quotient"),
     "power": ("Dpower", "^' derive power"),
+    "call": ("Dcall", "f' derive function"),
     "chain_rule": ("Dcompose", "chain rule"),
     "differentiate_formula": ("Dformula", "derive formula"),
     "derive": ("derive",),

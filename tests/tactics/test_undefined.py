@@ -1,0 +1,37 @@
+"""A failure that rests on an undefined term names the term, and what would mend it."""
+
+import pytest
+
+from uapc.arithmetic import deadline
+from uapc.syntax.archive import loads
+from uapc.tactics.prover import explain_undefined, prove
+
+
+def explanation(problem):
+    (entry,) = loads(problem).entries
+    with deadline.within(120):
+        attempt = prove(entry)
+        assert attempt.proof is None
+        return explain_undefined(entry, None, attempt)
+
+
+@pytest.mark.parametrize(
+    ("problem", "words"),
+    [
+        ("x/y*y=x+0/z*z", "divides by zero in x/y. Assuming y!=0 gives a proof."),
+        ("sqrt(x)^2=x", "root of a negative number in sqrt(x). Assuming x>=0 gives a proof."),
+        ("x>0 -> x^(1/2)*y^(-1)*y>0", "divides by zero in y^(-1). Assuming y!=0 gives"),
+        ("div(x,y)*y=x", "divides by zero in div(x,y). Assuming y!=0 gives a proof."),
+        ("arcsin(x)<2", "leaves the domain in arcsin(x). Assuming abs(x)<1 gives a proof."),
+        ("[y:=*;]x/y*y=x", "divides by zero in x/y. That goal holds where y!=0."),
+        ("y=0 -> x/y*y=x", "divides by zero in x/y. That goal holds where y!=0."),
+        ("x>0 -> [{x'=x/k^2}]x/k^2>0", "divides by zero in x/k^2. Assuming k!=0 gives a proof."),
+    ],
+)
+def test_the_term_and_the_assumption(problem, words):
+    assert words in explanation(problem)
+
+
+@pytest.mark.parametrize("problem", ["x/y>0", "x>0", "y>0 -> sqrt(y)<1"])
+def test_a_failure_with_another_cause_gets_no_explanation(problem):
+    assert explanation(problem) is None
