@@ -6,6 +6,8 @@
 #defined gain/2.
 #defined own_gain/3.
 #defined own_wish/2.
+#defined may_gain/3.
+#defined may_wish/2.
 #defined by_pareto/0.
 #defined held_total/3.
 #defined held_wish/3.
@@ -16,10 +18,14 @@
 preference_number(0..n).
 own_gain(0,X,W) :- gain(X,W).
 
-% Nothing is better than a set with the highest totals, counting wishes, in this order.
+% Nothing is better than a set that misses least, counting wishes, in the order of the preferences.
+% uapc states what can be gained and wished. No cost is negative, as clingo's core-guided search
+% may not end on a literal whose costs at two priorities differ in sign.
+#program seek(n).
 #external seeking_the_best.
-#maximize { W@n-P+100,X : own_gain(P,X,W), seeking_the_best;
-            1@n-P+100,X,wish : own_wish(P,X), seeking_the_best }.
+#minimize { W@n-P+100,X,W : seeking_the_best, may_gain(P,X,W), W > 0, not own_gain(P,X,W);
+            -W@n-P+100,X,W : seeking_the_best, own_gain(P,X,W), W < 0;
+            1@n-P+100,X,wish : seeking_the_best, may_wish(P,X), not own_wish(P,X) }.
 
 % Where sets can be incomparable, they are compared with set s, of which uapc states what it held.
 #program compare(s).

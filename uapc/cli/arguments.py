@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 import click
 
-from uapc.analysis.options import CALCULI, ENGINES, Options
+from uapc.analysis.options import CALCULI, COMPOSITIONS, ENGINES, Options
 from uapc.cli.output import Output
 from uapc.errors import InputError
 from uapc.syntax.archive import Archive, Entry, load
@@ -128,6 +128,13 @@ input_set_options: Decorator[Any] = together(
         "Weaken ATOM by giving it TERM as its right side.",
         Pair(".*", "ATOM=TERM"),
     ),
+    click.option(
+        "--level",
+        "levels",
+        metavar="NAME",
+        multiple=True,
+        help="Turn on a further way to weaken: ne makes != of > and <, and any makes x:=* of x:=e.",
+    ),
     click.option("--open-goals", is_flag=True, help="Let the atoms of the claim change too."),
 )
 preference_options: Decorator[Any] = together(
@@ -138,7 +145,18 @@ preference_options: Decorator[Any] = together(
         Pair("id|G|R", "", default="R"),
     ),
     click.option(
-        "--prefer", type=click.Choice(["removals"]), help="Only the sets that remove the most."
+        "--prefer",
+        "preferences",
+        metavar="NAME|FILE",
+        multiple=True,
+        help="Only the best sets by a preference: removals, or your own .lp file. Repeatable.",
+    ),
+    click.option(
+        "--compose",
+        type=click.Choice(COMPOSITIONS),
+        default=COMPOSITIONS[0],
+        show_default=True,
+        help="Whether a later preference only breaks ties, or all count alike.",
     ),
     weight_option,
 )
@@ -162,7 +180,6 @@ analysis_options: Decorator[Any] = together(
 def task_of(arguments: Arguments, follow_up: FollowUp | None) -> Task:
     """An option that is named like a field of `Options` goes there as it is."""
     options = Options(
-        most_removals=arguments.get("prefer") == "removals",
         weights=tuple((atom, int(weight)) for atom, weight in arguments.get("weight", ())),
         **{f.name: arguments[f.name] for f in fields(Options) if f.name in arguments},
     )

@@ -13,6 +13,7 @@ from functools import partial
 from importlib import import_module
 from typing import ClassVar
 
+from uapc.analysis.declared_levels import turns_of
 from uapc.analysis.labels.labelling import check_options, label_problem
 from uapc.analysis.options import Options
 from uapc.arithmetic import deadline, pool, solver
@@ -78,6 +79,13 @@ class Task:
             from uapc.analysis.search.program import program_files
 
             program_files(self.options)
+        if self.options.levels or self.options.rules is not None:
+            turns_of(self.options)
+        if self.options.preferences:
+            from uapc.analysis.search.preference_files import preference_files, read_preference
+
+            for path in preference_files(self.options):
+                read_preference(path, 1)
         if len(entries) > 1 and forks():
             tables()
             import_module("uapc.arithmetic.portfolio")

@@ -69,6 +69,9 @@ class Preferences:
                 message = f"the gain {weight} is not a whole number"
                 raise InputError(printable(message), printable(str(source)))
         watched.update(literal for _, literal in self._gains + self._wishes)
+        self._state([Function("may_gain", arguments) for arguments, _ in self._gains])
+        self._state([Function("may_wish", arguments) for arguments, _ in self._wishes])
+        program.control.ground([("seek", [Number(len(files))])])
         self._owners = sorted({owner for (owner, _, _), _ in self._gains})
         by_pareto = options.compose == "pareto" and len(self._owners) + len(self._wishes) > 1
         self._state([Function("by_pareto")] * by_pareto)
