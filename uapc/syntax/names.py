@@ -118,6 +118,8 @@ class Names:
 
     def symbol(self, name: Phrase, sort: Sort, arity: int, place: Place) -> Symbol:
         """The symbol of a name that is used with a sort and a number of arguments."""
+        if self.in_script and name.text == "abbrv":  # `edit` takes it with and without a name
+            self.undeclared.pop(name.text, None)
         symbol = self.scope.symbols.get(name.text) or self._undeclared(name, sort, arity, place)
         if symbol.sort != sort:
             message = f"'{name.text}' is a {_described(symbol)}, but is used as a {sort} here"

@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 from uapc import kernel
 from uapc.kernel import Goal, Sequent
-from uapc.syntax.trees import And, Cmp, Formula, Var, mask
+from uapc.syntax.trees import And, Cmp, Formula, Var, mask, unmask
 from uapc.syntax.variables import free_variables, primes
 from uapc.tactics.basics import Opaque, nothing, old_names
+from uapc.tactics.shapes import unused_name
 
 
 class Kept(NamedTuple):
@@ -61,7 +62,12 @@ def kept_context(
             renamed |= read
     # A fact that a ghost rewrote could read its variable again if a statement were removed.
     renamed |= _remembered(sequent.left) & bound & ~written
-    return Kept(tuple(keep), old_names(sequent, renamed))
+    # The names that vanish with their facts are chosen so as to meet no other old value.
+    old, taken = list(old_names(sequent, renamed & (also | written))), sequent.names
+    for var in unmask(renamed & ~(also | written) & ~primed):
+        old.append((var, unused_name("former", taken)))
+        taken |= mask(old[-1][1])
+    return Kept(tuple(keep), tuple(old))
 
 
 def _remembered(facts: Iterable[Formula]) -> int:

@@ -7,11 +7,11 @@ import re
 from uapc import kernel
 from uapc.kernel import Goal, Sequent
 from uapc.kernel.sequent import Path
-from uapc.syntax.trees import Assign, Cmp, Formula, Func, Node, Term, Var, walk
+from uapc.syntax.trees import Assign, Cmp, Formula, Func, Node, Term, Var, mask, walk
 from uapc.syntax.variables import fresh, replace
 from uapc.tactics.basics import new_name
 from uapc.tactics.rewriting import rewrite_all
-from uapc.tactics.shapes import invented
+from uapc.tactics.shapes import invented, unused_name
 
 _CONST = Func("const")
 
@@ -48,8 +48,12 @@ def store(goal: Goal, at: int, ghost: Assign, rewrite: bool = True) -> tuple[Goa
     With `rewrite`, z takes the place of e in the other formulas, so that what they say of e
     survives a program that changes it.
     """
+    # A name that no goal shows should not be one that a later step will ask for.
+    is_shown = goal.sequent.names & mask(ghost.var)
     (goal,) = goal.apply(kernel.ghost(at, (), ghost))
-    (goal,) = goal.apply(kernel.assign_equation(at, fresh(ghost.var, goal.sequent.names)))
+    taken = goal.sequent.names
+    former = fresh(ghost.var, taken) if is_shown else unused_name("unset", taken)
+    (goal,) = goal.apply(kernel.assign_equation(at, former))
     last = -len(goal.sequent.left)
     equation, at = (last, len(goal.sequent.right)) if at > 0 else (last + 1, last)
     others = [other for other in goal.sequent.positions() if rewrite and other != at]
