@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from uapc.runs.checking.flows import Duration
+from uapc.runs.checking.flows import MAX_STEPS, Duration
 from uapc.runs.checking.paths import Move, Require
 from uapc.runs.checking.replay import Proposal, is_free_symbol, refuted_by_kernel, replay
 from uapc.runs.describing import describe, without_steps
@@ -17,6 +17,8 @@ from uapc.syntax.variables import free_variables, is_first_order, replace
 
 _EARLY = Fraction(15, 16)
 """The share of its expected duration after which an ODE starts to wait for an event."""
+_FEW_STEPS = 10
+"""An ODE that takes the checker more is far from its Taylor polynomial anyway."""
 
 
 def start_symbols(formula: Formula) -> list[Term]:
@@ -52,10 +54,12 @@ class Candidate:
         only_requires = len(requirements) == len(self.moves)
         if only_requires and not all(is_first_order(move.formula) for move in requirements):
             return without_steps(start) if refuted_by_kernel(self.formula, start) else None
-        durations = {}
+        durations, steps = {}, _FEW_STEPS if unrolling.unsolved == "approximate" else MAX_STEPS
         for flow in unrolling.flows:
             if flow.duration in exact or not flow.duration.names:
-                durations[flow.position] = Duration(exact.get(flow.duration, Fraction(0)))
+                durations[flow.position] = Duration(
+                    exact.get(flow.duration, Fraction(0)), None, steps
+                )
             elif (event := self.event(flow, approximate)) is None:
                 return None
             else:

@@ -20,6 +20,7 @@ from uapc.runs.results import Broken, Run, RunStep, Sample
 from uapc.syntax.printer import show
 from uapc.syntax.trees import (
     ODE,
+    TRUE,
     And,
     Assign,
     AssignAny,
@@ -30,7 +31,10 @@ from uapc.syntax.trees import (
     Not,
     Or,
     Term,
+    Test,
     Var,
+    conjunction,
+    conjuncts,
     mask,
     walk,
 )
@@ -94,8 +98,17 @@ def _steps(made: Sequence[Made]) -> Iterator[tuple[RunStep, Made]]:
             yield RunStep(kind, show(move).rstrip(";"), move.origin, written), one
         elif isinstance(move, ODE) and one.evolution:
             written = _texts(values, [Var(equation.var) for equation in move.equations])
-            origin = move.origin or move.equations[0].origin
-            yield RunStep("ode", show(move), origin, written, text_of(one.evolution.time)), one
+            origin = move.origin or move.equations[0].origin  # a mutated ODE has none
+            yield (
+                RunStep(
+                    "ode",
+                    show(ODE(move.equations, _tidy(move.domain))),
+                    origin,
+                    written,
+                    text_of(one.evolution.time),
+                ),
+                one,
+            )
         elif isinstance(move, Loop):
             for inner in walk(move.body):
                 rounds.pop(id(inner), None)
@@ -103,7 +116,13 @@ def _steps(made: Sequence[Made]) -> Iterator[tuple[RunStep, Made]]:
             yield RunStep("round", f"round {rounds[id(move)]}", move.origin), one
         elif isinstance(move, Require) and move.test is not None:
             origin = move.test.origin or move.formula.origin
-            yield RunStep("test", show(move.test).rstrip(";"), origin), one
+            yield RunStep("test", show(Test(_tidy(move.formula))).rstrip(";"), origin), one
+
+
+def _tidy(formula: Formula) -> Formula:
+    """Without the `true` that a removed conjunct leaves."""
+    parts = conjuncts(formula)
+    return conjunction([part for part in parts if part != TRUE]) if TRUE in parts else formula
 
 
 def _broken(formula: Formula, found: bool, state: State, written: int) -> list[Broken]:

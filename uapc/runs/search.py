@@ -10,9 +10,12 @@ from __future__ import annotations
 
 import heapq
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cache, partial
 from importlib import import_module
 from itertools import count
+from typing import TYPE_CHECKING, NamedTuple
 
 from uapc.arithmetic import deadline
 from uapc.arithmetic.solver import Unsat, refute
@@ -25,17 +28,33 @@ from uapc.runs.unrolling import Unrolling
 from uapc.syntax.limits import allow_deep_recursion
 from uapc.syntax.trees import Dual, Formula, Loop, walk
 
+if TYPE_CHECKING:
+    from uapc.runs.simulating import Simulator
+
 MAX_SECONDS = 60.0
 """For a search without an enclosing time limit."""
 _GLANCE_SECONDS = 0.1
 _SIMULATIONS = 3
-_RETRIES = 4
+_PASSES = 4
 _MAX_ROUNDS = 200
 _HEAD_START = 0.3
 """Seconds that new paths get before the first path is tried again by dearer methods."""
 
-_Work = Iterator[Run | None]
-"""It yields after each small piece of work, so that other work can take turns with it."""
+_ROUND_PENALTY = 0.1
+
+_Effort = Callable[[], Run | Unsat | None]
+"""A short try at one path. `Unsat` says that the path has no run."""
+
+
+class _Retry(NamedTuple):
+    """A path that a glance did not settle."""
+
+    cost: float
+    """The seconds that it has had, which count for more on a longer path."""
+    serial: int
+    rounds: int
+    efforts: Iterator[_Effort]
+    unfinished: _Effort | None = None
 
 
 def find_run(formula: Formula) -> Run | None:
@@ -53,8 +72,7 @@ class RunSearch:
         self._serial = count()
         self._paths: list[tuple[int, int, tuple[int, ...], tuple[Move, ...], Require | None]] = []
         """Paths to go on with, by their number of rounds."""
-        self._retries: list[tuple[float, int, int, Candidate, _Work]] = []
-        """Paths that a glance did not settle, by the time that they have had."""
+        self._retries: list[_Retry] = []
         self._lead = _HEAD_START
         self._push(0, (), (), Require(formula, False))
 
@@ -106,29 +124,36 @@ class RunSearch:
     def _glance(self, rounds: int, candidate: Candidate) -> Run | None:
         unrolling = Unrolling().follow(candidate.moves)
         found = solving.solve(candidate, unrolling, _GLANCE_SECONDS)
-        if found is None or (isinstance(found, Unsat) and not unrolling.solved):
-            if not unrolling.solved:
-                if _is_blocked(candidate.moves):
-                    return None
-                found = solving.solve_nearly(candidate, _GLANCE_SECONDS)
-            work = _efforts(candidate, unrolling)
-            heapq.heappush(
-                self._retries, (0.1 * rounds, next(self._serial), rounds, candidate, work)
-            )
-        return found if isinstance(found, Run) else None
+        if isinstance(found, Run):
+            return found
+        if unrolling.solved:
+            if isinstance(found, Unsat):
+                return None
+        elif _is_blocked(candidate.moves):
+            return None
+        elif run := solving.solve_nearly(candidate, _GLANCE_SECONDS):
+            return run
+        deadline.check()  # a glance that was cut short is taken again
+        efforts = _efforts(candidate, unrolling)
+        self._queue(_Retry(_ROUND_PENALTY * rounds, next(self._serial), rounds, efforts))
+        return None
+
+    def _queue(self, retry: _Retry) -> None:
+        heapq.heappush(self._retries, retry)
 
     def _retry(self) -> Run | None:
-        cost, serial, rounds, candidate, work = heapq.heappop(self._retries)
-        begun = time.monotonic()
-        try:
-            run = next(work)
-        except StopIteration:
+        retry = heapq.heappop(self._retries)
+        effort = retry.unfinished or next(retry.efforts, None)
+        if effort is None:
             return None
-        except OutOfTime:
-            run, work = None, _efforts(candidate, Unrolling().follow(candidate.moves))
-        cost += (time.monotonic() - begun) * (1 + rounds)
-        heapq.heappush(self._retries, (cost, serial, rounds, candidate, work))
-        return run
+        begun, found = time.monotonic(), None
+        with suppress(OutOfTime):
+            found = effort()
+        if not isinstance(found, Unsat):
+            cost = retry.cost + (time.monotonic() - begun) * (1 + retry.rounds)
+            cut_short = found is None and deadline.remaining() <= 0
+            self._queue(retry._replace(cost=cost, unfinished=effort if cut_short else None))
+        return found if isinstance(found, Run) else None
 
 
 def _is_blocked(moves: tuple[Move, ...]) -> bool:
@@ -137,23 +162,24 @@ def _is_blocked(moves: tuple[Move, ...]) -> bool:
     return isinstance(answer, Unsat)
 
 
-def _efforts(candidate: Candidate, unrolling: Unrolling) -> _Work:
+def _efforts(candidate: Candidate, unrolling: Unrolling) -> Iterator[_Effort]:
     """Every method in turn, with more time in each pass."""
-    simulator = None
-    for attempt in range(_RETRIES):
-        seconds = 2 * _GLANCE_SECONDS * 3**attempt
-        if unrolling.guessed:
-            yield solving.solve_elsewhere(candidate, attempt + 1, seconds)
-        if unrolling.solved:
-            yield solving.solve_with_fixed_constants(candidate, seconds)
-        if attempt or not unrolling.solved:
-            from uapc.runs.simulating import Simulator  # SciPy takes a second to import
 
-            simulator = simulator or Simulator(candidate)
-            for _ in range(_SIMULATIONS * 2**attempt if simulator.possible else 0):
-                yield simulator.attempt()
-        if unrolling.solved and not unrolling.guessed:
-            found = solving.solve(candidate, unrolling, seconds)
-            if isinstance(found, Unsat):
-                return
-            yield found
+    @cache
+    def simulator() -> Simulator:
+        from uapc.runs.simulating import Simulator  # SciPy takes a second to import
+
+        return Simulator(candidate)
+
+    for index in range(_PASSES):
+        seconds = 2 * _GLANCE_SECONDS * 3**index
+        if unrolling.guessed:
+            yield partial(solving.solve_elsewhere, candidate, index + 1, seconds)
+        if unrolling.solved:
+            yield partial(solving.solve_with_fixed_constants, candidate, seconds)
+        if index or not unrolling.solved:
+            yield from [lambda: simulator().attempt()] * (_SIMULATIONS * 2**index)
+        if not unrolling.solved:
+            yield partial(solving.solve_nearly, candidate, seconds)
+        elif not unrolling.guessed:
+            yield partial(solving.solve, candidate, unrolling, seconds)

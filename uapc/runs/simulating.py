@@ -59,6 +59,7 @@ class _Rooms(NamedTuple):
 _BOLDLY = _Rooms(_ROOM, 1.0, 0.1, 1e-3)
 _WITH_ROOM = _Rooms(_ROOM, _ROOM, pull=1e-5)
 _EXACTLY = _Rooms(0.0, 0.0)
+_STAGES = (_BOLDLY, _WITH_ROOM, _EXACTLY)
 
 
 class Simulator:
@@ -71,12 +72,13 @@ class Simulator:
         self._filled = [name for f in simulated for at in f.moments for name in at.values()]
         self._symbols = [*self._unknowns, *self._filled]
         self._chance = random.Random(0)
+        self._solution: Point | None = None
         self._sides: list[Term] = []
         conditions = [one for one in unrolling.conditions if self._can_compute(one)]
         self._claim = sum(map(self._can_compute, unrolling.conditions[: unrolling.claim]))
         self._shortfalls = [self._shortfall(one) for one in conditions]
         self._evaluate = compiled(self._sides, self._symbols)
-        self.possible = (
+        self._possible = (
             bool(self._unknowns)
             and all(
                 self._can_compute(term)
@@ -86,15 +88,22 @@ class Simulator:
             )
             and all(is_computable(e.term) for flow in simulated for e in flow.ode.equations)
         )
-        self._integrators = [self._integrator(f) for f in simulated] if self.possible else []
+        self._integrators = [self._integrator(f) for f in simulated] if self._possible else []
 
     def attempt(self) -> Run | None:
-        """Search from one more random point."""
+        """Search from one more random point, or go on where the time limit ended the last try."""
+        if not self._possible:
+            return None
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")
-            point = min((self._random_point() for _ in range(_DRAWS)), key=self._distance)
-            solution = self._solve(point, self._unknowns, (_BOLDLY, _WITH_ROOM, _EXACTLY))
-            return None if solution is None else self._plain_run(solution)
+            if self._solution is None:
+                point = min((self._random_point() for _ in range(_DRAWS)), key=self._distance)
+                self._solution = self._solve(point, self._unknowns, _STAGES)
+            run = self._plain_run(self._solution) if self._solution else None
+        if run is None:
+            deadline.check()
+        self._solution = None
+        return run
 
     def _random_point(self) -> Point:
         spread, time = self._chance.choice((0, 0.5, 2.5)), self._chance.choice((0.03, 0.3, 1, 3))
@@ -221,7 +230,7 @@ class Simulator:
             wishes = list(dict.fromkeys([whole, *roundings(point[unknown])]))[:5]
             for wish in wishes:
                 wished = point | {unknown: float(wish)}
-                if found := self._solve(wished, order[index + 1 :], (_WITH_ROOM, _EXACTLY)):
+                if found := self._solve(wished, order[index + 1 :], _STAGES[1:]):
                     point, rounded[unknown] = found, wish
                     break
         return self._exact_run(point, rounded)

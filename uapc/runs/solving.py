@@ -12,10 +12,11 @@ from uapc.runs.candidates import Candidate
 from uapc.runs.plain_numbers import approximate, pin, plainest, substituted
 from uapc.runs.results import Run
 from uapc.runs.unrolling import Unrolling
-from uapc.syntax.trees import Cmp, Formula, Not, Term, conjunction, walk
+from uapc.syntax.trees import And, BinOp, Cmp, Formula, Not, Or, Term, conjunction, walk
 
 _PLAIN_SECONDS = 1.0
-_SHORT_DURATIONS = (Fraction(1), Fraction(1, 16), Fraction(1, 1000))
+_SHORT_RUNS = ((Fraction(1), 2), (Fraction(1, 10), 2), (Fraction(1, 1000), 1000))
+"""Durations for a Taylor polynomial, each with the largest value that an unknown may have."""
 _OTHER_STARTS = 3
 
 
@@ -38,15 +39,39 @@ def solve_nearly(candidate: Candidate, seconds: float) -> Run | None:
         return run
     unrolling = Unrolling("approximate").follow(candidate.moves)
     # The errors of several ODEs add up to solutions that are none, and each costs a check.
-    for longest in _SHORT_DURATIONS if len(unrolling.flows) == 1 else ():
-        short = [Cmp("<=", flow.duration, numeral(longest)) for flow in unrolling.flows]
-        conditions = [*short, *unrolling.conditions]
-        answer = refute(conditions, seconds=seconds)
-        if not isinstance(answer, Sat):
-            break
-        if run := _plain_run(candidate, unrolling, conditions, answer.model):
-            return run
+    for duration, largest in _SHORT_RUNS if len(unrolling.flows) == 1 else ():
+        before, claim = (
+            unrolling.conditions[: unrolling.claim],
+            unrolling.conditions[unrolling.claim :],
+        )
+        fixed = {unrolling.flows[0].duration: duration}
+        conditions = substituted(
+            [*before, *(_clearly(one, duration**2 / 4) for one in claim)], fixed
+        )
+        others = [unknown for unknown in candidate.unknowns(unrolling) if unknown not in fixed]
+        # Left alone, Z3 meets the margin with huge values, at which the polynomial is far off.
+        tame = [
+            Cmp(op, unknown, numeral(sign * largest))
+            for unknown in others
+            for op, sign in (("<=", 1), (">=", -1))
+        ]
+        conditions = [*tame, *conditions]
+        if isinstance(answer := refute(conditions, seconds=seconds), Sat):
+            exact, model = _plain(others, conditions, answer.model)
+            if run := _checked(candidate, unrolling, exact | fixed, model):
+                return run
     return None
+
+
+def _clearly(condition: Formula, margin: Fraction) -> Formula:
+    """The condition with a margin in its inequalities, to outweigh the error of a polynomial."""
+    if isinstance(condition, And | Or):
+        return condition.rebuild([_clearly(part, margin) for part in condition.parts])
+    if not isinstance(condition, Cmp) or condition.op == "=":
+        return condition
+    gap = BinOp("-", *condition.parts)
+    above, below = Cmp(">=", gap, numeral(margin)), Cmp("<=", gap, numeral(-margin))
+    return Or(above, below) if condition.op == "!=" else above if ">" in condition.op else below
 
 
 def solve_with_fixed_constants(candidate: Candidate, seconds: float) -> Run | None:

@@ -43,7 +43,7 @@ from uapc.syntax.trees import (
 from uapc.syntax.variables import fresh
 
 _PICARD_ROUNDS = 8
-_MAX_STEPS = 600
+MAX_STEPS = 600
 _SHORTEST_STEP = fmpq(1, 2**40)
 _BISECTIONS = 60
 _DOMAIN_SECONDS = 2.0
@@ -54,6 +54,8 @@ class Duration:
     time: Fraction
     until: Cmp | None = None
     """Go on after that time, to the next moment at which the sides of this atom are equal."""
+    max_steps: int = MAX_STEPS
+    """The check gives up after so many Taylor steps."""
 
 
 class Evolution(NamedTuple):
@@ -131,7 +133,7 @@ def _enclose(rates: Rates, domain: Formula, state: State, duration: Duration) ->
         return None
     elapsed, end, length, until = fmpq(0), exact(duration.time), fmpq(1, 4), duration.until
     steps: list[TaylorStep] = []
-    for _ in range(_MAX_STEPS):
+    for _ in range(duration.max_steps):
         deadline.check()
         if elapsed == end and until is None:
             return Evolution(state, elapsed, steps)
