@@ -27,6 +27,8 @@ _NEAREST_NAMES = 5
 
 _PASS_SHARE, _LAST_PASS_SHARE = 0.5, 0.75
 """Of the remaining time, for going through a script once. What it does not reach is put off."""
+_SECOND_VIEW_SHARE = 0.6
+"""Of that, for the pass with all definitions expanded."""
 _CATCH_UP_SHARE = 0.45
 """Of the remaining time, for what a script has put off although none of its steps has failed."""
 _MENDING_SHARE, _FIRST_TRY_SHARE = 0.25, 0.1
@@ -196,9 +198,9 @@ class _Search:
 
     def _pass_through(self, script: Script) -> Iterator[ByScript]:
         """With definitions folded; failing that expanded, as older releases had them."""
-        from uapc.tactics.script.folds import EXPANDED
+        from uapc.tactics.script.folds import EXPANDED, View
         from uapc.tactics.script.gaps import PartialProof
-        from uapc.tactics.script.mending import Mender
+        from uapc.tactics.script.mending import Mender, NotAsWritten
         from uapc.tactics.script.parser import parse_script
         from uapc.tactics.script.reader import Reader
 
@@ -209,17 +211,23 @@ class _Search:
         share = _LAST_PASS_SHARE if script is last else _PASS_SHARE
         passes: list[ByScript] = []
         self._passes[script] = passes
-        for view in (reader.view, EXPANDED) if reader.view.definitions else (EXPANDED,):
+
+        def one_pass(view: View, share: float, stops_early: bool = False) -> ByScript:
+            mender = Mender(reader, lookup)
+            mender.stops_early = stops_early
             with deadline.within(deadline.remaining() * share):
-                built = PartialProof(
-                    Mender(reader, lookup), tree, self._problem, view, self._assuming
-                )
+                built = PartialProof(mender, tree, self._problem, view, self._assuming)
                 passes.append(ByScript(script.name, built))
+            mender.stops_early = False
             self._ways.append(passes[-1])
-            yield passes[-1]
-            if built.as_written:
-                return
-            share /= 2
+            return passes[-1]
+
+        with suppress(NotAsWritten):
+            yield one_pass(reader.view, share, stops_early=bool(reader.view.definitions))
+        if reader.view.definitions and not any(way.partial.as_written for way in passes):
+            yield one_pass(EXPANDED, share * _SECOND_VIEW_SHARE)
+            if len(passes) == 1 and not passes[0].partial.as_written:
+                yield one_pass(reader.view, share)
 
     def _otherwise(self) -> Iterator[_Way]:
         scripted = [way for way in self._ways if isinstance(way, ByScript)]
