@@ -1,5 +1,8 @@
 """The goals that KeYmaera X leaves, whose names, order and spelling scripts rely on."""
 
+import re
+from pathlib import Path
+
 import pytest
 
 from uapc.errors import InputError
@@ -7,6 +10,8 @@ from uapc.kernel import Goal, Refused, Sequent
 from uapc.syntax.archive import loads
 from uapc.syntax.parser import parse_formula
 from uapc.tactics.prover import prove, run_script
+from uapc.tactics.script.library import TACTICS
+from uapc.tactics.script.library.signatures import OWN_NAMES
 
 NAMES = [
     ("x>0 ==> x>1", 'discreteGhost("x", "z", 1)', ["z>0 :: z=x ==> x>1"]),
@@ -284,3 +289,9 @@ def test_a_script_from_a_report_runs_as_written(declarations, problem, script):
     text = f'ArchiveEntry "t" {declarations} Problem {problem} End. Tactic "s" {script} End. End.'
     attempt = prove(loads(text).entries[0])
     assert attempt.proof is not None and attempt.script == "as-written"
+
+
+def test_the_manual_marks_each_tactic_that_only_uapc_has():
+    text = (Path(__file__).resolve().parents[2] / "docs" / "tactics.md").read_text("utf-8")
+    marked = set(re.findall(r"`(\w+)(?:\([^`]*\))?`†?‡", text))
+    assert marked - {"US", "CMon", "useAt", "DE"} == OWN_NAMES <= set(TACTICS)
