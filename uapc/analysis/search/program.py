@@ -16,9 +16,21 @@ from uapc.analysis.options import Options
 from uapc.errors import InputError
 from uapc.syntax.source import printable
 
-__all__ = ["ENCODINGS", "RULES", "LogicProgram", "encoding_names", "input_error", "program_files"]
+__all__ = [
+    "ENCODINGS",
+    "RULES",
+    "LogicProgram",
+    "Unsuited",
+    "encoding_names",
+    "input_error",
+    "program_files",
+]
 
 Arguments = tuple[str, ...]
+
+
+class Unsuited(InputError):
+    """A way to search is sound in itself, but not made for what is asked of it."""
 
 
 def encoding_names() -> list[str]:
@@ -81,7 +93,7 @@ class LogicProgram:
             self.control.ground([("base", [])])
         supported = [calculus for (calculus,) in self.atoms("supports", 1)]
         if supported and options.calculus not in supported:
-            raise InputError(
+            raise Unsuited(
                 printable(f"the encoding {options.encoding} is for {', '.join(supported)} only")
             )
 
