@@ -23,6 +23,10 @@ NEEDED_WORDS = {
     "model": "The model needs it: without it, this run breaks the claim.",
     "proof": "Only this proof is known to need it: without it, no run was found to fail.",
 }
+VERDICT_WORDS = {
+    "needed": "The model needs it: without it, a run breaks the claim.",
+    "open": "Without it, neither a proof nor a run that breaks the claim was found.",
+}
 _WHY_INCOMPLETE = {
     "limit": "There are more sets; --all lists every one.",
     "time": "Incomplete: the time ran out, so there may be more or better sets; see --timeout.",

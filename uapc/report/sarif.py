@@ -12,7 +12,9 @@ from typing import Any
 from urllib.parse import quote
 
 from uapc.analysis.results import Atom, Mutation
+from uapc.minimizing.results import Minimal
 from uapc.report.outcomes import (
+    VERDICT_WORDS,
     WRONG_MODEL,
     condition_words,
     incompleteness,
@@ -178,6 +180,8 @@ def _results(result: EntryResult) -> Iterator[Json]:
     for finding in result.findings:
         yield _result(result, finding.kind, finding.message, [atoms[x] for x in finding.labels])
     yield from _mutations(result)
+    if result.minimal:
+        yield from _minimal(result, result.minimal)
     for index, bounds in result.bounds.items():
         for bound in (bound for bound in bounds if bound.moved):
             atom = atoms[bound.label]
@@ -207,6 +211,21 @@ def _mutations(result: EntryResult) -> Iterator[Json]:
         yield _result(result, "removable" if best.level == "R" else "weakenable", text, [atom])
 
 
+def _minimal(result: EntryResult, minimal: Minimal) -> Iterator[Json]:
+    atoms = {atom.label: atom for atom in result.atoms}
+    for mutation in minimal.mutations:
+        atom, gone = atoms[mutation.label], mutation.level == "R"
+        fate = "can go" if gone else f"can be {mutation.text}"
+        text = f"{atom.label} ({atom.text}) {fate} in the minimal model."
+        text += " This makes a different model." * (atom.kind in STATEMENT_KINDS)
+        yield _result(result, "removable" if gone else "weakenable", text, [atom])
+    for verdict in minimal.verdicts:
+        atom = atoms[verdict.label]
+        text = f"{atom.label} ({atom.text}) stays. {VERDICT_WORDS[verdict.verdict]}"
+        flows = _code_flows(result, verdict.run) if verdict.run else {}
+        yield _result(result, verdict.verdict, text, [atom]) | flows
+
+
 def _notifications(result: EntryResult) -> Iterator[Json]:
     for warning in result.warnings:
         where = _location(result, result.origin, snippet=False)
@@ -224,6 +243,10 @@ def _notifications(result: EntryResult) -> Iterator[Json]:
         yield {"level": "note", "message": _message(text.strip()), "locations": [where]}
     if result.status == "error":
         yield {"level": "error", "message": _message(result.message or ""), "locations": [where]}
+    elif result.minimal:
+        if result.stopped:
+            text = f'"{result.name}": the work stopped early, so an open atom may yet be settled.'
+            yield {"level": "warning", "message": _message(text), "locations": [where]}
     elif result.has_proof and not result.complete:
         level = "note" if result.stopped == "limit" else "warning"
         text = f'"{result.name}": {incompleteness(result)}'

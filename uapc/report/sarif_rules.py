@@ -76,4 +76,16 @@ RULES = {
         "Z3 gave no answer on some goals that the script closes by arithmetic. They were assumed.",
         "Write them out with --save-assumed, and check that archive in KeYmaera X.",
     ),
+    "needed": Rule(
+        "note",
+        "The model needs this atom.",
+        "Without this atom, the minimal model has a checked run that breaks its claim.",
+        "Keep it. The code flow shows what it guards against.",
+    ),
+    "open": Rule(
+        "note",
+        "It is not known whether the model needs this atom.",
+        "Without this atom, neither a proof of the minimal model nor a run against it was found.",
+        "Raise --timeout, or remove the atom and give the model another invariant or script.",
+    ),
 }

@@ -12,7 +12,13 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from uapc.report.html import plots
 from uapc.report.html.page import EntryPage
 from uapc.report.html.states import STATES
-from uapc.report.outcomes import CHECKED_WORDS, condition_words, incompleteness, truth_words
+from uapc.report.outcomes import (
+    CHECKED_WORDS,
+    VERDICT_WORDS,
+    condition_words,
+    incompleteness,
+    truth_words,
+)
 from uapc.report.result import EntryResult
 from uapc.syntax.source import printable
 
@@ -42,6 +48,7 @@ def render(results: Sequence[EntryResult]) -> str:
         incompleteness=incompleteness,
         condition_words=condition_words,
         truth_words=truth_words,
+        verdict_words=VERDICT_WORDS,
         states=STATES,
         style=style,
         script=script,

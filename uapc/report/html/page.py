@@ -7,7 +7,8 @@ from typing import Any
 
 from uapc.analysis.results import Atom, ProofNode, Reason
 from uapc.report.html.listing import Listing
-from uapc.report.html.states import Cell, cells, shortened, together
+from uapc.report.html.states import Cell, cells, minimal_cells, shortened, together
+from uapc.report.outcomes import VERDICT_WORDS
 from uapc.report.result import EntryResult
 
 _KINDS = {
@@ -21,6 +22,10 @@ _KINDS = {
     "dg": "differential ghost",
     "ode_ghost": "differential ghost",
     "monotone": "intermediate condition",
+    "refine_goal": "intermediate goal",
+    "refine_domain": "refined domain",
+    "add_ghosts": "differential ghost",
+    "cut_box": "cut",
     "cut_left": "cut",
     "cut_right": "cut",
 }
@@ -33,14 +38,21 @@ _PATH_ENDS = 4
 class EntryPage:
     def __init__(self, result: EntryResult, anchor: str) -> None:
         self.result, self.anchor = result, anchor
-        self.listing = Listing(result.entry, result.atoms, result.hints)
+        minimal = result.minimal
+        self.listing = Listing(result.entry, result.atoms, () if minimal else result.hints)
         self.atoms = {atom.label: atom for atom in (*result.atoms, *result.hints)}
         self.columns = [cells(result.atoms, result.hints, found) for found in result.sets]
-        """For each set, the state of each label."""
+        """For each set, the state of each label. A minimal model is drawn as the one set."""
+        if minimal:
+            self.columns = [minimal_cells(result.atoms, minimal)]
+        self.verdicts = {one.label: one for one in minimal.verdicts} if minimal else {}
+        crashes = (x for x, one in self.verdicts.items() if one.run and one.run.samples[1:])
+        self.first_crash = next(crashes, None)
         blank = dict.fromkeys(self.atoms, Cell("none"))
         self.marked = [self._marked(column) for column in self.columns or [blank]]
         """For each set, the state of each mark."""
-        self.counts = [Counter(change.level for change in s.mutations) for s in result.sets]
+        changes = [minimal.mutations] if minimal else [found.mutations for found in result.sets]
+        self.counts = [Counter(change.level for change in listed) for listed in changes]
         self.written_hints = [
             hint for hint in result.hints if hint.origin and any(s.hints for s in result.sets)
         ]
@@ -85,7 +97,7 @@ class EntryPage:
             {
                 "cells": column,
                 "marks": self.marked[index],
-                "fused": result.sets[index].fused,
+                "fused": result.sets[index].fused if result.sets else [],
                 "bounds": {b.label: b.text for b in result.bounds.get(index, ()) if b.moved},
                 "reasons": {x: number(why) for x, why in result.reasons.get(index, {}).items()},
             }
@@ -95,6 +107,8 @@ class EntryPage:
             "atoms": {label: self._atom(atom) for label, atom in self.atoms.items()},
             "marks": [list(mark.atoms) for mark in self.listing.marks],
             "sets": sets,
+            "verdicts": {x: VERDICT_WORDS[v.verdict] for x, v in self.verdicts.items()},
+            "minimal": result.minimal is not None,
             "reasons": reasons,
             "steps": [_step(node, room) for node in result.nodes],
         }

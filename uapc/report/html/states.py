@@ -6,7 +6,8 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from uapc.analysis.results import Atom, MutationSet
+from uapc.analysis.results import Atom, Mutation, MutationSet
+from uapc.minimizing.results import Minimal
 
 
 class Look(NamedTuple):
@@ -18,6 +19,8 @@ STATES = {
     "R": Look("✕", "can go"),
     "G": Look("→", "can be weaker"),
     "id": Look("●", "stays"),
+    "needed": Look("■", "needed"),
+    "open": Look("?", "open"),
     "claim": Look("◇", "the claim"),
     "mixed": Look("◐", "differs by use"),
     "none": Look("–", "not judged"),
@@ -35,11 +38,22 @@ class Cell(NamedTuple):
 
 def cells(atoms: Sequence[Atom], hints: Sequence[Atom], found: MutationSet) -> dict[str, Cell]:
     """The state of every label in one set. Not every calculus gives hints a level."""
-    table = {atom.label: Cell("claim" if atom.kind == "goal" else "id") for atom in atoms}
-    table |= {hint.label: Cell("none") for hint in hints}
-    for change in (*found.mutations, *found.hints):
-        table[change.label] = Cell(change.level, change.text if change.level == "G" else "")
-    return table
+    table = _unchanged(atoms) | {hint.label: Cell("none") for hint in hints}
+    return table | _changed([*found.mutations, *found.hints])
+
+
+def minimal_cells(atoms: Sequence[Atom], minimal: Minimal) -> dict[str, Cell]:
+    """An atom that is left shows its verdict, unless it has a weaker form to show."""
+    table = _unchanged(atoms) | {one.label: Cell(one.verdict) for one in minimal.verdicts}
+    return table | _changed(minimal.mutations)
+
+
+def _unchanged(atoms: Sequence[Atom]) -> dict[str, Cell]:
+    return {atom.label: Cell("claim" if atom.kind == "goal" else "id") for atom in atoms}
+
+
+def _changed(changes: Sequence[Mutation]) -> dict[str, Cell]:
+    return {one.label: Cell(one.level, one.text if one.level == "G" else "") for one in changes}
 
 
 def shortened(atom: Atom, cell: Cell) -> Cell:

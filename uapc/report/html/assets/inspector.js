@@ -1,6 +1,6 @@
 // Says what one set does to an atom, and why it can do no more.
 
-function describeAtom(data, set, label, proof) {
+function describeAtom({ root, data, set, proof }, label) {
   const atom = data.atoms[label];
   const [state, weaker] = set.cells[label];
   const [sign, words] = STATES[state];
@@ -20,10 +20,26 @@ function describeAtom(data, set, label, proof) {
   if (set.bounds[label]) say("Its bound can move: ", element("code", "", set.bounds[label]));
   const reason = data.reasons[set.reasons[label]];
   if (reason) section.append(...describeReason(reason, label, proof));
-  else if (state === "R") say("The proof holds without it.");
+  else if (data.verdicts[label]) section.append(...describeVerdict(root, label, data.verdicts[label]));
+  else if (state === "R") say(`The ${data.minimal ? "claim is proved" : "proof holds"} without it.`);
+  else if (data.minimal && state !== "claim") say("It stays, and no run was looked for.");
   else if (state === "none") say("This calculus gives hints no level.");
   else if (state !== "claim") say("This set does not remove it. No reason was worked out.");
   return section;
+}
+
+/** What goes wrong without an atom of a minimal model, with the plots that show it. */
+function describeVerdict(root, label, words) {
+  const fold = root.querySelector(`[data-verdict="${label}"]`);
+  const parts = [element("p", "reason", words)];
+  if (!fold.querySelector(".run")) return parts;
+  const plots = [...fold.querySelectorAll(".plot.breaks")].map((plot) => plot.cloneNode(true));
+  const reveal = () => {
+    fold.open = true;
+    fold.querySelector("summary").focus();
+    fold.scrollIntoView({ block: "nearest" });
+  };
+  return [...parts, element("div", "plots", ...plots), button("", "Show the run", reveal)];
 }
 
 function describeReason(reason, label, proof) {

@@ -59,7 +59,7 @@ class EntryView {
   }
 
   listen() {
-    this.root.querySelector(".switch").addEventListener("change", (event) => {
+    this.root.querySelector(".switch")?.addEventListener("change", (event) => {
       this.showSet(Number(event.target.value));
     });
     for (const mark of this.marks) {
@@ -111,7 +111,7 @@ class EntryView {
 
   inspect() {
     if (!this.chosen.length) return;
-    const parts = this.chosen.map((label) => describeAtom(this.data, this.set, label, this.proof));
+    const parts = this.chosen.map((label) => describeAtom(this, label));
     this.inspector.replaceChildren(...parts);
   }
 }
