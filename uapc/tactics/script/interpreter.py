@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from difflib import get_close_matches
 from itertools import product
@@ -313,22 +313,28 @@ class Interpreter:
                 targets = self.positions(body, tactic, sequent, view)[0]
                 narrowed, keep = masks.with_targets(body, targets, keep)
         if tactic is None or tactic.closes:
-            if self._closes(narrowed, task._replace(goal=task.goal.apply(kernel.cohide(keep))[0])):
+            kept = task._replace(goal=task.goal.apply(kernel.cohide(keep))[0])
+            if self._masked(narrowed, kept) == []:
                 return []
             task.goal.undo()
         masked = tuple(sequent[at] for at in sequent.positions() if at not in keep)
-        after = self.evaluate(body, [task._replace(view=replace(view, masked=masked))])
+        after = self._masked(body, task._replace(view=replace(view, masked=masked)))
+        if after is None:
+            # Our goal may need more than the one that the script was written for.
+            task.goal.undo()
+            return self.evaluate(body, [task])
         return [one._replace(view=replace(one.view or view, masked=view.masked)) for one in after]
 
-    def _closes(self, script: Script, task: Task) -> bool:
+    def _masked(self, script: Script, task: Task) -> list[Task] | None:
+        """The goals after a script, or None if it fails and may be tried without its mask."""
+        if self.strict:
+            return self.evaluate(script, [task])
         try:
-            with self._catching() if not self.strict else nullcontext():
-                return not self.evaluate(script, [task])
+            with self._catching():
+                return self.evaluate(script, [task])
         except (ScriptFailed, OutOfTime):
             deadline.check()
-            if self.strict:
-                raise
-            return False
+            return None
 
 
 def _states(tasks: list[Task]) -> list[tuple[Sequent, object]]:

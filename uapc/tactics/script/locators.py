@@ -123,6 +123,8 @@ def _by_formula(
             return [Position(at, path) for at in fit]
     scores = {at: likeness(whole, sequent[at]) for at in side}
     if not path:
+        # Of the formulas that are only similar, any but the closest is another one.
+        least = max(least, min(max(scores.values(), default=0), REINDEXED))
         ranked = [(scores[at], Position(at)) for at in side if scores[at] >= least]
     else:
         ranked = [

@@ -157,8 +157,7 @@ class Mender(Interpreter):
         return results
 
     def _dispense(self, call: Call, goal: Goal) -> Results:
-        if not self._may_fail:
-            self._mend(call.offset, call.name, "was skipped, since its formula is not there", goal)
+        self._mend(call.offset, call.name, "was skipped, since its formula is not there", goal)
         return [goal]
 
     def _mend(self, offset: int, name: str, what: str, goal: Goal) -> None:
@@ -308,8 +307,11 @@ class Mender(Interpreter):
 
     def _progress(self, script: Script, tasks: list[Task]) -> list[Task] | None:
         nested, outer, self._postponed = self._may_fail, self._postponed, None
+        known = len(self.record.mends)
         try:
-            return super()._progress(script, tasks)
+            if (after := super()._progress(script, tasks)) is None:
+                del self.record.mends[known:]
+            return after
         except ScriptFailed as failure:
             if nested:
                 raise
