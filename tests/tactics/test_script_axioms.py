@@ -69,6 +69,9 @@ EQUIVALENCES = {
     "ode_weaken_diamond": (f"<{ODE}>y>0", f"<{ODE}>(x>0 & y>0)"),
     "merge": ("[{x:=1;}*][{x:=1;}*]x>0", "[{x:=1;}*]x>0"),
     "merge_diamond": ("<{x:=1;}*><{x:=1;}*>x>0", "<{x:=1;}*>x>0"),
+    "ode_compose": (f"[{ODE}]y>0", f"[{ODE}][{ODE}]y>0"),
+    "dual": ("[{x:=1;}^@]x>0", "<x:=1;>x>0"),
+    "dual_diamond": ("<{x:=1;}^@>x>0", "[x:=1;]x>0"),
 }
 IMPLICATIONS = {
     "k": ("[x:=1;](x>0 -> y>0)", "[x:=1;]x>0 -> [x:=1;]y>0", ""),
@@ -77,6 +80,7 @@ IMPLICATIONS = {
     "all_vacuous": ("y>0", "\\forall x y>0", "x~>x"),
 }
 OTHERS = {"instantiate", "ode_ghost", "ode_invariant", "ode_cut", "quotient"}
+OTHERS |= {"ode_skip", "ode_conditional_cut", "call", "dual_negated", "dual_diamond_negated"}
 
 
 def test_every_axiom_has_a_name_and_a_test():

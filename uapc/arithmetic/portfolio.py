@@ -17,6 +17,7 @@ from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.guessing import guessing
 from uapc.arithmetic.memory import Pieces, Query
 from uapc.arithmetic.models import Model
+from uapc.arithmetic.squares import on_squares, only_squared
 from uapc.arithmetic.strategies import (
     Strategy,
     cleared,
@@ -35,6 +36,7 @@ _Answer = frozenset[int] | Model
 
 _FIRST_SECONDS = 0.25
 _GROWTH = 4
+_FEWEST_SQUARES = 2
 
 _winners: dict[object, tuple[Strategy, float]] = ex.memo()
 """What settled the last query whose largest piece had this shape, and in how many seconds."""
@@ -126,7 +128,9 @@ def _strategies(pieces: Sequence[Expr]) -> list[Strategy]:
         return [direct(SMT, Arbitrary.FUNCTIONS, track=True)]
     ground = _ground_strategies(has_few_symbols(pieces), has_quotients(pieces))
     if not any(piece.height for piece in pieces):
-        return ground
+        if len(only_squared(pieces)) < _FEWEST_SQUARES:
+            return ground
+        return [on_squares(ground[0]), ground[0], on_squares(ground[2]), *ground[1:]]
     instances = [instantiated(strategy) for strategy in ground[:6]]
     exact = [direct(SMT, Arbitrary.FUNCTIONS), growing(direct(NLQSAT)), direct(_ELIMINATE)]
     if opaque_terms.inside(pieces):

@@ -35,7 +35,7 @@ from uapc.syntax.trees import (
 )
 from uapc.syntax.variables import fresh
 from uapc.tactics.basics import Opaque, nothing
-from uapc.tactics.shapes import Path, annotated_variables, part_at, unused_name
+from uapc.tactics.shapes import Path, annotated_variables, part_at, subformulas, unused_name
 
 Rules = dict[tuple[type, bool], Callable[[int], Step]]
 """By connective, and by whether the formula is on the right."""
@@ -101,7 +101,20 @@ def skolemize(goal: Goal, at: int) -> Goal:
     if "'" in formula.var or any(other.writes & variable for other in others.left + others.right):
         with suppress(Refused):
             return goal.apply(rule(at))[0]
-    return goal.apply(rule(at, _old_name(goal, formula.var)))[0]
+    old = _old_name(goal, formula.var)
+    return _restore_quantifiers(goal.apply(rule(at, old))[0], old, formula.var)
+
+
+def _restore_quantifiers(goal: Goal, old: str, var: str) -> Goal:
+    """Renaming reaches bound variables too, but a script expects a quantifier to keep its own."""
+    for at in goal.sequent.positions():
+        formula = goal.sequent[at]
+        for path, _ in subformulas(formula) if formula.writes & mask(old) else ():
+            part = part_at(goal.sequent, at, path)
+            if isinstance(part, Quantifier) and part.var == old:
+                with suppress(Refused):
+                    (goal,) = goal.apply(kernel.rename_bound(at, path, var))
+    return goal
 
 
 def assign(goal: Goal, at: int, path: Path = (), opaque: Opaque = nothing) -> Goal:

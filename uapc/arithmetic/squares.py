@@ -1,0 +1,58 @@
+"""Halving the degree of a query in the symbols that occur only squared, as in Lyapunov functions.
+
+`x^2+y^2=1 & x^2+y^4<1/2` becomes `x+y=1 & x+y^2<1/2 & x>=0 & y>=0`. The squares of a model of the
+first are a model of the second, so refuting the second is enough.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+
+from uapc.arithmetic import expressions as ex
+from uapc.arithmetic.engines import Outcome
+from uapc.arithmetic.expressions import Expr
+from uapc.arithmetic.strategies import Strategy
+
+
+def _half_exponent(node: Expr) -> int:
+    """n for `x^(2*n)`, 1 for `x*x`, and 0 for all that is no even power of a symbol."""
+    if not node.args or node.args[0].op != "symbol":
+        return 0
+    if node.op == "^" and node.head % 2 == 0:
+        return int(node.head) // 2
+    return int(node.op == "*" and node.args[0] is node.args[1])
+
+
+def only_squared(pieces: Sequence[Expr]) -> list[Expr]:
+    """The symbols whose every occurrence is an even power."""
+    seen = [
+        node
+        for piece in pieces
+        for node in ex.nodes(piece, lambda node: () if _half_exponent(node) else node.args)
+    ]
+    plain = {node for node in seen if node.op == "symbol"}
+    bases = dict.fromkeys(node.args[0] for node in seen if _half_exponent(node))
+    return [base for base in bases if base not in plain]
+
+
+def on_squares(strategy: Strategy) -> Strategy:
+    """Refute the pieces with a symbol for each such square. It gives no model."""
+    return partial(_on_squares, strategy)
+
+
+def _on_squares(strategy: Strategy, pieces: Sequence[Expr]) -> Outcome:
+    squared = only_squared(pieces)
+
+    def combine(node: Expr, args: list[Expr]) -> Expr:
+        if (half := _half_exponent(node)) and node.args[0] in squared:
+            return ex.power(node.args[0], half)
+        return ex.rebuild_if_entered(node, args)
+
+    done: dict[Expr, Expr] = {}
+    halved = [ex.fold(piece, done, ex.arguments, combine) for piece in pieces]
+    signs = [ex.compare("<=", ex.ZERO, symbol) for symbol in squared]
+    outcome = strategy([*signs, *halved])
+    if not isinstance(outcome, frozenset):
+        return None
+    return frozenset(position - len(signs) for position in outcome if position >= len(signs))
