@@ -151,3 +151,17 @@ def test_control_characters_stay_inert(uapc, model, command):
     done = uapc(command[0], path, *command[1:])
     assert "[bold]" in done.out
     assert all(c.isprintable() or c == "\n" for c in done.out + done.err)
+
+
+def test_long_lines_keep_their_arrows_and_drop_the_padding_of_comments():
+    head = "Bool start(Real aaaaaaaaaaaaaaaa, Real bbbbbbbbbbbbbbbbbbbbbbbbb) <-> x>1 & y>1;"
+    padded = (
+        "start(x,y) ->" + " " * 60 + "/* a comment that is too long for a line of the report */"
+    )
+    source = f"Definitions\n{head}\nEnd.\nProblem\n{padded}\nx>0 End."
+    result = api.analyze(api.loads(source).entries[0])
+    for width in range(60, 90):
+        lines = [line for line in text.render([result], Style(width)).splitlines() if " | " in line]
+        assert sum("<->" in line for line in lines) == 1
+        assert sum("start(x,y) ->  /* a comment" in x and x.endswith("*/") for x in lines) == 1
+        assert max(map(len, lines)) <= width

@@ -38,7 +38,7 @@ def test_a_lost_guard(problem, atoms):
     "problem",
     [
         "r!=0 -> [x:=1/r;]x*r=1",  # the guard stays
-        "r!=0 & y>0 -> [x:=1/r;]y>0",  # the quotient goes too
+        "r!=0 & x=1/r & y>0 -> y>0",  # the assumption that divides goes too
         "r!=0 & r>1 -> [x:=1/r;]x<1",  # another atom guards it
         "y>0 -> [x:=1/r;]x=1/r",  # it never had a guard
         "r!=0 -> [r:=1; x:=y/r;]x=y",  # the program sees to it
@@ -46,6 +46,12 @@ def test_a_lost_guard(problem, atoms):
 )
 def test_no_finding(problem):
     assert found(problem) == []
+
+
+def test_a_quotient_that_goes_only_with_its_statement():
+    analysis = analysis_of("r!=0 & y>0 -> [x:=1/r;]y>0")
+    (finding,) = divisors.unguarded_divisors(analysis, list(analysis.sets()))
+    assert finding.message.endswith("change a3 as well, or use --keep a1.")
 
 
 def test_the_message_names_the_remedy():

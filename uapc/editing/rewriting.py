@@ -48,7 +48,7 @@ class Rewriter:
 
     def rewrite(self, phrase: Phrase, is_program_body: bool = False) -> Edit:
         """One edit for the whole of a phrase."""
-        frame = _Frame((), Arguments(self._scope.source))
+        frame = _Frame((), Arguments(self._scope))
         piece = self._piece(phrase, frame, _ENCLOSED if is_program_body else _LOOSE)
         return Edit(phrase.start, phrase.end, self._spelled(phrase, piece))
 

@@ -7,6 +7,7 @@ that mean nothing in the world that it describes.
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
 
 from uapc.analysis import levels
 from uapc.analysis.findings.model import ask, listed, minimal, place
@@ -45,26 +46,30 @@ Known = list[Formula]
 
 
 def unguarded_divisors(analysis: Analysis, sets: Sequence[MutationSet]) -> Iterator[Finding]:
-    """One finding for each divisor, about the first set that takes its guard away."""
+    """One finding for each divisor, about the first set that takes its guard away.
+
+    Any part of a set may be taken, and users often leave the statements alone. So the finding is
+    also made where the set removes the statement that divides.
+    """
     problem, described = analysis.labelled.problem.formula, {a.label: a for a in analysis.atoms}
     nodes = {levels.label_of(atom): atom for atom in atoms(problem)}
-    reported = set()
+    pending = _conditions(problem)
     for number, found in enumerate(sets, 1):
-        changes = {mutation.label: mutation.choice for mutation in found.mutations}
-        assumed = [label for label in changes if described[label].kind in ASSUMED_KINDS]
-        for condition in _conditions(_changed(problem, changes)) if assumed else ():
-            if condition in reported:
-                continue
-            exposed = _Flow(condition).exposed(_changed(problem, changes))
-            if exposed and (lost := _lost_guards(problem, nodes, changes, assumed, condition)):
-                reported.add(condition)
+        whole = {mutation.label: mutation.choice for mutation in found.mutations}
+        part = {x: level for x, level in whole.items() if described[x].kind in ASSUMED_KINDS}
+        for changes, condition in product((whole, part) if part else (), list(pending)):
+            exposed = condition in pending and _Flow(condition).exposed(_changed(problem, changes))
+            if exposed and (lost := _lost_guards(problem, nodes, changes, list(part), condition)):
+                pending.remove(condition)
                 label, quotient = exposed[0]
-                guards = listed([described[guard].text for guard in lost])
+                goes_too = label in whole and label not in changes
                 message = (
-                    f"Set {number} gives up {guards}, so nothing keeps `{show(condition.parts[0])}` "
-                    f"from being zero in `{show(quotient)}`{place(described[label].origin)}. The "
-                    "proof holds whatever that quotient is then, but the model may make no sense: "
-                    f"to prevent it, use --keep {lost[0]}."
+                    f"Set {number} gives up {listed([described[x].text for x in lost])}, so "
+                    f"nothing keeps `{show(condition.parts[0])}` from being zero in "
+                    f"`{show(quotient)}`{place(described[label].origin)}. The proof holds whatever "
+                    "that quotient is then, but the model may make no sense: "
+                    + f"change {label} as well, or " * goes_too
+                    + f"use {' '.join(f'--keep {x}' for x in lost)}."
                 )
                 yield Finding(KIND, (*lost, label), message)
 
@@ -151,7 +156,9 @@ class _Flow:
             return _after(node, known) + [self._condition] * all(map(self._follows, ends))
         if isinstance(node, Loop):
             kept, hoped = _after(node, known), [*_after(node, known), self._condition]
-            if self._follows(known) and self._follows(_Flow(self._condition)._visit(node.body, hoped)):
+            if self._follows(known) and self._follows(
+                _Flow(self._condition)._visit(node.body, hoped)
+            ):
                 kept = hoped
             self._visit(node.body, kept)
             return kept
