@@ -109,3 +109,9 @@ def test_slow_arithmetic_is_taken_up_again_without_a_restart(monkeypatch):
         result = proved("x^2>=0", 'cut("1>0"); <(QE, QE)')
     assert (result.script, len(cuts)) == ("as-written", 1)
     assert asked[0] is asked[-1]
+
+
+def test_an_index_that_the_goal_lacks_means_the_one_below():
+    script = 'implyR(1); allR(1); transform("x_1>=0", -1); QE'
+    result = proved("x>0 -> \\forall x x^2>=0", script)
+    assert result.script == "repaired" and "was read with x_0 for x_1" in result.message

@@ -8,12 +8,13 @@ aside as a *gap* while the other branches go on. So is a goal on which a step ta
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field, replace
 
 from uapc.arithmetic import deadline
 from uapc.errors import InputError, OutOfTime
 from uapc.kernel import Goal
+from uapc.syntax.trees import unmask
 from uapc.tactics import postponing
 from uapc.tactics.first_order import NO_ANSWER, Stuck
 from uapc.tactics.lemmas import Lookup
@@ -22,6 +23,7 @@ from uapc.tactics.script.interpreter import Interpreter, ScriptFailed
 from uapc.tactics.script.labels import Task, inherit, merge
 from uapc.tactics.script.library import TACTICS
 from uapc.tactics.script.library.lemmas import AVAILABLE, MISSING
+from uapc.tactics.script.likeness import nearest_names
 from uapc.tactics.script.reader import Reader
 from uapc.tactics.script.registry import DECOMPOSING, SILENT, Results
 from uapc.tactics.script.trees import Call, Locator, Script
@@ -35,6 +37,7 @@ _TIDYING = frozenset(
     | {"allL2R", "allR2L", "trueAnd", "andTrue", "implyTrue", "trueImply"}
 )
 """Like a step that takes a formula apart, these are not missed if they do not apply."""
+_STATING = frozenset({"cut", "cutL", "cutR", "cutLR", "edit", "transform"})
 _KEEPING = (
     DECOMPOSING | SILENT | {"unfold", "prop", "cut", "dC", "diffInvariant", "chase", "chaseAt"}
 )
@@ -145,7 +148,7 @@ class Mender(Interpreter):
         try:
             if call.offset in self._broken:
                 raise self._broken[call.offset]
-            with postponing.into(self._postponed):
+            with postponing.into(self._postponed), self._with_our_names(call, task.goal):
                 results = super().call(call, task)
         except InputError as error:
             message = f"{call.name} failed at line {error.line}, column {error.column}: "
@@ -155,6 +158,16 @@ class Mender(Interpreter):
         for result in results if call.name not in SILENT else ():
             self._last[result if isinstance(result, Goal) else result.goal] = call
         return results
+
+    def _with_our_names(self, call: Call, goal: Goal) -> AbstractContextManager[None]:
+        """A formula about a variable that the goal lacks is of no use, so another one is meant."""
+        if call.name not in _STATING:
+            return nullcontext()
+        known = {*unmask(goal.sequent.names), *self.reader.scope.symbols}
+        names = nearest_names(call.strings[0].text, known)
+        for old, new in names.items():
+            self._mend(call.offset, call.name, f"was read with {new} for {old}", goal)
+        return self.reader.renaming(call.strings[0], names)
 
     def _dispense(self, call: Call, goal: Goal) -> Results:
         self._mend(call.offset, call.name, "was skipped, since its formula is not there", goal)

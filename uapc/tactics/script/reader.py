@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -25,7 +27,7 @@ class Reader:
         default_factory=dict, init=False, compare=False, repr=False
     )
 
-    _abbreviations: dict[range, tuple[Term, Term]] = field(
+    _abbreviations: dict[range, dict[Term, Term]] = field(
         default_factory=dict, init=False, compare=False, repr=False
     )
 
@@ -35,10 +37,25 @@ class Reader:
         if not isinstance(formula, Cmp) or formula.op != "=" or formula.left.parts:
             raise self.source.error(equation.offset, "expected an equation such as f()=e")
         meaning = self._spelled_out(formula.right, equation)
-        self._abbreviations[range(equation.offset + 1, end)] = formula.left, meaning
+        self._abbreviations[range(equation.offset + 1, end)] = {formula.left: meaning}
+
+    @contextmanager
+    def renaming(self, quoted: Quoted, names: Mapping[str, str]) -> Iterator[None]:
+        """In a block, read other variables for some in one string."""
+        span = range(quoted.offset, quoted.offset + 1)
+        self._abbreviations[span] = {Var(old): Var(new) for old, new in names.items()}
+        try:
+            yield
+        finally:
+            del self._abbreviations[span]
 
     def _spelled_out(self, node: N, quoted: Quoted) -> N:
-        known = dict(pair for span, pair in self._abbreviations.items() if quoted.offset in span)
+        known = {
+            old: new
+            for span, pairs in self._abbreviations.items()
+            if quoted.offset in span
+            for old, new in pairs.items()
+        }
         return replace(node, known) if known else node
 
     @cached_property
