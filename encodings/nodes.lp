@@ -1,5 +1,6 @@
 % The paper's way: an input and an output set at every node. DA is learned between solves.
 
+#include "include/da.lp".
 #include "include/maximal.lp".
 
 supports(uapc; plus; diag).
@@ -24,6 +25,7 @@ merges(merged(N),da(N)) :- by_da(N).
 % The leaf must hold at every level that its output admits, which is one level for each label.
 covers(N,L,M) :- examines(N,L), offers(L,M), not denies(merged(N),L,M).
 :- covers(N,L,M), covers(N,L,K), M < K, not covers(N,L,J) : below(M,J), below(K,J).
+asks(Q,L,M) :- da_excludes(Q,_,L,M), query(Q,N), covers(N,L,M).
 
 % The output is the merge without the fresh labels that the step brought in.
 discards(out(N),merged(N)) :- step(N,_).
@@ -35,5 +37,5 @@ reports(out(N)) :- step(N,_), show_proof.
 { admit(L,M) } :- reported(L), offers(L,M), not denies(out(0),L,M).
 :- admit(L,M), fuses(out(0),L,K), not admit(K,M).
 
-% Once the set is chosen, each leaf denies as little as it can.
-#heuristic denies(da(N),L,M) : examines(N,L), offers(L,M). [1, false]
+% Once the set is chosen, each leaf denies as little as it can. domRec would count the ways.
+#heuristic denies(da(N),L,M) : examines(N,L), offers(L,M), not exported. [1, false]

@@ -1,5 +1,7 @@
 % One level for each label, the same at every leaf.
 
+#include "da.lp".
+
 % Merge is associative and commutative, so the whole proof is one merge.
 merges(all,input).
 merges(all,step(N)) :- step(N,_).
@@ -22,3 +24,4 @@ matters(K) :- matters(L), fuses(all,L,K).
 covers(L,M) :- admit(L,M).
 covers(H,M) :- pick(H,M).
 covers(H,id) :- exact(H), not pick(H,_).
+asks(Q,L,M) :- da_excludes(Q,_,L,M), covers(L,M).

@@ -137,13 +137,7 @@ input_set_options: Decorator[Any] = together(
     ),
     click.option("--open-goals", is_flag=True, help="Let the atoms of the claim change too."),
 )
-preference_options: Decorator[Any] = together(
-    repeatable(
-        "--require",
-        "ATOM[=G|R]",
-        "Only the sets that remove ATOM, or with G at least weaken it.",
-        Pair("id|G|R", "", default="R"),
-    ),
+ranking_options: Decorator[Any] = together(
     click.option(
         "--prefer",
         "preferences",
@@ -158,6 +152,15 @@ preference_options: Decorator[Any] = together(
         show_default=True,
         help="Whether a later preference only breaks ties, or all count alike.",
     ),
+)
+preference_options: Decorator[Any] = together(
+    repeatable(
+        "--require",
+        "ATOM[=G|R]",
+        "Only the sets that remove ATOM, or with G at least weaken it.",
+        Pair("id|G|R", "", default="R"),
+    ),
+    ranking_options,
     weight_option,
 )
 engine_options: Decorator[Any] = together(

@@ -106,6 +106,14 @@ class LogicProgram:
         except (RuntimeError, UnicodeError) as error:
             raise input_error(self._messages, error) from None
 
+    def strategy(self) -> str:
+        """When the encoding wants to learn DA."""
+        named = [name for (name,) in self.atoms("strategy", 1)] or ["lazy"]
+        if named[1:] or named[0] not in ("lazy", "propagator", "eager"):
+            message = "an encoding has one strategy: lazy, propagator or eager"
+            raise InputError(message, self.options.encoding)
+        return named[0]
+
     def threads(self) -> int:
         solving: Any = self.control.configuration.solve
         return int(solving.parallel_mode.split(",")[0])
