@@ -57,6 +57,14 @@ def needed_statements(count: int) -> str:
     return _archive(["x"], f"x>0 -> [{'x:=x+1; ' * (count - 2)}]x>={count - 2}")
 
 
+def long_invariant(count: int) -> str:
+    """Its atoms are a third each assumptions, assignments and claims."""
+    names = _numbered("x", count // 3)
+    invariant = " & ".join(f"{name}>=0" for name in names)
+    body = " ".join(f"{name}:={name}+1;" for name in names)
+    return _archive(names, f"{invariant} -> [{{{body}}}*@invariant({invariant})]({invariant})")
+
+
 def wide_proof(paths: int) -> str:
     """`paths` has no prime factors but 2 and 5. No two paths end in the same leaf."""
     choices, stride = [], 1
@@ -116,6 +124,13 @@ FAMILIES = (
         "A sequence of increments, all of which the claim counts on.",
         needed_statements,
         _ATOM_COUNTS,
+    ),
+    Family(
+        "long invariant",
+        ATOMS,
+        "A loop with as many conjuncts in its invariant as assignments in its body.",
+        long_invariant,
+        (30, 300, 3000),
     ),
     Family(
         "wide proof",
