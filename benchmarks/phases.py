@@ -16,8 +16,8 @@ _WRAPPED = {
     "grounding": {LogicProgram: [LogicProgram.__init__]},
     "solving": {LogicProgram: [LogicProgram.solve]},
     "leaves": {
-        Search: [Search.__init__, Search.objections],
-        Leaf: [Leaf.review, Leaf.objections, Leaf.missing_nogoods],
+        Search: [Search.__init__, Search.objections, Search._wait],
+        Leaf: [Leaf.settle, Leaf.objections, Leaf.missing_nogoods],
     },
     "replay": {Analysis: [Analysis.certify]},
 }

@@ -133,7 +133,7 @@ def _time_analysis(job: Job, proof: Proof, report: Report) -> None:
     analysis = Analysis(proof, options, job.model.entry.scope)
     for found in analysis.sets(limit):
         sets.append(found.mutations)
-        if len(sets) == 1 and not analysis.search.budget.undecided:
+        if len(sets) == 1 and not analysis.search.in_doubt:
             report(
                 first_seconds=perf_counter() - start,
                 **_count_levels(found.mutations, analysis.atoms),

@@ -13,8 +13,9 @@ from collections.abc import Iterator
 import z3
 
 from benchmarks.baselines.demands import Demands
-from uapc.analysis.leaves.conjuncts import ONLY_ID, LevelRange, Levels
-from uapc.analysis.leaves.failure_query import Query, queries
+from uapc.analysis.leaves.conjuncts import ConjunctCache
+from uapc.analysis.leaves.failures import Failure, failures
+from uapc.analysis.leaves.ranges import ONLY_ID, LevelRange, Levels
 from uapc.analysis.levels import ID, REMOVE, highest, mutation_of
 from uapc.analysis.proof_analysis import Analysis
 from uapc.analysis.replay import certification as replay
@@ -100,18 +101,19 @@ class Marco:
         self.undecided = False
         free = self._demands.free
         changing = {label: group for label, group in self._demands.group_of.items() if free[group]}
-        self._leaves: list[Query] = []
+        self._leaves: list[Failure] = []
+        cache = ConjunctCache()
         for node in (analysis.labelled.proof.nodes[number] for number in self._demands.leaves):
             always_matches = node.step.rule != "qe" and not node.notes
             if not always_matches:
-                self._leaves += queries(node.sequent, changing, DEFAULT_SECONDS)
+                self._leaves += failures(cache.conjuncts(node.sequent, changing), DEFAULT_SECONDS)
 
     def sets(self) -> Iterator[tuple[Mutation, ...]]:
         while (seed := self._map.maximal_seed()) is not None:
-            failures = [failure for leaf in self._leaves if (failure := self._shrunk(leaf, seed))]
-            for failure in failures:
+            failing = [failure for leaf in self._leaves if (failure := self._shrunk(leaf, seed))]
+            for failure in failing:
                 self._map.block_above(failure)
-            if not failures:
+            if not failing:
                 self._map.block_below(seed)
                 yield from self._certified(seed)
 
@@ -126,26 +128,28 @@ class Marco:
         mutations = (mutation_of(atom, admitted[atom.label]) for atom in self._analysis.atoms)
         yield tuple(mutation for mutation in mutations if mutation.choice != ID)
 
-    def _shrunk(self, leaf: Query, seed: LevelRange) -> LevelRange | None:
+    def _shrunk(self, leaf: Failure, seed: LevelRange) -> LevelRange | None:
         """A minimal part of the seed at which a leaf fails, if it does."""
-        box = {group: seed[group] for group in sorted(leaf.effects)}
-        if all(levels == ONLY_ID for levels in box.values()) or not self._fails(leaf, box):
+        part = {group: seed[group] for group in sorted(leaf.effects)}
+        if all(levels == ONLY_ID for levels in part.values()) or not self._fails(leaf, part):
             return None
-        exact = [group for group in box if group in self._demands.exact]
-        for group in [group for group in box if group not in exact]:
-            lower = (v for v in _lower(box[group]) if self._fails(leaf, {**box, group: v}))
-            box[group] = next(lower, box[group])
+        exact = [group for group in part if group in self._demands.exact]
+        for group in [group for group in part if group not in exact]:
+            lower = (v for v in _lower(part[group]) if self._fails(leaf, {**part, group: v}))
+            part[group] = next(lower, part[group])
         for group in exact:
-            for level in sorted({ID, *self._demands.free[group]} - box[group]):
-                if self._fails(leaf, {**box, group: box[group] | {level}}):
-                    box[group] |= {level}
-        return box
+            for level in sorted({ID, *self._demands.free[group]} - part[group]):
+                if self._fails(leaf, {**part, group: part[group] | {level}}):
+                    part[group] |= {level}
+        return part
 
-    def _fails(self, leaf: Query, box: LevelRange) -> bool:
-        """Whether some instance of the box fails, at all the levels that it gives to the hints."""
+    def _fails(self, leaf: Failure, part: LevelRange) -> bool:
+        """Whether some instance of the part fails, at all the levels that it gives to hints."""
         exact = self._demands.exact
-        worst = {g: levels if g in exact else leaf.worst(g, levels) for g, levels in box.items()}
-        formulas = [piece.render(worst, exact) for piece in leaf.pieces]
+        worst = {
+            g: levels if g in exact else leaf.effects[g].worst(levels) for g, levels in part.items()
+        }
+        formulas = [conjunct.render(worst, exact) for conjunct in leaf.conjuncts]
         if self._countermodel is not None and all(map(self._countermodel.holds, formulas)):
             return True
         answer = refute(formulas)

@@ -13,15 +13,20 @@ from uapc.analysis.labels.labelling import LabelledProof, check_options
 from uapc.analysis.offering import labelled_under
 from uapc.analysis.options import Options
 from uapc.analysis.replay import certification as replay
-from uapc.analysis.results import Atom, Mutation, MutationSet, Summary
+from uapc.analysis.results import Atom, Mutation, MutationSet, OpenLevel, Summary
 from uapc.analysis.search.proposals import Answer
 from uapc.analysis.search.second_reading import SecondReading
 from uapc.analysis.search.strategies import PreferringSearch, make_search
 from uapc.analysis.search.summary import Settling, Tally
+from uapc.analysis.search.undecided import open_levels, seek_withheld
+from uapc.arithmetic import deadline
 from uapc.errors import InputError, OutOfTime
 from uapc.kernel import ConditionalProof, Proof
 from uapc.syntax.printer import show
 from uapc.syntax.scope import Scope
+
+_SHARE_FOR_FIRST_REPLAY = 0.7
+"""Of the time that is left; the rest is for a set that asks nothing new of Z3."""
 
 
 class Analysis:
@@ -56,7 +61,12 @@ class Analysis:
         """Whether the last run of `sets` gave every optimal set."""
         self.certificates: list[Proof] = []
         """The proofs that the replay of the latest set made."""
+        self.certified: set[Answer] = set()
+        """The answers that replay has passed."""
         self._tally = Tally(self.atoms)
+        self._stopped_at_limit = False
+        self._listed_all = False
+        """Whether `sets` gave every set that is known to hold, though there may be others."""
         by_datalog = self.options.engine == "datalog"
         self._second_reading = SecondReading(self.facts, self.options) if by_datalog else None
 
@@ -75,23 +85,48 @@ class Analysis:
         return self.search.preferred()
 
     def sets(self, limit: int | None = None) -> Iterator[MutationSet]:
-        """The optimal sets, each certified by replay. Running out of time just ends them."""
-        self.complete, count, whole = False, 0, True
-        try:
+        """The optimal sets, each certified by replay. Running out of time just ends them.
+
+        Shortly before that, the best set is given that is known to hold.
+        """
+        self.complete = self._listed_all = self._stopped_at_limit = False
+        count, whole = 0, True
+        with suppress(OutOfTime):
             for answer in self.search.answers(self.preferred):
+                self._stopped_at_limit = count == limit
                 if count == limit or (count and not self.search.budget.left()):
                     return
+                patience = None if count else deadline.remaining() * _SHARE_FOR_FIRST_REPLAY
                 try:
-                    found = self.certify(answer)
-                except replay.Undecided:
+                    with deadline.within(patience):
+                        found = self._tallied(answer)
+                except OutOfTime:  # or Z3 gave no answer
+                    deadline.check()
                     whole = False
-                    continue
-                self._tally.add(m.label for m in found.mutations if m.choice == levels.REMOVE)
+                    if self.search.budget.left():
+                        continue
+                    break
                 count += 1
                 yield found
-        except OutOfTime:
-            return
-        self.complete = whole and not self.search.budget.undecided
+            self._listed_all = whole
+            self.complete = whole and not self.search.in_doubt
+            if not count and not whole and (unchanged := self.search.as_written()) is not None:
+                yield self._tallied(unchanged)
+
+    def _tallied(self, answer: Answer) -> MutationSet:
+        found = self.certify(answer)
+        self._tally.add(m.label for m in found.mutations if m.choice == levels.REMOVE)
+        return found
+
+    def open_levels(self) -> tuple[OpenLevel, ...]:
+        """After `sets`: the levels that Z3 or the time limit has left open."""
+        if self.complete or not self.certified:
+            return ()
+        # A level may also be in none of the sets because it is not preferred, or not yet listed.
+        if not self._stopped_at_limit and not self.preferred:
+            with suppress(OutOfTime):
+                seek_withheld(self.search, frozenset().union(*self.certified))
+        return tuple(open_levels(self.search, self.atoms))
 
     def certify(self, answer: Answer) -> MutationSet:
         """The set of an answer, once its replay has succeeded."""
@@ -99,6 +134,7 @@ class Analysis:
         if self._second_reading:
             admitted = self._second_reading.output_set(self.search, answer)
         self.certificates = replay.certify(self.labelled, admitted, group_of)
+        self.certified.add(answer)
 
         def mutations(atoms: Sequence[Atom]) -> Iterator[Mutation]:
             return (levels.mutation_of(atom, admitted[atom.label]) for atom in atoms)
@@ -119,7 +155,9 @@ class Analysis:
         """Which atoms can go, over all optimal sets, also those that `sets` has not given."""
         if self.complete:
             self._tally.settled.update(self._tally.labels)
-        else:
-            with suppress(OutOfTime):
-                Settling(self.search, self._tally, self.preferred, self.certify).run()
-        return self._tally.summary()
+            return self._tally.summary()
+        try:
+            settling = Settling(self.search, self._tally, self.preferred, self.certify)
+        except OutOfTime:  # the search could not even begin
+            return self._tally.summary()
+        return settling.summary(self._listed_all)

@@ -64,6 +64,18 @@ class Summary:
 
 
 @dataclass(frozen=True, slots=True)
+class OpenLevel:
+    """A level that a set may lack only because Z3 gave no answer, or had no time for one."""
+
+    label: str
+    level: str
+    """`G` or `R`."""
+    text: str
+    nodes: tuple[int, ...]
+    """The leaves of the proof whose questions are open."""
+
+
+@dataclass(frozen=True, slots=True)
 class Reason:
     """Why an atom cannot reach a level."""
 

@@ -49,6 +49,7 @@ def entry_json(result: EntryResult) -> Json:
         "sets": [_set(result, index) for index in range(len(result.sets))],
         "complete": result.complete,
         "stopped": result.stopped,
+        "undecided": [asdict(level) for level in result.undecided],
         "summary": result.summary and asdict(result.summary),
         "findings": [asdict(finding) for finding in result.findings],
         "unmet": [reason_json(reason) for reason in result.unmet],

@@ -4,7 +4,16 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from uapc.analysis.results import Atom, Bound, Finding, MutationSet, ProofNode, Reason, Summary
+from uapc.analysis.results import (
+    Atom,
+    Bound,
+    Finding,
+    MutationSet,
+    OpenLevel,
+    ProofNode,
+    Reason,
+    Summary,
+)
 from uapc.errors import InputError
 from uapc.kernel import Sequent
 from uapc.minimizing.results import Minimal
@@ -63,6 +72,7 @@ class EntryResult:
     hints: tuple[Atom, ...] = ()
     sets: list[MutationSet] = field(default_factory=list)
     complete: bool = False
+    undecided: tuple[OpenLevel, ...] = ()
     summary: Summary | None = None
     findings: list[Finding] = field(default_factory=list)
     unmet: list[Reason] = field(default_factory=list)

@@ -89,7 +89,7 @@ def _echoes(analysis: Analysis, written: Sequence[Copies]) -> dict[str, list[str
 def _unneeded(analysis: Analysis, written: Sequence[Copies]) -> list[Copies]:
     """Hints that can all go at once, with each optimal set."""
     search = analysis.search
-    if search.budget.undecided or not search.budget.left():
+    if search.in_doubt or not search.budget.left():
         return []
     removal = {label: row[REMOVE] for label, row in search.pick.items() if REMOVE in row}
     echoes = _echoes(analysis, written)
@@ -115,9 +115,10 @@ def _unneeded(analysis: Analysis, written: Sequence[Copies]) -> list[Copies]:
             unneeded.append(copies)
     witness = without(unneeded, first) if unneeded else None
     # Where Z3 gave no answer, there may be optimal sets that the search has not seen.
-    if witness is None or search.budget.undecided:
+    if witness is None or search.in_doubt:
         return []
-    replay.certify(analysis.labelled, search.admitted(witness), search.fused_with)
+    if witness not in analysis.certified:
+        replay.certify(analysis.labelled, search.admitted(witness), search.fused_with)
     return unneeded
 
 

@@ -1,6 +1,7 @@
-"""The conjuncts of a failing leaf, and what each becomes for the instances of a box.
+"""The conjuncts of a leaf: the formulas that all hold exactly where it fails.
 
-A box gives each group of labels the levels that its instances can take.
+Those of `A & B ⊢ C -> D` are `A`, `B`, `C` and `!D`. That of `⊢ P & Q` is `!(P & Q)`, which has
+the two *alternatives* `!P` and `!Q`.
 """
 
 from __future__ import annotations
@@ -9,18 +10,17 @@ from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
-from uapc.analysis.labels.tags import tag_of, variant
+from uapc.analysis.labels.tags import tag_of
 from uapc.analysis.labels.tracking import Tracking
-from uapc.analysis.levels import ID, REMOVE, TERM, follows
+from uapc.analysis.leaves.ranges import Effect, LevelRange
+from uapc.analysis.leaves.rendering import Rendering, wanted_of_part
+from uapc.analysis.levels import TERM, follows
 from uapc.arithmetic.polynomials import operands
 from uapc.kernel import Sequent
 from uapc.syntax.trees import (
     ATOMS,
     BUILTINS,
-    FALSE,
-    TRUE,
     And,
-    Bool,
     DifferentialFormula,
     Equiv,
     Exists,
@@ -33,37 +33,20 @@ from uapc.syntax.trees import (
     Not,
     Or,
     Pred,
-    Switch,
     Term,
     Var,
     conjunction,
     mask,
     walk,
 )
-from uapc.syntax.variables import free_variables, fresh, with_parts
+from uapc.syntax.variables import free_variables, fresh
 
-Levels = frozenset[str]
-LevelRange = Mapping[str, Levels]
-ONLY_ID: Levels = frozenset({ID})
-
-WORSE, EITHER, BETTER = 1, 0, -1
-"""What a higher level of a group does to a leaf."""
+Signed = tuple[Formula, bool]
+"""A formula, and the truth value that is wanted of it."""
 
 
-def _flag(group: str, level: str) -> str:
-    return f"{group} at {level}"
-
-
-def selects(group: str, level: str, levels: Levels) -> Formula:
-    """That the flags in a query choose this one among the levels of a group."""
-    *flagged, last = sorted(levels)
-    passed = flagged if level == last else flagged[: flagged.index(level)]
-    tests: list[Formula] = [Not(Pred(_flag(group, other))) for other in passed]
-    return conjunction(tests if level == last else [*tests, Pred(_flag(group, level))])
-
-
-def split(sequent: Sequent) -> Iterator[tuple[Formula, bool]]:
-    """The formulas that must be true, or false, for a sequent to fail, in their smallest parts."""
+def split(sequent: Sequent) -> Iterator[Signed]:
+    """The conjuncts of a sequent in reading order, so that the claim comes last."""
     pending = [(f, False) for f in sequent.right[::-1]] + [(f, True) for f in sequent.left[::-1]]
     free = None
     while pending:
@@ -86,7 +69,7 @@ def split(sequent: Sequent) -> Iterator[tuple[Formula, bool]]:
             yield formula, wanted
 
 
-def _operands(formula: Formula, wanted: bool, conjoined: bool) -> list[tuple[Formula, bool]]:
+def _operands(formula: Formula, wanted: bool, conjoined: bool) -> list[Signed]:
     """The formulas that must all have their truth values, or of which one must."""
     pending, found = [(formula, wanted)], []
     while pending:
@@ -113,6 +96,7 @@ def _possibly_free(sequent: Sequent) -> int:
 
 
 def _signed_atoms(formula: Formula, wanted: bool) -> Iterator[tuple[Node, bool]]:
+    """The atoms outside modalities, each with the truth value that helps the formula."""
     pending: list[tuple[Node, bool]] = [(formula, wanted)]
     seen = set()
     while pending:
@@ -125,11 +109,7 @@ def _signed_atoms(formula: Formula, wanted: bool) -> Iterator[tuple[Node, bool]]
         elif isinstance(node, Equiv):
             pending += [(part, both) for part in node.parts for both in (True, False)]
         else:
-            pending += [(part, _sign_of(node, i, sign)) for i, part in enumerate(node.parts)]
-
-
-def _sign_of(node: Node, index: int, sign: bool) -> bool:
-    return sign != (isinstance(node, Not | Imply) and index == 0)
+            pending += [(part, wanted_of_part(node, i, sign)) for i, part in enumerate(node.parts)]
 
 
 def _only_weakens(atom: Node) -> bool:
@@ -141,46 +121,62 @@ def _only_weakens(atom: Node) -> bool:
     return True
 
 
-class Piece:
-    """One conjunct of a failing leaf."""
+class Conjunct:
+    """`group_of` has the group of each label that can change."""
 
     def __init__(self, formula: Formula, wanted: bool, group_of: Mapping[str, str]) -> None:
         self._formula, self._wanted, self._group_of = formula, wanted, group_of
         self._rendered: dict[Any, Formula] = {}
-        self.effects: dict[str, int] = {}
+        self._labels: set[str] = set()
+        self.effects: dict[str, Effect] = {}
         self.reach: dict[str, list[object]] = {}
         """For each group, the occurrences that it flowed into; itself if it does more than that."""
         for atom, sign in _signed_atoms(formula, wanted):
             tag = tag_of(atom)
             varying = {label for choices in tag.variants for label, _ in choices}
             if tag.label is not None:
-                own = (WORSE if sign else BETTER) if _only_weakens(atom) else EITHER
-                self._note(tag.label, own, tag.label)
+                weaker = Effect.HARDER if sign else Effect.EASIER
+                self._note(tag.label, weaker if _only_weakens(atom) else Effect.EITHER, tag.label)
             for label in tag.flows:
-                plain = label not in varying
-                self._note(label, WORSE if plain else EITHER, id(atom) if plain else label)
+                if label in varying:
+                    self._note(label, Effect.EITHER, label)
+                else:
+                    self._note(label, Effect.HARDER, id(atom))
         self.groups = sorted(self.effects)
 
+    def _note(self, label: str, effect: Effect, reached: object) -> None:
+        self._labels.add(label)
+        group = self._group_of.get(label)
+        if group is not None:
+            self.reach.setdefault(group, []).append(reached)
+            self.effects[group] = effect.joined(self.effects.get(group))
+
+    def is_grouped_by(self, group_of: Mapping[str, str]) -> bool:
+        return all(group_of.get(label) == self._group_of.get(label) for label in self._labels)
+
     @cached_property
-    def alternatives(self) -> list[list[Piece]]:
-        """The ways to satisfy a piece that is a disjunction, each as its conjuncts."""
+    def alternatives(self) -> list[list[Conjunct]]:
+        """The ways to satisfy a disjunction, each as its conjuncts; none for any other formula."""
         ways = _operands(self._formula, self._wanted, conjoined=False)
         if len(ways) == 1:
             return []
         return [
-            [Piece(*part, self._group_of) for part in _operands(*way, conjoined=True)]
+            [Conjunct(*part, self._group_of) for part in _operands(*way, conjoined=True)]
             for way in ways
         ]
 
     @staticmethod
-    def any_of(ways: list[list[Piece]]) -> Piece:
-        """The piece with these alternatives."""
+    def any_of(ways: list[list[Conjunct]]) -> Conjunct:
+        """The conjunct with these alternatives."""
+        if len(ways) == 1 == len(ways[0]):
+            return ways[0][0]
         denials = [
-            Not(conjunction([p._formula if p._wanted else Not(p._formula) for p in way]))
+            Not(conjunction([c._formula if c._wanted else Not(c._formula) for c in way]))
             for way in ways
         ]
-        return Piece(conjunction(denials), False, ways[0][0]._group_of)
+        return Conjunct(conjunction(denials), False, ways[0][0]._group_of)
 
+    @cached_property
     def symbols(self) -> set[str]:
         """The variables and uninterpreted symbols of all its variants."""
         forms = [
@@ -198,79 +194,29 @@ class Piece:
                 found.add("an unspecified value")
         return found
 
-    def _note(self, label: str, effect: int, reached: object) -> None:
-        group = self._group_of.get(label)
-        if group is not None:
-            self.reach.setdefault(group, []).append(reached)
-            self.effects[group] = effect if self.effects.get(group, effect) == effect else EITHER
+    def render(self, levels: LevelRange, at_every_level: frozenset[str] = frozenset()) -> Formula:
+        """What holds where some instance of a range satisfies it. See `Rendering`."""
+        key = tuple([levels[g] for g in self.groups]), at_every_level.intersection(self.groups)
+        found = self._rendered.get(key)
+        if found is None:
+            rendering = Rendering(self._group_of, levels, at_every_level)
+            result = rendering.formula(self._formula, self._wanted)
+            found = self._rendered[key] = result if self._wanted else Not(result)
+        return found
 
-    def render(self, box: LevelRange, throughout: frozenset[str] = frozenset()) -> Formula:
-        """What holds where some instance of the box satisfies this piece.
 
-        Flags choose among several levels, except that all levels of a group in `throughout` must
-        satisfy it.
-        """
-        key = tuple([box[group] for group in self.groups]), throughout.intersection(self.groups)
-        if key not in self._rendered:
-            result = self._render(self._formula, self._wanted, box, throughout, {})
-            self._rendered[key] = result if self._wanted else Not(result)
-        return self._rendered[key]
+class ConjunctCache:
+    """Most formulas of a leaf are in its neighbours too, and are rendered once for all."""
 
-    def _render(
-        self,
-        node: Any,
-        sign: bool,
-        box: LevelRange,
-        throughout: frozenset[str],
-        done: dict[Any, Formula],
-    ) -> Formula:
-        if isinstance(node, ATOMS):
-            return node if node.tag is None else self._occurrence(node, sign, box, throughout)  # type: ignore[return-value]
-        if isinstance(node, Modality | DifferentialFormula):
-            return Bool(sign)
-        if (id(node), sign) not in done:
+    def __init__(self) -> None:
+        self._known: dict[tuple[int, bool], Conjunct] = {}
 
-            def part(index: int, wanted: bool) -> Formula:
-                return self._render(node.parts[index], wanted, box, throughout, done)
-
-            parts = [part(i, _sign_of(node, i, sign)) for i in range(len(node.parts))]
-            result = with_parts(node, parts)
-            if isinstance(node, Equiv):
-                left, right = part(0, not sign), part(1, not sign)
-                if [left, right] != parts:
-                    result = And(Imply(left, parts[1]), Imply(right, parts[0]))
-            done[id(node), sign] = result
-        return done[id(node), sign]
-
-    def _occurrence(
-        self, atom: Node, sign: bool, box: LevelRange, throughout: frozenset[str]
-    ) -> Formula:
-        tag = tag_of(atom)
-        own = self._group_of.get(tag.label or "")
-        flows = {self._group_of.get(label) for label in tag.flows} & box.keys()
-        involved = sorted(g for g in {own, *flows} if g is not None and box[g] != ONLY_ID)
-
-        def under(chosen: dict[str, str], rest: list[str]) -> Formula:
-            if own is not None and chosen.get(own) == REMOVE:
-                return TRUE
-            if own not in rest and any(chosen[g] == REMOVE for g in flows if g in chosen):
-                # Its text is unknown, so it is whatever helps the leaf to fail.
-                return TRUE if sign else FALSE
-            if not rest:
-                labels = {label for choices in tag.variants for label, _ in choices}
-                levels = {(x, chosen.get(self._group_of.get(x, ""), ID)) for x in labels}
-                form: Formula = variant(atom, frozenset(levels))
-                return form
-            group = rest[0]
-            *flagged, last = sorted(box[group])
-            result = under({**chosen, group: last}, rest[1:])
-            for level in reversed(flagged):
-                option = under({**chosen, group: level}, rest[1:])
-                if group in throughout:
-                    result = (And if sign else Or)(option, result)
-                else:
-                    result = Switch(_flag(group, level), option, result)
-            return result
-
-        settled = {g: next(iter(box[g])) for g in involved if len(box[g]) == 1}
-        return under(settled, [group for group in involved if group not in settled])
+    def conjuncts(self, sequent: Sequent, group_of: Mapping[str, str]) -> list[Conjunct]:
+        found = []
+        for formula, wanted in split(sequent):
+            # Equal formulas can differ in their labels. A conjunct keeps its formula's id alive.
+            known = self._known.get((id(formula), wanted))
+            if known is None or not known.is_grouped_by(group_of):
+                known = self._known[id(formula), wanted] = Conjunct(formula, wanted, group_of)
+            found.append(known)
+        return list(dict.fromkeys(found))

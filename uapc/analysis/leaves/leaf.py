@@ -1,165 +1,55 @@
-"""DA: at which levels a leaf holds, found out with Z3 and remembered.
-
-A valid box is a DA fact. A nogood gives some groups a few levels each, and says that every box
-fails that has one of those levels for each of them.
-"""
+"""A leaf with all that is known about it. Every question of DA to Z3 is asked here."""
 
 from __future__ import annotations
 
-import time
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Sequence
 
-from uapc.analysis.leaves.conjuncts import ONLY_ID, WORSE, LevelRange, Levels, Piece, selects
-from uapc.analysis.leaves.failure_query import Query
-from uapc.analysis.leaves.rotation import Rotation
+from uapc.analysis.leaves.budget import Budget
+from uapc.analysis.leaves.failures import Failure
+from uapc.analysis.leaves.nogoods import Explanation
+from uapc.analysis.leaves.ranges import ONLY_ID, LevelRange, Levels, Nogood
+from uapc.analysis.leaves.removals import Removals
+from uapc.analysis.leaves.rendering import selects
 from uapc.analysis.levels import ID, REMOVE, highest
 from uapc.arithmetic import deadline
-from uapc.arithmetic.solver import DEFAULT_SECONDS, Model, Sat, Unknown, Unsat, refute
+from uapc.arithmetic.solver import Model, Sat, Unknown, Unsat, refute, settle_ahead
 from uapc.syntax.trees import FALSE, Formula, Not, Or, conjunction
-
-_SHARE_OF_TIME = 0.75
-"""How much of the time limit DA may use; the rest is for replay."""
-_QUESTIONS_PER_LIMIT = 12
-_LEAST_SECONDS = 0.25
-
-
-Nogood = Mapping[str, Levels]
-
-
-@dataclass
-class Budget:
-    """The time that all leaves of a proof share. Once it is spent, only what is known counts."""
-
-    end: float = field(
-        default_factory=lambda: time.monotonic() + deadline.remaining() * _SHARE_OF_TIME
-    )
-    undecided: int = 0
-
-    def left(self) -> float:
-        return max(0.0, self.end - time.monotonic())
-
-    def patience(self) -> float:
-        """How long to wait for one answer."""
-        return min(DEFAULT_SECONDS, self.left() / _QUESTIONS_PER_LIMIT)
 
 
 class Leaf:
-    """One of the queries of the leaf at a node.
+    """One of the failures of the leaf at node `number`.
 
-    `possible` has the levels that each group can take here; an `exact` group takes just one.
+    `possible` has the levels that each group can take here. An `exact` group is a hint that takes
+    just one level in all instances of a set; any other takes every level up to its highest.
     """
 
     def __init__(
-        self, number: int, query: Query, possible: LevelRange, exact: frozenset[str], budget: Budget
+        self,
+        number: int,
+        failure: Failure,
+        possible: LevelRange,
+        exact: frozenset[str],
+        budget: Budget,
     ) -> None:
-        self.number, self.query = number, query
-        self.groups = sorted(self.query.effects)
+        self.number, self.failure, self._budget = number, failure, budget
+        self.groups = sorted(failure.effects)
         self.possible = {group: possible[group] for group in self.groups}
         self.exact = frozenset(group for group in self.groups if group in exact)
         self.as_written: LevelRange = dict.fromkeys(self.groups, ONLY_ID)
         self.valid: list[LevelRange] = [self.as_written]
-        """Boxes that hold. A group that one leaves out can take any level."""
+        """Ranges that hold. A group that one leaves out can take any level."""
         self.nogoods: list[Nogood] = []
-        self._budget = budget
-        self._patience = budget.patience()
-        self._probed: set[str] = set()
-        self._alike = {
+        self.doubts: list[Nogood] = []
+        self.unanswered = False
+        """Whether it has had a doubt, or `missing_nogoods` has had no answer."""
+        self.alike = {
             group: groups
-            for found in query.interchangeable()
+            for found in failure.interchangeable()
             if (groups := [g for g in found if g not in exact and REMOVE in self.possible[g]])
             for group in groups
         }
-
-    def is_known_valid(self, box: LevelRange) -> bool:
-        return any(all(box[g] <= levels for g, levels in v.items()) for v in reversed(self.valid))
-
-    def _refute(self, formulas: list[Formula]) -> Unsat | Sat | Unknown:
-        deadline.check()
-        answer = refute(formulas, seconds=min(self._patience, self._budget.left()), core=True)
-        if isinstance(answer, Unknown):
-            self._budget.undecided += 1
-            self._patience = max(_LEAST_SECONDS, self._patience / 2)
-        return answer
-
-    def _remember(self, box: LevelRange, answer: Unsat) -> None:
-        needed = {group for index in answer.core for group in self.query.pieces[index].groups}
-        wider = {g: self.query.no_worse_than(g, box[g], self.possible[g]) for g in sorted(needed)}
-        self.valid.append({g: levels for g, levels in wider.items() if levels != self.possible[g]})
-
-    def ask(self, box: LevelRange) -> Sat | Unknown | None:
-        """None if every instance of the box holds."""
-        if self.is_known_valid(box):
-            return None
-        answer = self._refute(self.query.formulas(box))
-        if isinstance(answer, Unsat):
-            self._remember(box, answer)
-            return None
-        return answer
-
-    def review(self, box: LevelRange, likely_valid: bool) -> list[Nogood]:
-        """Like `objections`, but it first tries each removal alone, once.
-
-        Most of what a leaf needs it needs outright, and that is found in one pass.
-        """
-        new = [g for g in self.groups if REMOVE in box[g] and g not in self._probed]
-        if new and not self.is_known_valid(box):
-            answer = refute(self.query.formulas(box), seconds=0)
-            if isinstance(answer, Unsat):
-                self._remember(box, answer)
-            elif not likely_valid or self.ask(box) is not None:
-                return self._probe(new) or self.objections(box)
-        return self.objections(box)
-
-    def _probe(self, groups: list[str]) -> list[Nogood]:
-        needed = self.as_written
-        if len(groups) > 1:
-            seconds = min(self._patience, self._budget.left())
-            reason = refute(self.query.formulas(self.as_written), seconds=seconds, core=True)
-            if isinstance(reason, Unsat):
-                self._remember(self.as_written, reason)
-                needed = self.valid[-1]
-        self._probed.update(group for group in groups if group not in needed)
-        known = len(self.nogoods)
-        for group in groups:
-            if group not in self._probed:
-                self._probed.update(self._alike.get(group, [group]))
-                box = self._without(group)
-                failure = self.ask(box)
-                if failure is not None:
-                    self._explain(box, failure)
-                if isinstance(failure, Sat) and not self._probed.issuperset(groups):
-                    self._rotate(group, failure.model)
-        return self.nogoods[known:]
-
-    def _without(self, group: str) -> dict[str, Levels]:
-        return {**self.as_written, group: self.up_to(group, REMOVE)}
-
-    @cached_property
-    def _rotation(self) -> tuple[Rotation, dict[Piece, int]]:
-        index = {piece: number for number, piece in enumerate(self.query.pieces)}
-        return Rotation(self.query.formulas(self.as_written)), index
-
-    def _rotate(self, removed: str, model: Model) -> None:
-        """Find the other removals that fail for a countermodel close to this one."""
-        query = self.query
-        broken = [p for p in query.pieces_of[removed] if not model.holds(p.render(self.as_written))]
-        if len(broken) != 1:
-            return
-        rotation, index = self._rotation
-        for number, moved in rotation.starting_at(index[broken[0]], model):
-            for group in query.pieces[number].groups:
-                if group in self._probed or REMOVE not in self.possible[group]:
-                    continue
-                box = self._without(group)
-                if all(self._holds(moved, piece, box) for piece in query.pieces_of[group]):
-                    self._probed.update(self._alike.get(group, [group]))
-                    self._record(
-                        self._generalise(box, query, moved)
-                        if self.exact
-                        else {group: frozenset({REMOVE})}
-                    )
+        """For a statement, all those whose removal does the same to this leaf."""
+        self._removals = Removals(self)
 
     def up_to(self, group: str, level: str) -> Levels:
         """The levels of the instances when a group is at some level."""
@@ -167,118 +57,141 @@ class Leaf:
             return frozenset({level})
         return self.possible[group] if level == REMOVE else frozenset({ID, level})
 
-    def objections(self, box: LevelRange) -> list[Nogood]:
-        """Why a box fails, in as general a form as can be had; nothing if it holds."""
-        failure = self.ask(box)
+    def is_known_valid(self, levels: LevelRange) -> bool:
+        return any(
+            all(levels[group] <= allowed for group, allowed in valid.items())
+            for valid in reversed(self.valid)
+        )
+
+    def ask(self, levels: LevelRange, seconds: float | None = None) -> Sat | Unknown | None:
+        """None if every instance of a range holds. Without `seconds`, Z3 is asked briefly."""
+        return None if self.is_known_valid(levels) else self._ask_z3(levels, seconds)
+
+    def _ask_z3(self, levels: LevelRange, seconds: float | None) -> Sat | Unknown | None:
+        answer = self._refute(self.failure.formulas(levels), seconds)
+        if not isinstance(answer, Unsat):
+            return answer
+        conjuncts, effects = self.failure.conjuncts, self.failure.effects
+        needed = sorted({group for index in answer.core for group in conjuncts[index].groups})
+        wider = {g: effects[g].no_harder_than(levels[g], self.possible[g]) for g in needed}
+        self.valid.append({g: found for g, found in wider.items() if found != self.possible[g]})
+        return None
+
+    def _refute(self, formulas: list[Formula], seconds: float | None) -> Unsat | Sat | Unknown:
+        deadline.check()
+        limit = self._budget.patience() if seconds is None else min(seconds, self._budget.left())
+        return refute(formulas, seconds=limit, core=True, briefly=seconds is None)
+
+    def own_core(self) -> LevelRange:
+        """The valid range that the leaf as it is written gives, by the core of its proof."""
+        return self.valid[-1] if self._ask_z3(self.as_written, None) is None else self.as_written
+
+    def objections(self, levels: LevelRange, likely_valid: bool = True) -> list[Nogood]:
+        """What brief questions show against a range. Without any, it is valid or it is hard.
+
+        Each removal is first tried alone, once: most of what a leaf needs it needs outright.
+        """
+        if self.is_known_valid(levels):
+            return []
         known = len(self.nogoods)
-        if failure is not None:
-            self._explain(dict(box), failure)
+        if untried := self._removals.untried(levels):
+            if self.ask(levels, seconds=None if likely_valid else 0) is None:
+                return []
+            self._removals.try_each(untried)
+        if len(self.nogoods) == known and isinstance(answer := self.ask(levels), Sat):
+            self.learn(levels, answer.model)
         return self.nogoods[known:]
 
-    def _explain(self, box: dict[str, Levels], failure: Sat | Unknown) -> None:
-        """Shrink a failing box to a nogood."""
-        for group, alike in self._alike.items():
-            # One removal stands for all that are alike.
-            if group == alike[0] and (first := next((g for g in alike if REMOVE in box[g]), None)):
-                box.update({other: ONLY_ID for other in alike if other != first})
-        shown = self._lower_for_free(box, failure)
-        batches = [[group for group in self.groups if any(self._lower(group, box[group]))]]
-        while batches:
-            batch = [group for group in batches.pop() if box[group] != ONLY_ID]
-            lowered = dict.fromkeys(batch, ONLY_ID)
-            again = self.ask(box | lowered) if batch else None
-            if isinstance(again, Sat) or (again is not None and isinstance(failure, Unknown)):
-                box, failure = box | lowered, again
-                shown = self._lower_for_free(box, failure)
-            elif len(batch) > 1:
-                batches += batch[len(batch) // 2 :], batch[: len(batch) // 2]
-        model = failure.model if isinstance(failure, Sat) else None
-        self._record(self._generalise(box, shown, model))
+    def learn(self, failing: LevelRange, countermodel: Model) -> None:
+        self.record(Explanation(self, failing, countermodel).nogood())
 
-    def _record(self, nogood: Nogood) -> None:
+    def record(self, nogood: Nogood) -> None:
         self.nogoods.append(nogood)
-        for group in [g for g in nogood if g in self._alike and REMOVE in nogood[g]]:
+        for group in [g for g in nogood if g in self.alike and REMOVE in nogood[g]]:
             rest = {g: levels for g, levels in nogood.items() if g != group}
-            others = (other for other in self._alike[group] if other != group)
+            others = (other for other in self.alike[group] if other != group)
             self.nogoods += [{**rest, other: nogood[group]} for other in others]
 
-    def _lower(self, group: str, levels: Levels) -> Iterator[Levels]:
-        """The smaller parts of a box at which the leaf is likelier to hold, the smallest first."""
-        if levels == ONLY_ID or (group in self.exact and self.query.effects[group] != WORSE):
-            return
-        yield ONLY_ID
-        between = self.possible[group] if REMOVE in levels else levels if len(levels) > 2 else ()
-        for level in sorted(set(between) - {ID, REMOVE}):
-            yield self.up_to(group, level)
+    def doubt(self, unanswered: LevelRange) -> list[Nogood]:
+        """Blame a few levels for a range on which Z3 gives no answer. Gives the new doubts.
 
-    def _holds(self, model: Model, piece: Piece, box: LevelRange) -> bool | None:
-        worst = {
-            g: box[g] if g in self.exact else self.query.worst(g, box[g]) for g in piece.groups
-        }
-        return model.holds(piece.render(worst, self.exact))
+        From the nearest valid range, one group after another is raised to its unanswered levels.
+        Those that Z3 does not confirm briefly are to blame. Hints go last: they matter least.
+        """
+        beyond = [[g for g in valid if not unanswered[g] <= valid[g]] for valid in self.valid]
+        # A hint that stays at id is never to blame, or else the proof itself would be in doubt.
+        rising = min(
+            (found for found in beyond if all(unanswered[group] != ONLY_ID for group in found)),
+            key=len,
+        )
+        start = self.valid[beyond.index(rising)]
+        reached = {**unanswered, **{group: _lowest(start[group]) for group in rising}}
+        top = {group: frozenset({highest(unanswered[group])}) for group in rising}
+        found: list[Nogood] = []
+        for group in sorted(rising, key=lambda group: group in self.exact):
+            answer = self.ask(raised := reached | {group: unanswered[group]})
+            if answer is None:
+                reached = raised
+            elif isinstance(answer, Unknown):
+                found.append({group: top[group]})
+        if not found and not self.is_known_valid(unanswered):
+            found = [top]
+        self.doubts += found
+        self.unanswered |= bool(found)
+        return found
 
-    def _lower_for_free(self, box: dict[str, Levels], failure: Sat | Unknown) -> Query:
-        """Lower levels as far as the countermodel allows. Gives the pieces that it relies on."""
-        if not isinstance(failure, Sat):
-            return self.query
-        model = failure.model
-        shown = self.query.satisfied_part(lambda piece: self._holds(model, piece, box))
-        for group in self.groups:
-            before = box[group]
-            for levels in self._lower(group, before):
-                box[group] = levels
-                if all(self._holds(model, piece, box) for piece in shown.pieces_of.get(group, ())):
-                    break
-                box[group] = before
-        return shown
-
-    def _generalise(self, box: LevelRange, shown: Query, model: Model | None) -> dict[str, Levels]:
-        """The nogood of a failing box. An exact hint gets every level that fails as well."""
-        nogood = {
-            group: frozenset({highest(levels)})
-            for group, levels in box.items()
-            if levels != ONLY_ID and group not in self.exact
-        }
-        wide = dict(box)
-        for group in sorted(self.exact.intersection(shown.effects)):
-            possible = self.possible[group]
-            wide[group] = shown.no_better_than(group, wide[group], possible)
-            for level in sorted(possible - wide[group]) if model is not None else ():
-                before = wide[group]
-                wide[group] = before | {level}
-                if model and not all(self._holds(model, p, wide) for p in shown.pieces_of[group]):
-                    wide[group] = before
-            if wide[group] != possible:
-                nogood[group] = wide[group]
-        return nogood
+    def settle(self, levels: LevelRange) -> None:
+        """Make a range valid, or rule it out by a nogood or a doubt."""
+        if not self.objections(levels, likely_valid=False):
+            answer = self.ask(levels, self._budget.patience())
+            if isinstance(answer, Sat):
+                self.learn(levels, answer.model)
+            elif answer is not None:
+                self.doubt(levels)
 
     def missing_nogoods(self) -> list[Nogood]:
-        """Failures that no nogood so far rules out. Without any, the nogoods say all there is."""
+        """Failures that no nogood so far rules out.
+
+        Without any the nogoods say all there is, unless this sets `unanswered`.
+        """
         if self.is_known_valid(self.possible):
             return []
-
-        def excluded(group: str, levels: Levels) -> Formula:
-            if group not in self.exact:
-                levels = levels | {REMOVE}
-            found: Formula = FALSE
-            for level in sorted(levels & self.possible[group]):
-                found = Or(selects(group, level, self.possible[group]), found)
-            return found
-
-        known = [
-            Not(conjunction([excluded(group, levels) for group, levels in nogood.items()]))
-            for nogood in self.nogoods
-        ]
-        answer = self._refute([piece.render(self.possible) for piece in self.query.pieces] + known)
-        if not isinstance(answer, Sat):
+        unexplained = [Not(self._hits(nogood)) for nogood in self.nogoods]
+        anywhere = [conjunct.render(self.possible) for conjunct in self.failure.conjuncts]
+        answer = self._refute([*unexplained, *anywhere], self._budget.first_wait())
+        if isinstance(answer, Unsat):
             return []
-        box = {
-            group: self.up_to(group, level)
-            for group, levels in self.possible.items()
-            for level in sorted(levels)
-            if answer.model.holds(selects(group, level, levels))
-        }
-        found = self.objections(box) if len(box) == len(self.groups) else []
-        if not found:
-            self._budget.undecided += 1
-        return found
+        known = len(self.nogoods)
+        if isinstance(answer, Sat):
+            chosen = {
+                group: self.up_to(group, level)
+                for group, levels in self.possible.items()
+                for level in sorted(levels)
+                if answer.model.holds(selects(group, level, levels))
+            }
+            if len(chosen) == len(self.groups) and isinstance(again := self.ask(chosen), Sat):
+                self.learn(chosen, again.model)
+        self.unanswered |= len(self.nogoods) == known
+        return self.nogoods[known:]
+
+    def _hits(self, nogood: Nogood) -> Formula:
+        """That the flags choose an instance whose set a nogood rules out."""
+        demands = []
+        for group, levels in nogood.items():
+            if group not in self.exact:
+                levels = levels | {REMOVE}  # a set that has R has every level below it
+            any_of: Formula = FALSE
+            for level in sorted(levels & self.possible[group]):
+                any_of = Or(selects(group, level, self.possible[group]), any_of)
+            demands.append(any_of)
+        return conjunction(demands)
+
+
+def _lowest(levels: Levels) -> Levels:
+    return ONLY_ID if ID in levels else frozenset({min(levels)})
+
+
+def wait_for(questions: Sequence[tuple[Leaf, LevelRange]], seconds: float) -> None:
+    """Give some hard questions to the solver workers at once. `ask` then knows their answers."""
+    deadline.check()
+    settle_ahead([leaf.failure.formulas(levels) for leaf, levels in questions], seconds)

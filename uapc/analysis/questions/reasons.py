@@ -6,8 +6,8 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from uapc.analysis.leaves.conjuncts import ONLY_ID, Levels
 from uapc.analysis.leaves.leaf import Leaf
+from uapc.analysis.leaves.ranges import ONLY_ID, Levels
 from uapc.analysis.levels import ID, REMOVE
 from uapc.analysis.options import select
 from uapc.analysis.proof_analysis import Analysis
@@ -99,17 +99,17 @@ class Reasons:
             return self._at(atom.label, "rule", message, where)
         return None
 
-    def _box(
+    def _range(
         self, leaf: Leaf, wanted: Mapping[str, str], base: Mapping[str, Levels]
     ) -> dict[str, Levels]:
         fused_with = self._search.fused_with
         by_class = {fused_with[label]: level for label, level in wanted.items()}
-        box = {}
+        levels = {}
         for group in leaf.groups:
             level = by_class.get(fused_with[group], ID)
             raised = level != ID and level in leaf.possible[group]
-            box[group] = leaf.up_to(group, level) if raised else base.get(group, ONLY_ID)
-        return box
+            levels[group] = leaf.up_to(group, level) if raised else base.get(group, ONLY_ID)
+        return levels
 
     def _failing_leaf(self, wanted: Mapping[str, str], base: Mapping[str, Levels]) -> Reason:
         label, names = next(iter(wanted)), " and ".join(_named(self._atoms[x]) for x in wanted)
@@ -123,11 +123,11 @@ class Reasons:
             )
         unanswered = None
         for leaf in self._search.leaves:
-            answer = leaf.ask(self._box(leaf, wanted, base))
+            answer = leaf.ask(self._range(leaf, wanted, base), self._search.budget.patience())
             if isinstance(answer, Sat):
                 message = f"{needed} the goal at step {leaf.number} does not hold."
                 found = self._at(label, "leaf", message, leaf.number)
-                others = leaf.query.background.values() if leaf.query.background else {}
+                others = leaf.failure.background.values() if leaf.failure.background else {}
                 return replace(found, countermodel=others | answer.model.values())
             if answer is not None and unanswered is None:
                 unanswered = leaf.number

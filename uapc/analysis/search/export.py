@@ -7,7 +7,7 @@ from dataclasses import replace
 import clingo
 
 from uapc.analysis.labels.facts import as_text
-from uapc.analysis.leaves.leaf import Budget
+from uapc.analysis.leaves.budget import Budget
 from uapc.analysis.proof_analysis import Analysis
 from uapc.analysis.search.program import LogicProgram
 from uapc.analysis.search.proposals import Search
@@ -25,6 +25,7 @@ def fact_base(analysis: Analysis) -> str:
         for level, text in {"id": atom.text, **atom.options}.items()
     ]
     da = list(enumerate_da(search))
+    in_doubt = any(leaf.doubts for leaf in search.leaves)
     return "\n".join(
         [
             "% The proof and the options.",
@@ -32,6 +33,6 @@ def fact_base(analysis: Analysis) -> str:
             "% What each label reads at each level.",
             as_text(texts),
             "% The levels at which each leaf holds.",
-            as_text([*da, *([("da_incomplete",)] if search.budget.undecided else [])]),
+            as_text([*da, *([("da_incomplete",)] if in_doubt else [])]),
         ]
     )

@@ -1,115 +1,65 @@
-"""The loop between clingo and Z3: clingo proposes a maximal set, and the leaves object."""
+"""The loop between clingo and Z3: clingo proposes a maximal set, and the leaves object.
+
+Most proposals are wrong, and a brief question to some leaf shows it. Only a proposal that survives
+all of those is worth a hard question. If Z3 leaves that unanswered, a *doubt* rules the proposal
+out for the time being. A *cautious* answer respects the doubts, and a *hopeful* one does not. Where
+the two give the same set, the doubts do not matter. Where they differ, Z3 gets more time.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 
 from uapc.analysis.connected_labels import leaders, members
 from uapc.analysis.labels.labelling import LabelledProof
-from uapc.analysis.leaves.conjuncts import ONLY_ID, LevelRange, Levels
-from uapc.analysis.leaves.failure_query import queries
-from uapc.analysis.leaves.leaf import Budget, Leaf, Nogood
-from uapc.analysis.levels import ID
+from uapc.analysis.leaves.budget import Budget
+from uapc.analysis.leaves.leaf import Leaf, wait_for
+from uapc.analysis.leaves.ranges import LevelRange, Nogood
+from uapc.analysis.search.literals import Answer, Literals
 from uapc.analysis.search.program import LogicProgram
 from uapc.arithmetic import deadline
 
-Answer = frozenset[int]
-"""The true literals of an answer set, among those that the search reads."""
-Literals = dict[str, dict[str, int]]
-"""A literal for each label and each of its levels above id."""
+__all__ = ["Answer", "Search"]
+
+Question = tuple[Leaf, LevelRange]
 
 
-def _by_label(atoms: dict[tuple[str, ...], int]) -> Literals:
-    table: Literals = {}
-    for (label, level), literal in atoms.items():
-        if level != ID:
-            table.setdefault(label, {})[level] = literal
-    return table
+@dataclass(eq=False)
+class _Doubt:
+    leaf: Leaf
+    levels: Nogood
+    switch: int
+    """The assumption under which clingo takes it for a nogood."""
+    final: bool = False
+    """Whether Z3 has had all the time that it will get."""
 
 
-class Search:
-    """Reads an encoding through admit/2, pick/2, covers/2 or covers/3, and gain/2."""
-
+class Search(Literals):
     def __init__(self, labelled: LabelledProof, program: LogicProgram, budget: Budget) -> None:
-        self.program, self.budget = program, budget
-        self.labels = [atom.label for atom in (*labelled.problem.atoms, *labelled.hints)]
-        self.admit = _by_label(program.atoms("admit", 2))
-        self.pick = _by_label(program.atoms("pick", 2))
-        self.exact = frozenset(label for (label,) in program.atoms("exact", 1))
-        self.fused_with = leaders(self.labels, program.atoms("linked", 2))
-        reported = {label for (label,) in program.atoms("reported", 1)}
-        self.reported = [label for label in self.labels if label in reported]
+        super().__init__(labelled, program, budget)
+        self.in_doubt = False
+        """Whether a doubt has mattered, so that some answer may not have been the best one."""
+        self.withheld: dict[int, set[int]] = {}
+        """The literals of `admit` that doubts have kept from a set, each with their nodes."""
         self._threads = bool(program.atoms("threads", 0))
-        self._covers_everywhere = program.atoms("covers", 2)
-        self._at_id = {x: lit for (x, level), lit in self._covers_everywhere.items() if level == ID}
         self._few = 1
-        self.covers: dict[int, Literals] = {}
-        """For each leaf, the literals of its groups."""
-        self.leaves = list(self._build_leaves(labelled))
-        self._gains = [(literal, int(w)) for (_, w), literal in program.atoms("gain", 2).items()]
-        tables = [self.admit, self.pick, *self.covers.values()]
-        self.watched = {lit for table in tables for row in table.values() for lit in row.values()}
-        self.watched.update(self._at_id.values(), (literal for literal, _ in self._gains))
-
-    def _build_leaves(self, labelled: LabelledProof) -> Iterator[Leaf]:
-        same = leaders(self.labels, self.program.atoms("same", 2))
-        everywhere = _by_label(self._covers_everywhere)
-        local: dict[str, dict[tuple[str, ...], int]] = {}
-        for (node, *key), literal in self.program.atoms("covers", 3).items():
-            local.setdefault(node, {})[tuple(key)] = literal
-        examined: dict[str, list[str]] = {}
-        for node, label in self.program.atoms("examines", 2):
-            examined.setdefault(node, []).append(label)
-        exact = frozenset(same[label] for label in self.exact)
-        for node in sorted(examined, key=int):
-            table = _by_label(local[node]) if node in local else everywhere
-            group_of = {label: same[label] for label in examined[node] if label in table}
-            inference = labelled.proof.nodes[int(node)]
-            # A match that the kernel had nothing to note about is a match in every instance.
-            if not group_of or (inference.step.rule != "qe" and not inference.notes):
-                continue
-            covers = self.covers[int(node)] = {group_of[label]: table[label] for label in group_of}
-            possible = {group: frozenset({ID, *row}) for group, row in covers.items()}
-            for query in queries(inference.sequent, group_of, self.budget.patience()):
-                yield Leaf(int(node), query, possible, exact, self.budget)
-
-    def box(self, leaf: Leaf, answer: Answer) -> LevelRange:
-        """The instances that an answer asks of a leaf."""
-        covers = self.covers[leaf.number]
-        return {g: _levels(covers[g], answer, g in leaf.exact) for g in leaf.groups}
-
-    def literals(self, leaf: Leaf, nogood: Nogood) -> list[int]:
-        """The literals that are true together exactly where a nogood hits."""
-        covers, found = self.covers[leaf.number], []
-        for group, levels in nogood.items():
-            if group in leaf.exact:
-                found += self.inside(leaf, {group: levels})
-            else:
-                found += [covers[group][level] for level in levels]
-        return found
-
-    def inside(self, leaf: Leaf, box: LevelRange) -> list[int]:
-        """The literals that are true together where the leaf is asked for no more than a box."""
-        found = []
-        for group, levels in box.items():
-            row = self.covers[leaf.number][group]
-            found += [-literal for level, literal in row.items() if level not in levels]
-            found += [] if ID in levels else [-self._at_id[group]]
-        return found
+        self._doubts: list[_Doubt] = []
+        self._only_known: int | None = None
 
     def learn(self, objections: Sequence[tuple[Leaf, Nogood]]) -> None:
         self.program.forbid([self.literals(leaf, nogood) for leaf, nogood in objections])
 
     def objections(self, answer: Answer) -> list[tuple[Leaf, Nogood]]:
-        """What the first few failing leaves have against an answer.
+        """What the first few failing leaves have against an answer, when they are asked briefly.
 
         Later leaves are better asked about the next proposal, which is likelier to hold. How many
         count as few doubles each time, except with threading, where each branch waits its turn.
         """
         found: list[tuple[Leaf, Nogood]] = []
         failing = 0
-        for leaf in self.leaves:
-            nogoods = leaf.review(self.box(leaf, answer), likely_valid=self._few > 1)
+        for leaf in self.leaves if self.budget.left() else ():
+            nogoods = leaf.objections(self.asked_of(leaf, answer), likely_valid=self._few > 1)
             found += [(leaf, nogood) for nogood in nogoods]
             failing += bool(nogoods)
             if failing == (1 if self._threads else self._few):
@@ -117,8 +67,8 @@ class Search:
                 break
         return found
 
-    def find(self, assumptions: Sequence[int] = ()) -> Answer | None:
-        """The first maximal answer under some literals that every leaf accepts."""
+    def propose(self, assumptions: Sequence[int]) -> Answer | None:
+        """The first maximal answer that no brief question refutes. It is a hopeful one."""
         while True:
             deadline.check()
             answer = self.program.solve(assumptions, self.watched)
@@ -127,20 +77,134 @@ class Search:
                 return answer
             self.learn(objections)
 
-    def admitted(self, answer: Answer) -> dict[str, Levels]:
-        """The levels that each label takes in the instances of an answer."""
-        found = {}
-        for label in self.labels:
-            if label in self.exact:
-                found[label] = _levels(self.pick.get(label, {}), answer, exact=True)
-            else:
-                found[label] = _levels(self.admit.get(self.fused_with[label], {}), answer, False)
-        return found
+    def might(self, assumptions: Sequence[int]) -> Answer | None:
+        """An answer that there would be if every unanswered question came out valid."""
+        return self.propose(assumptions)
 
-    def keeping(self, answer: Answer) -> list[int]:
-        """The assumptions that leave only the answers that admit all that this one does."""
-        rows = (self.admit.get(label, {}) for label in self.reported)
-        return [literal for row in rows for literal in row.values() if literal in answer]
+    def unconfirmed(self, answer: Answer) -> list[Question]:
+        """What an answer asks of the leaves, and is not known to be valid."""
+        asked = ((leaf, self.asked_of(leaf, answer)) for leaf in self.leaves)
+        return [(leaf, levels) for leaf, levels in asked if not leaf.is_known_valid(levels)]
+
+    def find(self, assumptions: Sequence[int] = ()) -> Answer | None:
+        """The first maximal answer under some literals that every leaf is known to accept."""
+        while True:
+            answer = self._cautious(assumptions)
+            if not self.budget.left() or not self._ask_again(assumptions, answer):
+                break
+        if self._doubts or self._only_known is not None:
+            hopeful = self.propose(assumptions)
+            if hopeful is not None and self._gains(hopeful, answer) is not None:
+                self.in_doubt = True
+                lost = (
+                    set(self.keeping(hopeful)) - answer
+                    if answer is not None
+                    else self._doubted(hopeful)
+                )
+                self.withhold(lost, hopeful)
+        return answer
+
+    def _cautious(self, assumptions: Sequence[int]) -> Answer | None:
+        while self.budget.left():
+            answer = self.propose([*assumptions, *(doubt.switch for doubt in self._doubts)])
+            if answer is None or not (questions := self.unconfirmed(answer)):
+                return answer
+            unanswered = self._wait(questions, self.budget.first_wait())
+            if unanswered:
+                self.budget.waited_in_vain()
+            for leaf, levels in unanswered if self.budget.left() else ():
+                self._add_doubts(leaf, leaf.doubt(levels))
+        return self.program.solve([*assumptions, self._within_what_is_known()], self.watched)
+
+    def _wait(self, questions: Sequence[Question], seconds: float) -> list[Question]:
+        """Ask hard questions until one brings a nogood, or else give those without an answer."""
+        while True:
+            wait_for(questions, seconds)
+            deadline.check()
+            found = [(leaf, one) for leaf, levels in questions for one in leaf.objections(levels)]
+            if found:
+                self.learn(found)
+                return []
+            left = [(leaf, levels) for leaf, levels in questions if not leaf.is_known_valid(levels)]
+            if len(left) in (0, len(questions)):
+                return left
+            questions, seconds = left, min(seconds, self.budget.left())
+
+    def _add_doubts(self, leaf: Leaf, doubts: Sequence[Nogood]) -> None:
+        for levels in doubts:
+            switch = self.program.new_switch()
+            self.program.forbid([[switch, *self.literals(leaf, levels)]])
+            self._doubts.append(_Doubt(leaf, levels, switch))
+
+    def _gains(self, hopeful: Answer, cautious: Answer | None) -> list[int] | None:
+        """Assumptions for the first step from one set towards a better; None if it is no better."""
+        if cautious is None:
+            return []
+        wanted = self.keeping(hopeful)
+        gained = [literal for literal in wanted if literal not in cautious]
+        return [*(x for x in wanted if x in cautious), gained[0]] if gained else None
+
+    def _ask_again(self, assumptions: Sequence[int], answer: Answer | None) -> bool:
+        """Give full patience to a few doubts that stand in the way of a better set, if any do."""
+        fresh = [doubt for doubt in self._doubts if not doubt.final]
+        demands = [*assumptions, *(doubt.switch for doubt in self._doubts if doubt.final)]
+        hopeful = self.propose(demands) if fresh else None
+        gains = None if hopeful is None else self._gains(hopeful, answer)
+        if gains is None:
+            return False
+        demands += gains
+        lifted = []
+        for doubt in fresh:
+            if self.program.solve([*demands, doubt.switch], ()) is None:
+                lifted.append(doubt)
+            else:
+                demands.append(doubt.switch)
+        hopeful = self.propose(demands)
+        if hopeful is None:  # its brief questions have brought new nogoods
+            return True
+        doubted = {doubt.leaf for doubt in lifted}
+        questions = [one for one in self.unconfirmed(hopeful) if one[0] in doubted]
+        unanswered = {leaf for leaf, _ in self._wait(questions, self.budget.patience())}
+        for doubt in lifted:
+            doubt.final = doubt.leaf in unanswered
+            if not doubt.final:
+                self._doubts.remove(doubt)
+                doubt.leaf.doubts.remove(doubt.levels)
+        return bool(lifted)
+
+    def _doubted(self, hopeful: Answer) -> set[int]:
+        """The levels of atoms in the doubts that rule out an answer."""
+        return {
+            self.admit[group][level]
+            for doubt in self._doubts
+            if all(self.asked_of(doubt.leaf, hopeful)[g] & x for g, x in doubt.levels.items())
+            for group, levels in doubt.levels.items()
+            for level in levels & self.admit.get(group, {}).keys()
+        }
+
+    def withhold(self, literals: Iterable[int], hopeful: Answer) -> None:
+        """Note that some literals are true in a hopeful answer, and at which nodes it is open."""
+        nodes = {leaf.number for leaf, _ in self.unconfirmed(hopeful)}
+        for literal in literals:
+            self.withheld.setdefault(literal, set()).update(nodes)
+
+    def _within_what_is_known(self) -> int:
+        """The assumption that keeps each leaf in a valid range, at worst that of its own core."""
+        if self._only_known is None:
+            self._only_known, constraints = self.program.new_switch(), []
+            for leaf in self.leaves:
+                leaf.own_core()
+                ways = [self.inside(leaf, valid) for valid in leaf.valid]
+                if all(ways):
+                    met = [self.program.at_least(len(way), [(x, 1) for x in way]) for way in ways]
+                    constraints.append([self._only_known, *(-literal for literal in met)])
+            self.program.forbid(constraints)
+        return self._only_known
+
+    def as_written(self) -> Answer | None:
+        """The answer that changes nothing, if the options allow it."""
+        rows = [*self.admit.values(), *self.pick.values()]
+        return self.program.solve([-x for row in rows for x in row.values()], self.watched)
 
     def independent_parts(self, joined: Sequence[str] = ()) -> list[tuple[str, ...]]:
         """The labels, in parts whose levels do not bear on each other. `joined` stay together.
@@ -151,18 +215,9 @@ class Search:
             while missing := leaf.missing_nogoods():
                 self.learn([(leaf, nogood) for nogood in missing])
         links = [[*nogood] for leaf in self.leaves for nogood in leaf.nogoods]
+        links += [leaf.groups for leaf in self.leaves if leaf.unanswered]
         links += [[*joined], *map(list, self.fused_with.items())]
         return members(self.labels, leaders(self.labels, filter(None, links)))
-
-    def preferred(self) -> list[int]:
-        """The assumptions that leave only the answers with the highest gain."""
-        assumptions: list[int] = []
-        answer = self.find() if self._gains else None
-        while answer is not None:
-            gain = sum(weight for literal, weight in self._gains if literal in answer)
-            assumptions = [self.program.at_least(gain, self._gains)] if gain else []
-            answer = self.find([self.program.at_least(gain + 1, self._gains)])
-        return assumptions
 
     def answers(
         self, assumptions: Sequence[int] = (), part: Sequence[str] | None = None
@@ -177,10 +232,3 @@ class Search:
         while (answer := self.find([*assumptions, listing])) is not None:
             yield answer
             self.program.forbid([[listing, *(-x for x in literals if x not in answer)]])
-
-
-def _levels(row: dict[str, int], answer: Answer, exact: bool) -> Levels:
-    chosen = [level for level, literal in row.items() if literal in answer]
-    if not chosen:
-        return ONLY_ID
-    return frozenset(chosen if exact else [ID, *chosen])

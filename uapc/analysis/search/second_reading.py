@@ -90,7 +90,7 @@ class SecondReading:
         """What `Search.admitted` gives, but derived by pyDatalog. The engines must agree."""
         expected = search.admitted(answer)
         denials = [*_refuted(search, expected)]
-        if not self._all_optimal or search.budget.undecided or not search.budget.left():
+        if not self._all_optimal or search.in_doubt or not search.budget.left():
             denials += _left_out(search, expected)
         ask = DatalogProgram(self._path, [*self._facts, *dict.fromkeys(denials)]).ask
         derived = {label: {ID} for (label,) in ask("kept(L)")}

@@ -11,7 +11,9 @@ import clingo
 
 from uapc.analysis.labels.facts import Fact
 from uapc.analysis.labels.labelling import LabelledProof
-from uapc.analysis.leaves.leaf import Budget, Leaf, Nogood
+from uapc.analysis.leaves.budget import Budget
+from uapc.analysis.leaves.leaf import Leaf
+from uapc.analysis.leaves.ranges import Nogood
 from uapc.analysis.options import Options
 from uapc.analysis.search.preferences import Preferences, has_preference
 from uapc.analysis.search.program import LogicProgram
@@ -82,22 +84,29 @@ class EagerSearch(PreferringSearch):
     def objections(self, answer: Answer) -> list[tuple[Leaf, Nogood]]:
         return []
 
+    def might(self, assumptions: Sequence[int]) -> Answer | None:
+        """The DA facts leave out what is in doubt, so with any doubt every level might hold."""
+        return frozenset(self.watched) if self.in_doubt else super().might(assumptions)
+
 
 def enumerate_da(search: Search) -> Iterator[Fact]:
-    """DA facts for each leaf on its own: boxes that together hold every set that it accepts."""
+    """DA facts for each leaf on its own: ranges that together hold every set that it accepts."""
     for part, leaf in enumerate(search.leaves):
         this_leaf = search.program.new_switch()
-        seen_valid = seen_failing = 0
+        seen_valid = seen_failing = seen_doubts = 0
         while True:
             deadline.check()
-            settled = [search.inside(leaf, box) for box in leaf.valid[seen_valid:]]
-            settled += [search.literals(leaf, nogood) for nogood in leaf.nogoods[seen_failing:]]
+            settled = [search.inside(leaf, valid) for valid in leaf.valid[seen_valid:]]
+            ruled_out = [*leaf.nogoods[seen_failing:], *leaf.doubts[seen_doubts:]]
+            settled += [search.literals(leaf, nogood) for nogood in ruled_out]
             search.program.forbid([this_leaf, *literals] for literals in settled)
-            seen_valid, seen_failing = len(leaf.valid), len(leaf.nogoods)
+            seen_valid, seen_failing, seen_doubts = map(
+                len, (leaf.valid, leaf.nogoods, leaf.doubts)
+            )
             answer = search.program.solve([this_leaf], search.watched)
             if answer is None:
                 break
-            leaf.review(search.box(leaf, answer), likely_valid=False)
+            leaf.settle(search.asked_of(leaf, answer))
         yield "query", part, leaf.number
         for index, valid in enumerate(leaf.valid):
             yield "da", part, index
@@ -121,5 +130,6 @@ def make_search(
                 labelled, LogicProgram([*facts, *enumerate_da(first)], options), budget
             )
             search.leaves = first.leaves
+            search.in_doubt = any(leaf.doubts for leaf in first.leaves)
             return search
     raise InputError("an encoding has one strategy: lazy, propagator or eager", options.encoding)

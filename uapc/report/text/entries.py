@@ -44,7 +44,16 @@ def analysis_text(result: EntryResult, sets: Iterable[MutationSet], style: Style
     if result.minimal is not None:
         yield block(minimal_lines(result, result.minimal, style))
     elif result.has_proof or result.sets:
-        for section in (_warnings, _bounds, _unmet, _coverage, _summary, _findings, _cross_check):
+        for section in (
+            _warnings,
+            _bounds,
+            _unmet,
+            _coverage,
+            _undecided,
+            _summary,
+            _findings,
+            _cross_check,
+        ):
             if lines := list(section(result, style)):
                 yield "\n" + block(lines)
 
@@ -153,6 +162,19 @@ def _coverage(result: EntryResult, style: Style) -> Iterator[str]:
         sentences += ["The time ran out after the sets, so what follows may be incomplete."]
     if sentences:
         yield from style.wrap(" ".join(sentences))
+
+
+def _undecided(result: EntryResult, style: Style) -> Iterator[str]:
+    texts = {atom.label: atom.text for atom in result.atoms}
+    rows = []
+    for level in result.undecided:
+        change = "might go" if level.level == "R" else f"might be {level.text}"
+        first, others = level.nodes[:1], len(level.nodes) - 1
+        where = "".join(f"step {node}" for node in first) + f" and {others:,} more" * (others > 0)
+        rows.append((level.label, texts[level.label], change, where))
+    if rows:
+        yield style.paint("Z3 gave no answer on these:", "bold")
+        yield from table(rows, "    ")
 
 
 def _summary(result: EntryResult, style: Style) -> Iterator[str]:

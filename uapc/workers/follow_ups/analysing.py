@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
     from uapc.analysis.proof_analysis import Analysis
 
 DEFAULT_LIMIT = 10
+_ALLOWANCE_SHARE, _LEAST_ALLOWANCE = 0.5, 4.0
+"""The summary and the findings each get this share of what the sets took, or this many seconds."""
 
 
 def open_analysis(entry: Entry, proof: Proof, options: Options, channel: Channel) -> Analysis:
@@ -51,6 +54,7 @@ class Analyse:
 
     def __call__(self, entry: Entry, proof: Proof, options: Options, channel: Channel) -> None:
         analysis = open_analysis(entry, proof, options, channel)
+        started = time.monotonic()
         sets: list[MutationSet] = []
         leaves: dict[Sequent, None] = {}
         for found in analysis.sets(self.limit):
@@ -59,13 +63,16 @@ class Analyse:
             if self.cross_check:
                 leaves |= _arithmetic_leaves(analysis.certificates)
         channel.assign(complete=analysis.complete, stopped=self._why_stopped(analysis, len(sets)))
+        allowance = max(_LEAST_ALLOWANCE, (time.monotonic() - started) * _ALLOWANCE_SHARE)
+        with deadline.within(allowance):
+            channel.assign(undecided=analysis.open_levels())
         with suppress(OutOfTime):
             if options.require and not sets:
                 from uapc.analysis.questions.reasons import unmet_requirements
 
                 channel.assign(unmet=unmet_requirements(analysis))
             if self.conclusions:
-                _conclude(analysis, sets, channel)
+                _conclude(analysis, sets, channel, allowance)
             if self.explain:
                 _explain(analysis, sets, channel)
             if self.loosen:
@@ -82,8 +89,7 @@ class Analyse:
             return None
         if deadline.remaining() <= 0 or not analysis.search.budget.left():
             return "time"
-        undecided = analysis.search.budget.undecided
-        return "limit" if count == self.limit and not undecided else "undecided"
+        return "limit" if count == self.limit and not analysis.search.in_doubt else "undecided"
 
 
 EVERY_SET = Analyse(limit=None, conclusions=False)
@@ -93,12 +99,16 @@ def _arithmetic_leaves(proofs: Sequence[Proof]) -> dict[Sequent, None]:
     return {node.sequent: None for one in proofs for node in one.nodes if node.step.rule == "qe"}
 
 
-def _conclude(analysis: Analysis, sets: Sequence[MutationSet], channel: Channel) -> None:
+def _conclude(
+    analysis: Analysis, sets: Sequence[MutationSet], channel: Channel, seconds: float
+) -> None:
     from uapc.analysis.findings import find
 
     if sets:
-        channel.assign(summary=analysis.summary())
-    channel.assign(findings=find(analysis, sets))
+        with deadline.within(seconds):
+            channel.assign(summary=analysis.summary())
+    with deadline.within(seconds):
+        channel.assign(findings=find(analysis, sets))
 
 
 def _explain(analysis: Analysis, sets: Sequence[MutationSet], channel: Channel) -> None:
