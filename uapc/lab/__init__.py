@@ -1,0 +1,1 @@
+"""Compares encodings on fact bases, with no Z3 in the measurement. docs/lab.md is the guide."""

@@ -1,0 +1,79 @@
+"""A fact base read from its file, with its DA facts apart from the rest."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+
+import clingo
+
+from uapc.analysis.labels.facts import Fact
+from uapc.analysis.options import CALCULI
+from uapc.analysis.search.program import input_error
+from uapc.errors import InputError
+from uapc.syntax.archive import Entry
+from uapc.syntax.source import printable
+
+_DA = ("query", "da", "da_excludes", "nogood", "partial")
+_LEFT_OUT = ("text", "exported", "heaviest")
+"""These are for stock clingo and its user. Finding the heaviest set is part of the comparison."""
+_LONGEST_NAME = 80
+
+
+@dataclass(frozen=True)
+class Base:
+    proof: list[Fact]
+    da: list[Fact]
+    calculus: str
+    weighted: bool
+
+
+def read_base(path: Path) -> Base:
+    messages: list[str] = []
+    control = clingo.Control(logger=lambda _code, message: messages.append(message))
+    try:
+        control.load(str(path))
+        control.ground([("base", [])])
+    except (RuntimeError, UnicodeError) as error:
+        raise input_error(messages, error) from None
+    symbols = [atom.symbol for atom in control.symbolic_atoms]
+    facts: list[Fact] = [(symbol.name, *map(str, symbol.arguments)) for symbol in symbols]
+    calculi = [calculus for calculus in CALCULI if ("calculus", calculus) in facts]
+    if len(calculi) != 1:
+        raise InputError("this is no fact base: it does not state a calculus", printable(str(path)))
+    return Base(
+        proof=[fact for fact in facts if fact[0] not in (*_DA, *_LEFT_OUT)],
+        da=[fact for fact in facts if fact[0] in _DA],
+        calculus=calculi[0],
+        weighted=any(fact[0] in ("weight", "heaviest") for fact in facts),
+    )
+
+
+def base_paths(given: Iterable[str]) -> list[Path]:
+    """The files, and the .lp files in and below the folders."""
+    found: list[Path] = []
+    for path in map(Path, given):
+        inside = sorted(path.rglob("*.lp"), key=_by_numbers) if path.is_dir() else [path]
+        if not inside or not inside[0].is_file():
+            raise InputError("this is no file, and no folder with .lp files", printable(str(path)))
+        found += inside
+    return list(dict.fromkeys(found))
+
+
+def _by_numbers(path: Path) -> list[str]:
+    return [part.zfill(12) if part.isdigit() else part for part in re.split(r"(\d+)", str(path))]
+
+
+def base_names(entries: Sequence[Entry]) -> list[str]:
+    """`ARCHIVE/ENTRY.lp` for each entry: safe on any system, and distinct in any case."""
+    names: dict[str, None] = {}
+    for entry in entries:
+        titles = Path(str(entry.source.path)).stem, entry.name
+        words = (re.findall(r"[a-z0-9]+", title.lower()) for title in titles)
+        stem = "/".join("-".join(found)[:_LONGEST_NAME] or "unnamed" for found in words)
+        copies = (f"{stem}_{copy}.lp" if copy > 1 else f"{stem}.lp" for copy in count(1))
+        names[next(name for name in copies if name not in names)] = None
+    return list(names)
