@@ -34,7 +34,7 @@ from uapc.syntax.trees import (
     conjuncts,
 )
 
-EQUAL, RESPELLED, REINDEXED, SIMILAR = 4.0, 3.0, 2.0, 0.5
+EQUAL, RESPELLED, REINDEXED, NEARLY, SIMILAR = 4.0, 3.0, 2.0, 0.85, 0.5
 """Thresholds of `likeness`. Below 1 it measures how much of the shape two formulas share."""
 
 _PRIME = 2**61 - 1

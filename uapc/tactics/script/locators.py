@@ -7,10 +7,10 @@ from typing import NamedTuple
 from uapc.kernel import Refused, Sequent
 from uapc.syntax.trees import ATOMS, ODE, Formula, Func, Node, Pred
 from uapc.tactics.script.folds import View
-from uapc.tactics.script.likeness import REINDEXED, RESPELLED, is_instance, likeness
+from uapc.tactics.script.likeness import NEARLY, REINDEXED, RESPELLED, is_instance, likeness
 from uapc.tactics.script.reader import Reader
 from uapc.tactics.script.trees import Locator
-from uapc.tactics.shapes import Path, part_at, subformulas
+from uapc.tactics.shapes import Path, is_modal, part_at, subformulas
 
 
 class Position(NamedTuple):
@@ -123,6 +123,8 @@ def _by_formula(
             return [Position(at, path) for at in fit]
     scores = {at: likeness(whole, sequent[at]) for at in side}
     if not path:
+        if is_modal(whole):  # releases differ in how they solve an ODE in it
+            least = min(least, NEARLY)
         # Of the formulas that are only similar, any but the closest is another one.
         least = max(least, min(max(scores.values(), default=0), REINDEXED))
         ranked = [(scores[at], Position(at)) for at in side if scores[at] >= least]
