@@ -37,6 +37,15 @@ NAMES = [
 ]
 CONTEXT = [
     (
+        "c>0 ==> <{x:=x-c;}*>x<0 :: d>0",
+        'con("v", "x<v", 1)',
+        [
+            "c>0 ==> \\exists v x<v :: d>0",
+            "v<=0 :: x<v :: c>0 ==> x<0",
+            "v>0 :: x<v :: c>0 ==> <x:=x-c;>x<v-1",
+        ],
+    ),
+    (
         "x>0 ==> [{x'=1}]p(x)",
         'diffInvariant("x>=old(x)", 1); dW(1)',
         ["(true & x>=x_0) & x_0>0 ==> p(x)"],
@@ -119,6 +128,11 @@ ODES = [
             "\\exists t_ (t_>=0 & \\forall s_ (0<=s_ & s_<=t_ -> a*s_+v>0)"
             " & p(-(a*(t_^2/2)+v*t_)+h))"
         ],
+    ),
+    (
+        "[{x'=0}][{x'=3}]x>0",
+        "solve(1)",
+        ["\\forall t_ (t_>=0 -> \\forall x (x=x_1 -> [{x'=3}]x>0))"],
     ),
     ("[{x'=1}]x>t_", "solve(1)", ["\\forall t__0 (t__0>=0 -> t__0+x>t_)"]),
     (
@@ -295,3 +309,14 @@ def test_the_manual_marks_each_tactic_that_only_uapc_has():
     text = (Path(__file__).resolve().parents[2] / "docs" / "tactics.md").read_text("utf-8")
     marked = set(re.findall(r"`(\w+)(?:\([^`]*\))?`†?‡", text))
     assert marked - {"US", "CMon", "useAt", "DE"} == OWN_NAMES <= set(TACTICS)
+
+
+@pytest.mark.parametrize(
+    ("post", "cut"), [("!(x=0 & y=0)", "x!=0 | y!=0"), ("x=0 & y=0", "x=0 & y=0")]
+)
+def test_darboux_with_a_matrix(after, sequent, post, cut):
+    system = "x'=x*y-y, y'=a*x"
+    left = after(f"{post} ==> [{{{system}}}]({post})", "dgVdbxAuto(1)")
+    assert left == [sequent(f"{post} ==> [{{{system} & true & ({cut})}}]({post})")]
+    with pytest.raises(Refused):
+        after(f"{post} ==> [{{x'=1, y'=x}}]({post})", "dgVdbxAuto(1); dW(1); QE")

@@ -59,11 +59,16 @@ def induction(goal: Goal, at: int, invariant: Formula, remember: bool = False) -
     return goal.apply(kernel.loop(at, invariant, constant_positions(goal.sequent, at, bound)))
 
 
-def convergence(goal: Goal, at: int, var: str, variant: Formula) -> tuple[Goal, ...]:
-    """The goals Init, Post and Step for a variant that `var` counts down."""
+def convergence(
+    goal: Goal, at: int, var: str, variant: Formula, claims: bool = True
+) -> tuple[Goal, ...]:
+    """The goals Init, Post and Step for a variant that `var` counts down.
+
+    Without `claims`, the constant facts that are kept are only assumptions.
+    """
     bound = loop_at(goal, at, Diamond)[0].writes
     goal = separate_constants(goal, bound)
-    keep = constant_positions(goal.sequent, at, bound)
+    keep = tuple(i for i in constant_positions(goal.sequent, at, bound) if claims or i < 0)
     return goal.apply(kernel.converge(at, var, variant, keep))
 
 

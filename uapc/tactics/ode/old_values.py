@@ -46,8 +46,9 @@ def store(goal: Goal, at: int, ghost: Assign, rewrite: bool = True) -> tuple[Goa
     """Assume `z=e` for a ghost `z:=e`. Gives the goal and the new position of the formula.
 
     With `rewrite`, z takes the place of e in the other formulas, so that what they say of e
-    survives a program that changes it.
+    survives a program that changes it. Scripts expect a call of a defined function to stay.
     """
+    rewrite = rewrite and not (ghost.term.origin and ghost.term.origin.via and ghost.term.parts)
     # A name that no goal shows should not be one that a later step will ask for.
     is_shown = goal.sequent.names & mask(ghost.var)
     (goal,) = goal.apply(kernel.ghost(at, (), ghost))

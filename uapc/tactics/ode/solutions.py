@@ -11,7 +11,7 @@ from uapc.kernel.derivatives import regularity
 from uapc.kernel.odes import moving_variables, ode_of
 from uapc.kernel.sequent import Path
 from uapc.syntax.trees import TRUE, Term, Var, mask
-from uapc.syntax.variables import fresh, replace
+from uapc.syntax.variables import free_variables, fresh, replace
 from uapc.tactics import steps
 from uapc.tactics.ode.shapes import claimed_ode, has_domain
 from uapc.tactics.ode.spelling import same_polynomial, solutions
@@ -46,15 +46,15 @@ def solve_for_script(goal: Goal, at: int, path: Path, end_only: bool) -> Goal:
     ode, _ = ode_of(part_at(goal.sequent, at, path))
     names = goal.sequent.names
     goal, path, ours, (time, instant), pending = _solve(
-        goal, at, path, end_only, goal.sequent[at].names
+        goal, at, path, end_only, goal.sequent[at].names, keep_idle=True
     )
     by_variable = {equation.var: equation for equation in ode.equations}
     theirs = solutions([by_variable[var] for var in ours], time)
     initial = {}
     for inner in pending:
         # An inner solution that was in the way of this one has become an equation.
-        with suppress(Refused):
-            (goal,) = goal.apply(kernel.assign(at, inner))
+        if substituted := _substituted(goal, at, inner, keep_idle=True):
+            goal = substituted
             continue
         var = part_at(goal.sequent, at, (*inner, 0)).var
         # KeYmaera X has used the next index for a ghost of its own by now.
@@ -81,7 +81,9 @@ def run_solution(goal: Goal, at: int, end_only: bool) -> Goal:
     return goal
 
 
-def _solve(goal: Goal, at: int, path: Path, end_only: bool, taken: int) -> _Solved:
+def _solve(
+    goal: Goal, at: int, path: Path, end_only: bool, taken: int, keep_idle: bool = False
+) -> _Solved:
     ode, _ = ode_of(goal.sequent.place(at, path).formula)
     order = kernel.solution_order(ode)
     if order is None:
@@ -104,9 +106,21 @@ def _solve(goal: Goal, at: int, path: Path, end_only: bool, taken: int) -> _Solv
     }
     stuck = 0
     for place in places:
-        try:
-            (goal,) = goal.apply(kernel.assign(at, place))
-        except Refused:  # a later loop or ODE would capture it
-            stuck += 1
+        substituted = _substituted(goal, at, place, keep_idle)
+        goal, stuck = substituted or goal, stuck + (substituted is None)
     pending = [inner + (1,) * depth for depth in reversed(range(stuck))]
     return _Solved(goal, path, terms, (Var(time), Var(instant)), pending)
+
+
+def _substituted(goal: Goal, at: int, path: Path, keep_idle: bool) -> Goal | None:
+    """None if a later loop or ODE would capture the solution.
+
+    With `keep_idle` that goes for a solution `x:=x` too, which scripts expect as an equation.
+    """
+    statement, rest = part_at(goal.sequent, at, path).parts
+    is_idle = statement.term == Var(statement.var)
+    if keep_idle and is_idle and rest.writes & free_variables(rest) & statement.writes:
+        return None
+    with suppress(Refused):
+        return goal.apply(kernel.assign(at, path))[0]
+    return None

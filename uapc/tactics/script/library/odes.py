@@ -15,6 +15,7 @@ from uapc.tactics.auto import Auto
 from uapc.tactics.basics import attempt, constant_positions, old_names
 from uapc.tactics.first_order import Stuck, decide
 from uapc.tactics.ode.spelling import linear_form
+from uapc.tactics.ode.vector_darboux import cut_vector
 from uapc.tactics.script.labels import Task, inherit, labelled
 from uapc.tactics.script.registry import Results, Use, tactic
 from uapc.tactics.shapes import Path, is_modal, subformulas
@@ -137,6 +138,11 @@ def drop_equation(use: Use) -> Results:
 @tactic("dbx", "R", (0, 1), closes=True)
 def darboux(use: Use) -> Results:
     return ode.darboux(use.goal, use.at, use.term() if use.has(0) else None)
+
+
+@tactic("dgVdbxAuto", "R")
+def vector_darboux(use: Use) -> Results:
+    return [cut_vector(use.goal, use.at)]
 
 
 @tactic("barrier", "R", closes=True)

@@ -86,7 +86,7 @@ def converge(use: Use) -> Results:
     if is_game(loops.loop_at(use.goal, use.at, Diamond)[0]):
         init, post, step = use.apply(kernel.converge(use.at, var, variant))
     else:
-        init, post, step = loops.convergence(use.goal, use.at, var, variant)
+        init, post, step = loops.convergence(use.goal, use.at, var, variant, claims=False)
     return labelled([init, post, steps.assign(step, 1, (1,))], "Init", "Post", "Step")
 
 
