@@ -307,10 +307,11 @@ class Mender(Interpreter):
         if len(call.locators) != 1 or call.name in _TIDYING or TACTICS[call.name].drops:
             return None
         (locator,) = call.locators
-        if not isinstance(locator.start, int) or locator.formula is not None:
+        start = locator.start
+        if not isinstance(start, int) or locator.formula is not None:
             return None
-        for at in task.goal.sequent.positions():
-            if at != locator.start and at * locator.start > 0:
+        for at in sorted(task.goal.sequent.positions(), key=lambda at: abs(at - start)):
+            if at != start and at * start > 0:
                 with suppress(ScriptFailed):
                     moved = replace(call, locators=(Locator(at, locator.path),))
                     results = inherit(task, self.call(moved, task))
