@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from fractions import Fraction
 from math import factorial
 
@@ -19,15 +20,16 @@ from uapc.syntax.trees import (
     Term,
     Var,
     conjunction,
-    mask,
 )
-from uapc.syntax.variables import fresh, replace
-from uapc.tactics.ode.effort import Effort
+from uapc.syntax.variables import replace
+from uapc.tactics.basics import new_name
+from uapc.tactics.ode.candidates import plain_candidates
+from uapc.tactics.ode.effort import SECONDS_PER_QUERY, Effort
 from uapc.tactics.ode.field import Field
 from uapc.tactics.ode.ghosts import start_ghost
-from uapc.tactics.ode.invariance import by_induction, cut_in
-from uapc.tactics.ode.old_values import old
-from uapc.tactics.ode.shapes import claimed_ode
+from uapc.tactics.ode.invariance import by_domain, by_induction, by_invariance, cut_in
+from uapc.tactics.ode.old_values import introduce_old, old
+from uapc.tactics.ode.shapes import assumptions, claimed_ode
 from uapc.tactics.shapes import invented
 
 MAX_DEGREE = 6
@@ -36,16 +38,38 @@ _MAX_TERMS = 100
 
 def cut_solution(goal: Goal, at: int, effort: Effort) -> tuple[Goal, int]:
     """Add a clock, and put the value of each variable at its time into the domain."""
-    ode, _ = claimed_ode(goal, at)
-    taken = goal.sequent.names
-    clock = fresh("time_", taken) if taken & mask("time_") else "time_"
-    cuts = _solution_cuts(ode, Var(clock))
-    (goal,) = goal.apply(kernel.ode_ghost(at, (), Equation(clock, ONE)))
-    goal, at = start_ghost(goal, at, ZERO)
-    goal, at, rest = cut_in(goal, at, cuts, by_induction, effort)
+    goal, at, rest = cut_in(*_with_clock(goal, at), by_induction, effort)
     if rest:
         raise Refused("the solution could not be shown")
     return goal, at
+
+
+def cut_what_holds(goal: Goal, at: int) -> Goal:
+    """Prepare for dW: put the solution into the domain, or else the assumptions that stay true."""
+    effort = Effort(SECONDS_PER_QUERY[1])
+    with suppress(Refused):
+        return _cut_solution_whole(goal, at, effort)
+    goal.undo()
+    candidates = plain_candidates(claimed_ode(goal, at)[0], assumptions(goal.sequent))
+    return cut_in(goal, at, candidates, by_invariance, effort)[0]
+
+
+def _cut_solution_whole(goal: Goal, at: int, effort: Effort) -> Goal:
+    """In one cut, and with the context about the initial values, as scripts expect it."""
+    goal, at, cuts = _with_clock(goal, at)
+    goal, at, whole = introduce_old(goal, at, conjunction(cuts), rewrite=True)
+    use, show = goal.apply(kernel.dc(at, whole))
+    show, last, _ = cut_in(show, len(show.sequent.right), cuts, by_induction, effort)
+    by_domain(show, last, effort)
+    return use
+
+
+def _with_clock(goal: Goal, at: int) -> tuple[Goal, int, list[Formula]]:
+    """The goal and the position of its box, with the cuts that make up the solution."""
+    clock = new_name("time_", goal.sequent)
+    cuts = _solution_cuts(claimed_ode(goal, at)[0], Var(clock))
+    (goal,) = goal.apply(kernel.ode_ghost(at, (), Equation(clock, ONE)))
+    return *start_ghost(goal, at, ZERO), cuts
 
 
 def _solution_cuts(ode: ODE, time: Term) -> list[Formula]:

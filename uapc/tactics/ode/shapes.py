@@ -7,8 +7,9 @@ from uapc.kernel import Goal, Sequent
 from uapc.kernel.odes import ode_of
 from uapc.kernel.operations import Renaming
 from uapc.syntax.trees import ODE, TRUE, Box, Formula, conjuncts
-from uapc.syntax.variables import is_first_order
+from uapc.syntax.variables import is_first_order, replace
 from uapc.tactics.basics import close_by_arithmetic, old_names
+from uapc.tactics.ode.old_values import stored_term
 
 
 def claimed_ode(goal: Goal, at: int) -> tuple[ODE, Formula]:
@@ -39,8 +40,17 @@ def initially(goal: Goal, at: int, formula: Formula) -> Sequent:
 
 
 def assumptions(sequent: Sequent) -> list[Formula]:
-    """The conjuncts on the left that have no modality."""
-    return [part for formula in sequent.left for part in conjuncts(formula) if is_first_order(part)]
+    """The conjuncts on the left that have no modality.
+
+    Beside `x_0=x`, what is known of `x_0` is given for x too.
+    """
+    facts = [
+        part for formula in sequent.left for part in conjuncts(formula) if is_first_order(part)
+    ]
+    stored = {fact: term for fact in facts if (term := stored_term(fact)) is not None}
+    present = {fact.parts[0]: term for fact, term in stored.items()}
+    others = (fact for fact in facts if present and fact not in stored and not fact.writes)
+    return facts + [now for fact in others if (now := replace(fact, present)) != fact]
 
 
 def move_last(goal: Goal, at: int) -> Goal:

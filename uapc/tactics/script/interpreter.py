@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from difflib import get_close_matches
-from itertools import product
+from itertools import pairwise, product
 
 from uapc import kernel
 from uapc.arithmetic import deadline
@@ -43,6 +43,8 @@ class Interpreter:
         self.strict = strict
         self._lemma = lemma
         self._bodies: dict[int, Script] = {}
+        self._next: dict[int, str] = {}
+        """For the offset of a call, the tactic that the script goes on with."""
         self._may_fail = False
         """Whether a combinator is waiting to catch a failure."""
 
@@ -66,6 +68,9 @@ class Interpreter:
         elif isinstance(script, trees.Then | trees.Either | trees.Branches):
             for part in script.parts:
                 self._resolve(part, defined)
+            for first, second in pairwise(script.parts if isinstance(script, trees.Then) else ()):
+                if isinstance(first, Call):
+                    self._next[first.offset] = trees.name_of(second)
         else:
             if isinstance(script, trees.Let):
                 self.reader.abbreviate(script.equation, script.end)
@@ -246,6 +251,7 @@ class Interpreter:
             view,
             self.strict,
             inside,
+            self._next.get(call.offset),
         )
         return inherit(Task(goal, view=view), tactic.run(use))
 

@@ -33,6 +33,8 @@ class Use:
     """Whether to do only what KeYmaera X would."""
     term_path: Path = ()
     """Where the position goes on inside its atom, through `Node.parts`."""
+    next_tactic: str | None = None
+    """The one that follows in the script, which tells what goal the script expects."""
 
     @property
     def visible(self) -> list[int]:

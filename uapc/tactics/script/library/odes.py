@@ -14,6 +14,7 @@ from uapc.tactics import ode
 from uapc.tactics.auto import Auto
 from uapc.tactics.basics import attempt, constant_positions, old_names
 from uapc.tactics.first_order import Stuck, decide
+from uapc.tactics.ode.nilpotent import cut_what_holds
 from uapc.tactics.ode.spelling import linear_form
 from uapc.tactics.ode.vector_darboux import cut_vector
 from uapc.tactics.script.labels import Task, inherit, labelled
@@ -181,6 +182,9 @@ def automatic(use: Use) -> Results:
     if use.strict and system.invariants:
         return ode.ode(*ode.cut_annotations(use.goal, use.at))
     if is_modal(post) and system.domain == TRUE and not system.invariants:
+        if use.next_tactic in ("dW", "dWplus", "diffWeaken"):
+            return [cut_what_holds(use.goal, use.at)]
+
         # Weakening would forget the ODE, and the script cannot know the cuts that we would add.
         def close(goal: Goal) -> None:
             if not ode.prove_ode(goal, use.at, Auto().proves):
