@@ -23,7 +23,7 @@ class Atom:
     kind: str
     origin: Origin | None
     options: Mapping[str, str] = field(default_factory=dict)
-    """Its text at each level that changes it: `ge`, `le`, `term` or `r`."""
+    """Its text at each level that changes it: a form of G, such as `ge` or `term`, or `r`."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,6 +34,11 @@ class Mutation:
     text: str
     choice: str
     """The level as a key of `Atom.options`, which tells the forms of G apart; or `id`."""
+
+    @property
+    def keeps_every_run(self) -> bool:
+        """Whether it makes `x:=*` of an assignment, and so a more general model."""
+        return self.text.endswith(":=*")
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,7 +10,7 @@ import click
 from uapc.cli.output import BAD_INPUT, FAILED, complain
 from uapc.errors import InputError, UapcError
 
-_COMMANDS = ("analyze", "prove", "instances", "apply", "minimize", "why", "facts", "schema")
+_COMMANDS = ("analyze", "prove", "instances", "apply", "minimize", "why", "facts", "lab", "schema")
 
 
 class _LazyGroup(click.Group):

@@ -15,6 +15,10 @@ from uapc.syntax.source import printable
 from uapc.workers.follow_ups.questions import export_facts
 
 _NAMES_LISTED = 5
+_INCOMPLETE = (
+    "the base is incomplete, for lack of time or of an answer from Z3: "
+    "its sets hold, but may not be the optimal ones"
+)
 
 
 @click.command(short_help="Print the fact base of a proof, for clingo.")
@@ -31,6 +35,8 @@ def facts(file: str, **arguments: Any) -> int:
 
     Stock clingo on these facts, the rules and an encoding gives the optimal sets.
     """
+    from uapc.analysis.search.export import is_complete
+
     task = shared.task_of(arguments, export_facts)
     entries = shared.selected_entries([file], arguments["entry"])
     if len(entries) > 1:
@@ -44,6 +50,8 @@ def facts(file: str, **arguments: Any) -> int:
             if (fact_base := session.answer(live)) is not None:
                 output.write_document(fact_base.rstrip("\n") + "\n")
                 output.commit()
+                if not is_complete(fact_base):
+                    session.complain(_INCOMPLETE, "warning")
             if live.result.assumed:
                 words = condition_words(live.result)
                 session.complain(f'"{live.result.name}" is conditional. {words}', "warning")

@@ -207,8 +207,12 @@ def _mutations(result: EntryResult) -> Iterator[Json]:
         )
         for group in result.sets[number - 1].fused:
             text += f" Change {' and '.join(group)} alike." * (atom.label in group)
-        text += " This makes a different model." * (atom.kind in STATEMENT_KINDS)
+        text += " This makes a different model." * _changes_the_runs(atom, best)
         yield _result(result, "removable" if best.level == "R" else "weakenable", text, [atom])
+
+
+def _changes_the_runs(atom: Atom, mutation: Mutation) -> bool:
+    return atom.kind in STATEMENT_KINDS and not mutation.keeps_every_run
 
 
 def _minimal(result: EntryResult, minimal: Minimal) -> Iterator[Json]:
@@ -217,7 +221,7 @@ def _minimal(result: EntryResult, minimal: Minimal) -> Iterator[Json]:
         atom, gone = atoms[mutation.label], mutation.level == "R"
         fate = "can go" if gone else f"can be {mutation.text}"
         text = f"{atom.label} ({atom.text}) {fate} in the minimal model."
-        text += " This makes a different model." * (atom.kind in STATEMENT_KINDS)
+        text += " This makes a different model." * _changes_the_runs(atom, mutation)
         yield _result(result, "removable" if gone else "weakenable", text, [atom])
     for verdict in minimal.verdicts:
         atom = atoms[verdict.label]

@@ -140,15 +140,6 @@ class Leaf:
         self.unanswered |= bool(found)
         return found
 
-    def settle(self, levels: LevelRange) -> None:
-        """Make a range valid, or rule it out by a nogood or a doubt."""
-        if not self.objections(levels, likely_valid=False):
-            answer = self.ask(levels, self._budget.patience())
-            if isinstance(answer, Sat):
-                self.learn(levels, answer.model)
-            elif answer is not None:
-                self.doubt(levels)
-
     def missing_nogoods(self) -> list[Nogood]:
         """Failures that no nogood so far rules out.
 

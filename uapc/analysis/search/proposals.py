@@ -20,7 +20,7 @@ from uapc.analysis.search.literals import Answer, Literals
 from uapc.analysis.search.program import LogicProgram
 from uapc.arithmetic import deadline
 
-__all__ = ["Answer", "Search"]
+__all__ = ["Answer", "Question", "Search"]
 
 Question = tuple[Leaf, LevelRange]
 

@@ -91,7 +91,7 @@ def _message_lines(message: str, indent: str) -> list[str]:
 
 
 def _warnings(result: EntryResult, style: Style) -> Iterator[str]:
-    changed = {m.label for found in result.sets for m in found.mutations}
+    changed = {m.label for found in result.sets for m in found.mutations if not m.keeps_every_run}
     statements = [a.label for a in result.atoms if a.label in changed and a.kind in STATEMENT_KINDS]
     goals = [a.label for a in result.atoms if a.label in changed and a.kind == "goal"]
     if statements:

@@ -27,13 +27,13 @@ def show_proof(entry: Entry, proof: Proof, options: Options, channel: Channel) -
 
 
 def export_facts(entry: Entry, proof: Proof, options: Options, channel: Channel) -> None:
-    from uapc.analysis.search.export import fact_base
+    from uapc.analysis.search.export import fact_bases
 
     analysis = open_analysis(entry, proof, options, channel)
-    caveats = (
-        f"% Conditional: assumes {goal}\n" for goal in dict.fromkeys(analysis.labelled.assumed)
-    )
-    channel.answer("".join(caveats) + fact_base(analysis))
+    assumed = dict.fromkeys(analysis.labelled.assumed)
+    caveats = "".join(f"% Conditional: assumes {goal}\n" for goal in assumed)
+    for base in fact_bases(analysis):
+        channel.answer(caveats + base)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,66 @@
+"""The outcomes of a comparison as CSV, and summed up as Markdown."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Iterator, Sequence
+from statistics import geometric_mean
+
+from uapc.lab.trials import Outcome
+
+_FIGURES = ("seconds", "grounding_seconds", "solves", "choices", "conflicts", "rules")
+
+
+def as_csv(outcomes: Sequence[Outcome]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(["base", "contender", "status", "sets", "exhausted", *_FIGURES, "message"])
+    for one in outcomes:
+        figures = [len(one.sets), one.exhausted, *(round(getattr(one, x), 5) for x in _FIGURES)]
+        shown = figures if one.status == "solved" else [""] * len(figures)
+        writer.writerow([one.base, one.contender, one.status, *shown, one.message])
+    return text.getvalue()
+
+
+def group_of(outcome: Outcome) -> str:
+    """Bases are summed up by their folders, and `lab export` makes one for each source."""
+    return outcome.base.resolve().parent.name
+
+
+def _rows(outcomes: Sequence[Outcome]) -> Iterator[list[str]]:
+    """Ratios are geometric means over the bases that both a contender and the first one solved."""
+    tried = [one for one in outcomes if one.status != "unsuited"]
+    solved = [one for one in tried if one.status == "solved"]
+    contenders = list(dict.fromkeys(one.contender for one in tried))
+    first = {one.base: one for one in solved if one.contender == contenders[0]}
+    for contender in contenders:
+        own = [one for one in solved if one.contender == contender]
+        pairs = [(one, first[one.base]) for one in own if one.base in first]
+
+        def ratio(figure: str, least: float, pairs: list[tuple[Outcome, Outcome]] = pairs) -> str:
+            values = [[max(getattr(one, figure), least) for one in pair] for pair in pairs]
+            return f"{geometric_mean(x / y for x, y in values):.2f}" if values else "-"
+
+        yield [
+            f"`{contender}`",
+            f"{len(own)} of {sum(one.contender == contender for one in tried)}",
+            f"{sum(one.seconds for one in own):.2f}",
+            ratio("seconds", 1e-4),
+            *(ratio(figure, 1) for figure in ("choices", "conflicts", "rules")),
+        ]
+
+
+def summary(outcomes: Sequence[Outcome]) -> str:
+    header = ["bases", "contender", "solved", "CPU s", "time", "choices", "conflicts", "rules"]
+    rows = [header]
+    for group in dict.fromkeys(map(group_of, outcomes)):
+        own = [one for one in outcomes if group_of(one) == group]
+        rows += [[cell.replace("|", r"\|") for cell in (group, *row)] for row in _rows(own)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    rows.insert(1, ["-" * width for width in widths])
+    lines = (" | ".join(map(str.ljust, row, widths)) for row in rows)
+    return "".join(f"| {line} |\n" for line in lines) + (
+        "\nThe last four columns are ratios to the first contender, as geometric means over the\n"
+        "bases that both solved.\n"
+    )
