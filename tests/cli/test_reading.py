@@ -68,6 +68,13 @@ def test_warnings_in_the_reports(uapc, model):
     assert "is not declared" in uapc("analyze", path, "--format", "html").out
 
 
+def test_apply_leaves_a_repeated_definition_as_it_is(uapc, model):
+    definitions = "Definitions Bool p(Real u) <-> u>=0 & u<5; End."
+    head = f'{definitions} Lemma "a" {definitions} Problem // claim\n'
+    tail = " -> x>=0 End. Tactic implyR(1); QE End. End."
+    assert uapc("apply", model(f"{head}p(x){tail}")).out == f"{head}x>=0{tail}"
+
+
 @pytest.mark.parametrize("relation", [">=", "≥"])
 @pytest.mark.parametrize(
     "comment",

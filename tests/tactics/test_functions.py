@@ -104,6 +104,18 @@ def test_what_can_go(problem, removed, calculus):
     assert {label for label in assumptions if choices(found).get(label) == "r"} == removed
 
 
+def test_an_assignment_can_go_from_the_argument_of_a_total_function_only():
+    total = analysis_of(entry("y>0 -> [z:=1; {y'=exp(z)}]y>0", "unfold; dI(1)"))
+    assert all(choices(found)["a2"] == "r" for found in total.sets())
+    partial = analysis_of(entry("y=0 -> [z:=2; {y'=0}]div(y,z)*y=0", "unfold; dI(1)"))
+    assert [choices(found).get("a2") for found in partial.sets()] == [None]
+
+
+def test_a_moving_argument_has_no_polynomial_solution():
+    with pytest.raises(Refused):
+        goals("[{x'=cos(t), t'=1}]x=0", "solve(1)")
+
+
 def test_only_a_real_countermodel_shows_that_an_atom_is_needed():
     real = analysis_of(entry("x>=1 -> exp(x)>2"))
     assert Reasons(real).why("a1").cause == "leaf"

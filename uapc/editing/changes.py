@@ -106,7 +106,9 @@ class Changes:
     def __init__(self, entry: Entry, wanted: Mapping[Site, Change], others: Iterable[str]) -> None:
         """`others` are the texts of the other entries of the file."""
         self.wanted = wanted
-        frozen = list(_shared_with(entry, others))
+        # A definition that repeats a shared one has to go on agreeing with it.
+        repeated = (entry.scope.symbols[name].body for name in entry.scope.repeated)
+        frozen = [*_shared_with(entry, others), *((b.start, b.end) for b in repeated if b)]
         with_parameters = [
             (symbol.body.start, symbol.body.end)
             for symbol in entry.scope.symbols.values()

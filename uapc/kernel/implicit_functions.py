@@ -19,7 +19,14 @@ from types import MappingProxyType
 from uapc.arithmetic.polynomials import number
 from uapc.arithmetic.solver import Unsat, refute
 from uapc.kernel.sequent import Refused
-from uapc.syntax.functions import LIBRARY, TIME, Solution, component, library_name
+from uapc.syntax.functions import (
+    LIBRARY,
+    SMOOTH_EVERYWHERE,
+    TIME,
+    Solution,
+    component,
+    library_name,
+)
 from uapc.syntax.trees import (
     ONE,
     TRUE,
@@ -49,7 +56,7 @@ _BOUNDED = ("sin", "cos", "tanh", "arctan")
 _SECONDS = 5.0
 _KNOWN = MappingProxyType(
     {
-        **{LIBRARY[name]: TRUE for name in ("exp", *_BOUNDED)},
+        **{LIBRARY[name]: TRUE for name in SMOOTH_EVERYWHERE},
         LIBRARY["arcsin"]: And(Cmp("<", Neg(ONE), TIME), Cmp("<", TIME, ONE)),
     }
 )

@@ -59,8 +59,9 @@ def make_scope(source: Source, shared: Sequence[Symbol], own: Sequence[Symbol]) 
     """The scope of an entry. It may repeat a shared declaration, but none of its own."""
     scope = Scope(source)
     offered = []
-    repeated = {symbol.name: symbol for symbol in own}
-    shared = [symbol for symbol in shared if not _agree(symbol, repeated.get(symbol.name))]
+    by_name = {symbol.name: symbol for symbol in own}
+    scope.repeated = {symbol.name for symbol in shared if _agree(symbol, by_name.get(symbol.name))}
+    shared = [symbol for symbol in shared if not _agree(symbol, by_name.get(symbol.name))]
     for symbol in (*shared, *own):
         if symbol.name == _EVERYTHING:
             offered = [_imported(name, symbol.offset) for name in MATH_LIBRARY]

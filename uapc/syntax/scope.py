@@ -56,6 +56,8 @@ class Scope:
     source: Source
     symbols: dict[str, Symbol] = field(default_factory=dict)
     growth: dict[str, Growth] = field(default_factory=dict)
+    repeated: set[str] = field(default_factory=set)
+    """The names of the shared declarations that the entry makes again."""
     meanings: dict[str, tuple[Meaning, tuple[Term, ...]]] = field(default_factory=dict)
     """The interpretations that have been read, each with the constants that it uses."""
 

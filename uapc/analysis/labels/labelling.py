@@ -22,18 +22,15 @@ from uapc.syntax.scope import Scope
 from uapc.syntax.source import printable
 from uapc.syntax.trees import (
     ATOMS,
-    BUILTINS,
     ODE,
     Bool,
     Equation,
     Formula,
-    Func,
     Node,
     Statement,
     Term,
     Test,
     atoms,
-    walk,
 )
 from uapc.syntax.variables import map_atoms, primes
 
@@ -107,16 +104,6 @@ def _label(
     return LabelledProblem(formula, described, nodes, polarities, turns, withheld)
 
 
-def _misread_builtin(term: Term, scope: Scope | None) -> str | None:
-    """A function of the entry's own that Z3 would take for the built-in one of that name."""
-    for node in walk(term):
-        if scope and isinstance(node, Func) and node.name in BUILTINS:
-            symbol = scope.symbols.get(node.name)
-            if symbol and symbol.unsupported:
-                return symbol.unsupported
-    return None
-
-
 def label_problem(
     problem: Formula,
     options: Options | None = None,
@@ -136,8 +123,6 @@ def label_problem(
             raise InputError(printable(message)) from None
         if primes(term.names):
             raise InputError(printable(f'the term "{text}" has a differential symbol'))
-        if name := _misread_builtin(term, scope):
-            raise InputError(printable(f'the term "{text}" uses {name}, which is not supported'))
         for atom in select(selector, plain.atoms, scope):
             if not levels.takes_term(plain.nodes[atom.label]):
                 raise InputError(
