@@ -5,9 +5,11 @@ from dataclasses import replace
 
 import pytest
 
+import uapc
 from uapc.analysis.results import ProofNode
 from uapc.report.html import render
 from uapc.report.result import EntryResult
+from uapc.syntax.archive import loads
 
 playwright = pytest.importorskip("playwright.sync_api")
 expect = playwright.expect
@@ -207,3 +209,39 @@ def test_a_proof_of_twenty_thousand_steps_stays_small_and_flat(show, cases):
     expect(step).to_be_in_viewport()
     assert step.locator("xpath=ancestor::details").count() < 15
     assert page.locator(".step").count() < 500
+
+
+def entry_of(problem, declarations=""):
+    text = f'ArchiveEntry "e"\nDefinitions\n{declarations}End.\nProblem\n{problem}\nEnd.\nEnd.\n'
+    return loads(text).entries[0]
+
+
+def test_a_counterexample_is_plotted_and_linked_to_the_source(show):
+    page = show(uapc.prove(entry_of("x=0 ->\n[{x'=1 & x<=2}]\nx<2")))
+    expect(page.locator(".status")).to_contain_text("the model is wrong")
+    crash, curve = (page.locator(f".plot.breaks .{x}").bounding_box() for x in ("crash", "curve"))
+    assert crash["x"] < curve["x"] + curve["width"] < crash["x"] + crash["width"]
+    expect(page.locator(".line.broken")).to_have_text("x<2")
+    page.get_by_role("link", name="line 6").click()
+    expect(page.locator(".line:target")).to_have_text("[{x'=1 & x<=2}]")
+
+
+def test_an_atom_of_a_minimal_model_leads_to_its_run_and_back(show):
+    page = show(uapc.minimize(entry_of("x=0 & y>0 -> [{x'=1 & x<=2}]x<=2")))
+    expect(page.locator(".headline")).to_contain_text("1 of 1 needed")
+    page.locator(".left summary").click()
+    expect(page.locator(".left .run")).to_be_hidden()
+    page.locator('.mark[data-state="needed"]').click()
+    expect(page.locator(".inspector")).to_contain_text("The model needs it")
+    page.get_by_role("button", name="Show the run").click()
+    expect(page.locator(".left .broken")).to_contain_text("x<=2 is false")
+    page.locator('.mark[data-state="R"]').first.click()
+    page.locator(".left [data-label]").click()
+    expect(page.locator(".mark.chosen")).to_have_attribute("data-state", "needed")
+
+
+def test_the_page_opens_on_the_model(show):
+    declarations = "".join(f"Real c{number};\n" for number in range(200))
+    page = show(uapc.prove(entry_of("abs(x)>=0", declarations)))
+    expect(page.locator(".line", has_text="abs(x)>=0")).to_be_in_viewport()
+    expect(page.locator(".warning")).to_contain_text("'abs' is read with its usual meaning")

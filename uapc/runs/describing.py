@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from itertools import accumulate
 
 from flint import arb, fmpq
 
@@ -150,10 +152,10 @@ def _limit(atom: Cmp, state: State, written: int) -> tuple[str, float] | None:
 
 
 def _samples(start: State, made: Sequence[Made]) -> Iterator[Sample]:
-    written = sorted({symbol for one in made for symbol in _written(one)}, key=show)
+    written = sorted({symbol for one in made for symbol in _written(one)}, key=lambda x: x.name)
 
     def sample(time: float, step: int, values: Values) -> Sample:
-        numbers = {show(x): _float(values.get(x)) for x in written}
+        numbers = {x.name: _float(values.get(x)) for x in written}
         return Sample(time, step, {x: v for x, v in numbers.items() if math.isfinite(v)})
 
     flows = sum(one.evolution is not None for one in made)
@@ -163,8 +165,9 @@ def _samples(start: State, made: Sequence[Made]) -> Iterator[Sample]:
     for number, one in enumerate(made, 1):
         ode, evolution = one.move, one.evolution
         if isinstance(ode, ODE) and evolution and 0 < (length := _float(evolution.time)) < math.inf:
+            inside = _inside(ode, state, evolution)
             for later in (length * index / parts for index in range(1, parts)):
-                yield sample(time + later, number, _inside(ode, state, evolution, Fraction(later)))
+                yield sample(time + later, number, inside(later))
             time += length
         state = one.state
         yield sample(time, number, state.values)
@@ -180,14 +183,20 @@ def _float(value: Value) -> float:
     return math.nan if value is None else float(arb(value).mid())
 
 
-def _inside(ode: ODE, start: State, evolution: Evolution, time: Fraction) -> Values:
-    """The state at some time between the ends of an ODE."""
+def _inside(ode: ODE, start: State, evolution: Evolution) -> Callable[[float], Values]:
+    """The state at each time between the ends of an ODE."""
     rates: dict[Term, Term] = {Var(equation.var): equation.term for equation in ode.equations}
-    left = exact(time)
-    for step in evolution.steps:
-        if left <= step.length or step is evolution.steps[-1]:
-            moved = {x: polynomial_at(step.expansion(x) or (), left) for x in rates}
-            return {**start.values, **moved}
-        left -= step.length
-    solutions = polynomial_solutions(rates, start.values)
-    return {**start.values, **{x: solution(left) for x, solution in solutions.items()}}
+    if not evolution.steps:
+        solutions = polynomial_solutions(rates, start.values)
+        return lambda time: {
+            **start.values,
+            **{x: p(exact(Fraction(time))) for x, p in solutions.items()},
+        }
+    starts = list(accumulate((_float(step.length) for step in evolution.steps[:-1]), initial=0.0))
+
+    def at(time: float) -> Values:
+        index = bisect_right(starts, time) - 1
+        step, since = evolution.steps[index], time - starts[index]
+        return {**start.values, **{x: polynomial_at(step.expansion(x) or (), since) for x in rates}}
+
+    return at

@@ -38,10 +38,8 @@ def roundings(value: float, fewest: int = 1) -> Iterator[Fraction]:
 
 def plainest(value: float, exactly: Fraction | None) -> Iterator[Fraction]:
     """What to try in place of a value, the plainest first."""
-    if exactly in _SMALL[:3]:
-        yield exactly
-    yield from sorted(_SMALL[:3], key=lambda small: abs(small - value))
-    yield from _SMALL[3:]
+    yield from sorted(_SMALL[:2], key=lambda small: abs(small - value))
+    yield from _SMALL[2:]
     if abs(value) >= 1:
         yield Fraction(round(value))
     if exactly is not None and exactly.denominator <= 4 and abs(exactly) < 10:
