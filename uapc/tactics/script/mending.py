@@ -23,9 +23,10 @@ from uapc.tactics.script.interpreter import Interpreter, ScriptFailed
 from uapc.tactics.script.labels import Task, inherit, merge
 from uapc.tactics.script.library import TACTICS
 from uapc.tactics.script.library.lemmas import AVAILABLE, MISSING
-from uapc.tactics.script.likeness import nearest_names
+from uapc.tactics.script.locators import IllFormed
 from uapc.tactics.script.reader import Reader
 from uapc.tactics.script.registry import DECOMPOSING, SILENT, Results
+from uapc.tactics.script.stray_names import meant_names
 from uapc.tactics.script.trees import Call, Locator, Script
 
 _STEP_SHARE = 0.6
@@ -37,7 +38,7 @@ _TIDYING = frozenset(
     | {"allL2R", "allR2L", "trueAnd", "andTrue", "implyTrue", "trueImply"}
 )
 """Like a step that takes a formula apart, these are not missed if they do not apply."""
-_STATING = frozenset({"cut", "cutL", "cutR", "cutLR", "edit", "transform"})
+_STATING = frozenset({"cut", "cutL", "cutR", "cutLR", "edit", "transform", "allL", "existsR"})
 _KEEPING = (
     DECOMPOSING | SILENT | {"unfold", "prop", "cut", "dC", "diffInvariant", "chase", "chaseAt"}
 )
@@ -161,13 +162,17 @@ class Mender(Interpreter):
 
     def _with_our_names(self, call: Call, goal: Goal) -> AbstractContextManager[None]:
         """A formula about a variable that the goal lacks is of no use, so another one is meant."""
-        if call.name not in _STATING:
+        if call.name not in _STATING or not call.strings:
             return nullcontext()
         known = {*unmask(goal.sequent.names), *self.reader.scope.symbols}
-        names = nearest_names(call.strings[0].text, known)
+        if not (names := meant_names(call.strings[-1].text, known, ())):
+            return nullcontext()
+        with suppress(IllFormed, IndexError):
+            target = self.positions(call, TACTICS[call.name], goal.sequent)[0][0]
+            names = meant_names(call.strings[-1].text, known, unmask(goal.sequent[target.at].names))
         for old, new in names.items():
             self._mend(call.offset, call.name, f"was read with {new} for {old}", goal)
-        return self.reader.renaming(call.strings[0], names)
+        return self.reader.renaming(call.strings[-1], names)
 
     def _dispense(self, call: Call, goal: Goal) -> Results:
         self._mend(call.offset, call.name, "was skipped, since its formula is not there", goal)
