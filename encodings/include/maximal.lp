@@ -26,3 +26,7 @@ slot(L,I*S/T) :- rank(L,I), labels(T), slots(S).
 % Stock clingo's domRec would count each choice of hint levels as an answer of its own.
 #defined exported/0.
 #heuristic pick(H,M) : slot(H,I), slots(S), tier(M,P), not exported. [(P+1)*S - I + 2, true]
+
+% So it would if the facts left it nothing else to choose, since it then turns itself off.
+{ idle_choice } :- exported.
+#heuristic idle_choice : exported. [1, true]
