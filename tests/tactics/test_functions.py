@@ -104,11 +104,10 @@ def test_what_can_go(problem, removed, calculus):
     assert {label for label in assumptions if choices(found).get(label) == "r"} == removed
 
 
-def test_an_assignment_can_go_from_the_argument_of_a_total_function_only():
-    total = analysis_of(entry("y>0 -> [z:=1; {y'=exp(z)}]y>0", "unfold; dI(1)"))
-    assert all(choices(found)["a2"] == "r" for found in total.sets())
-    partial = analysis_of(entry("y=0 -> [z:=2; {y'=0}]div(y,z)*y=0", "unfold; dI(1)"))
-    assert [choices(found).get("a2") for found in partial.sets()] == [None]
+def test_an_assignment_that_keeps_a_call_smooth_stays():
+    problem = "y>0 -> [z:=2;][{y'=0}](y>0 | div(y,z)>0)"
+    analysis = analysis_of(entry(problem, "implyR(1); assignb(1); dI(1)"))
+    assert [choices(found).get("a2") for found in analysis.sets()] == [None]
 
 
 def test_a_moving_argument_has_no_polynomial_solution():

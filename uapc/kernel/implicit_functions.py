@@ -21,7 +21,6 @@ from uapc.arithmetic.solver import Unsat, refute
 from uapc.kernel.sequent import Refused
 from uapc.syntax.functions import (
     LIBRARY,
-    SMOOTH_EVERYWHERE,
     TIME,
     Solution,
     component,
@@ -56,7 +55,7 @@ _BOUNDED = ("sin", "cos", "tanh", "arctan")
 _SECONDS = 5.0
 _KNOWN = MappingProxyType(
     {
-        **{LIBRARY[name]: TRUE for name in SMOOTH_EVERYWHERE},
+        **{LIBRARY[name]: TRUE for name in ("exp", *_BOUNDED)},
         LIBRARY["arcsin"]: And(Cmp("<", Neg(ONE), TIME), Cmp("<", TIME, ONE)),
     }
 )

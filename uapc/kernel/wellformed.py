@@ -60,7 +60,7 @@ def has_type(annotation: Any) -> HasType:
 
 
 @cache
-def _fields(kind: type[Any]) -> list[tuple[str, HasType]]:
+def _fields(kind: Any) -> list[tuple[str, HasType]]:
     types = get_type_hints(kind)
     return [(f.name, has_type(types[f.name])) for f in fields(kind) if f.init and not f.kw_only]
 

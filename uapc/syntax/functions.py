@@ -117,9 +117,6 @@ _LIBRARY["div"] = Abbreviation(2, BinOp("/", placeholder(1), placeholder(2)))
 _LIBRARY["e"] = Abbreviation(0, call("exp", ONE))
 
 
-SMOOTH_EVERYWHERE = ("exp", "sin", "cos", "tanh", "arctan")
-
-
 def library_name(node: Node) -> str | None:
     """`exp`, `sin`, `cos`, `tanh`, `arctan`, `arcsin` or `pi` for a call that means it.
 

@@ -67,9 +67,8 @@ def unfold(goal: Goal, at: int, end: Term, start: Term) -> list[Goal]:
     (goal, *shows), assumed = _cut_each(goal, at, lemmas), len(goal.sequent.left)
     for index, (high, low) in enumerate(ways, 2):
         goal = _run_to(goal, -assumed - index, start, end, BinOp("-", high, low))
-    decide_around_modalities(
-        *goal.apply(kernel.cohide((*range(-assumed - 1, -assumed - 4, -1), at)))
-    )
+    (goal,) = goal.apply(kernel.cohide((*range(-assumed - 1, -assumed - 4, -1), at)))
+    decide_around_modalities(goal)
     return [shows[0], *(_introduced(show, 2) for show in shows[1:])]
 
 
@@ -93,7 +92,8 @@ def unfold_diamond(goal: Goal, at: int, start: Term) -> Goal:
         last = -len(case.sequent.left)
         witness = part_at(case.sequent, last, (0,)).term
         (case,) = case.apply(kernel.assign(last, ()))
-        decide_around_modalities(*case.apply(kernel.instantiate(1, (), witness)))
+        (case,) = case.apply(kernel.instantiate(1, (), witness))
+        decide_around_modalities(case)
     return _introduced(show, 1)
 
 

@@ -25,7 +25,6 @@ from uapc.analysis.labels.variants import (
 )
 from uapc.arithmetic.polynomials import generators
 from uapc.kernel.operations import Operations, holders
-from uapc.syntax.functions import SMOOTH_EVERYWHERE, library_name
 from uapc.syntax.trees import (
     ATOMS,
     ZERO,
@@ -265,7 +264,7 @@ def _is_fragile(node: Node, variable: int) -> bool:
     if isinstance(node, Func):
         return node.name == "sqrt"
     if isinstance(node, Interpreted):
-        return library_name(node) not in SMOOTH_EVERYWHERE
+        return True
     if not isinstance(node, BinOp) or node.op not in "/^":
         return False
     return bool(node.right.names & variable) or (node.op == "^" and generators([node]) == [node])
