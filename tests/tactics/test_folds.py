@@ -56,6 +56,7 @@ def shown(problem, script, strict=True):
         ("[x:=y+1;]both(x,x)", "assignb(1)", "==> both(y+1,y+1)"),
         ("pos(x) -> \\forall x pos(x)", "implyR(1); allR(1)", "pos(x_0) ==> pos(x)"),
         ("x>none(y)", "nil", "==> x>none(y)"),
+        ("\\exists y [step;]y>0", 'existsR("c()", 1)', "y=c() ==> [step{|^@|};]y>0"),
         ("pos(x)", 'expand("pos"); cut("pos(y)"); <(nil, hideR(1))', "pos(y) ==> x>0"),
         ("pos(x) -> y>0", 'implyR(1); hideL(\'L=="x>0")', "==> y>0"),
         (

@@ -166,16 +166,22 @@ def assign_by_quantifier(goal: Goal, at: int, path: Path, old: str | None = None
     return goal.apply(kernel.rename(statement.var, name))[0]
 
 
-def instantiate(goal: Goal, at: int, path: Path, term: Term | None = None) -> Goal:
-    """Put a term, or the variable itself, for an assumed ∀ or a claimed ∃."""
+def instantiate(
+    goal: Goal, at: int, path: Path, term: Term | None = None, opaque: Opaque = nothing
+) -> Goal:
+    """Put a term, or the variable itself, for an assumed ∀ or a claimed ∃.
+
+    Before an opaque program, the term is assumed to equal the variable instead.
+    """
     formula = goal.sequent.place(at, path).formula
     if not isinstance(formula, Quantifier):
         raise Refused("expected a quantifier")
     term = term or Var(formula.var)
-    with suppress(Refused):
-        return goal.apply(kernel.instantiate(at, path, term))[0]
+    if term == Var(formula.var) or not _has_opaque_program(formula.body, opaque):
+        with suppress(Refused):
+            return goal.apply(kernel.instantiate(at, path, term))[0]
     (goal,) = goal.apply(kernel.instantiate(at, path, term, assign=True))
-    return assign(goal, at, path)
+    return assign(goal, at, path, opaque)
 
 
 def program_step(goal: Goal, at: int, path: Path = (), opaque: Opaque = nothing) -> Goal | None:

@@ -24,10 +24,13 @@ class Task(NamedTuple):
     label_views: tuple[View, ...] = ()
     """For each label, the view in which it was given."""
 
-    def label_texts(self) -> list[str]:
-        """The labels as KeYmaera X prints them."""
+    def label_texts(self, last: int = 0) -> list[str]:
+        """The labels as KeYmaera X prints them: all, or the last so many."""
         pairs = zip(self.labels, chain(self.label_views, repeat(EXPANDED)), strict=False)
-        return [label if isinstance(label, str) else view.text(label) for label, view in pairs]
+        return [
+            label if isinstance(label, str) else view.text(label)
+            for label, view in [*pairs][-last:]
+        ]
 
 
 def labelled(goals: Sequence[Goal], *labels: Label) -> list[Task]:
@@ -63,7 +66,7 @@ def exact_cases(tasks: Sequence[Task], cases: Sequence[Quoted]) -> dict[int, int
     wanted = [case.text.split("//") for case in cases]
     chosen = {}
     for goal, task in enumerate(tasks):
-        texts = task.label_texts()
+        texts = task.label_texts(max(map(len, wanted), default=0))
         fitting = [case for case, parts in enumerate(wanted) if texts[-len(parts) :] == parts]
         if len(fitting) == 1:
             chosen[goal] = fitting[0]

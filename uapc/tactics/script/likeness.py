@@ -60,9 +60,14 @@ def _overlap(first: list[Hashable], second: list[Hashable]) -> float:
     return 2 * (ours & theirs).total() / (ours.total() + theirs.total())
 
 
-@lru_cache(maxsize=2048)
 def spelling(formula: Formula, indices: bool = True) -> tuple[tuple[Hashable, ...], ...]:
     """The symbols of a formula in reading order, with each term replaced by one of its values."""
+    return _spelling(id(formula), formula, indices)
+
+
+# With the identity in its key, the cache never compares two large trees.
+@lru_cache(maxsize=2048)
+def _spelling(_identity: int, formula: Formula, indices: bool) -> tuple[tuple[Hashable, ...], ...]:
     values = _Values(indices)
     symbols: list[tuple[Hashable, ...]] = []
     pending: list[Node] = [formula]

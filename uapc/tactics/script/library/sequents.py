@@ -168,7 +168,8 @@ def instantiate(use: Use) -> Results:
     path, formula = use.path, use.target
     while use.has(1) and isinstance(formula, Forall | Exists) and formula.var != use.variable(0):
         path, formula = (*path, 0), formula.body
-    return [steps.instantiate(use.goal, use.at, path, use.term(-1) if use.strings else None)]
+    term = use.term(-1) if use.strings else None
+    return [steps.instantiate(use.goal, use.at, path, term, use.view.is_folded)]
 
 
 @tactic("allLkeep", "L", 1)
