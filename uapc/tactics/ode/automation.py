@@ -25,6 +25,7 @@ from uapc.tactics.ode.old_values import at_start, introduce_old
 from uapc.tactics.ode.saturation import Chain, Cut, plainly
 from uapc.tactics.ode.shapes import assume_domain, assumptions, claimed_ode, has_domain
 from uapc.tactics.ode.solutions import run_solution
+from uapc.tactics.ode.subsystems import independent_claims, split_systems
 from uapc.tactics.ode.universals import universals_to_domain
 
 Ghost = tuple[Equation, Formula | None]
@@ -124,6 +125,9 @@ class _Safety:
             yield _by_itself
         if self._cuts:
             yield self._by_given_cuts
+        if len(independent_claims(*claimed_ode(self._goal, self._at))) > 1 and not self._ghosts:
+            yield self._by_subsystems
+            return
         self._is_false = self._looks_false
         if self._is_false:
             return
@@ -166,6 +170,11 @@ class _Safety:
         if not chain.shows(claim):
             raise Refused("the cuts do not give the postcondition")
         chain.prove(goal, at, claim)
+
+    def _by_subsystems(self, goal: Goal, at: int, effort: Effort) -> None:
+        self._is_false = True  # each part has had all rounds, so there is nothing more to try
+        if not all(_Safety(part, at, self._cuts, ()).prove() for part in split_systems(goal, at)):
+            raise Refused("one of the independent systems was not shown to be safe")
 
     def _by_ghost(self, goal: Goal, at: int, effort: Effort, ghost: Ghost) -> None:
         equation, post = ghost

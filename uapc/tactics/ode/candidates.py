@@ -43,7 +43,7 @@ class Candidates:
     def stages(self) -> Iterator[list[Formula]]:
         """Groups of candidates that no run contradicts. Each is computed when it is first due."""
         makers = (self._given, self._signs, self._algebraic, self._bounds, self._directions)
-        for index, make in enumerate(makers if self.equations else ()):
+        for index, make in enumerate((*makers, self._principal) if self.equations else ()):
             if index == len(self._made):
                 seen = {formula for stage in self._made for formula in stage}
                 new = (formula for formula in dict.fromkeys(make()) if formula not in seen)
@@ -97,10 +97,38 @@ class Candidates:
         for term in self._terms(polynomial for polynomial, _ in self._darboux):
             yield from bounds.signs(term)
         for integral in self._integrals:
+            yield from self._carried(integral)
             limits = list(bounds.bounds(self.runs, integral))
             if len(limits) == 2 and limits[0].parts == limits[1].parts:
                 yield Cmp("=", *limits[0].parts)  # one cut for two, and easier for Z3
             yield from limits
+
+    def _carried(self, integral: Term) -> Iterator[Formula]:
+        """The assumptions that are about a first integral, once the initial values are put in."""
+        starts = {
+            fact.left: fact.right
+            for fact in self._facts
+            if isinstance(fact, Cmp) and fact.op == "=" and fact.left in self._variables
+            if not fact.right.names & self._ode.writes
+        }
+        for fact in self._facts if starts else ():
+            if not isinstance(fact, Cmp) or fact.op == "=":
+                continue
+            terms = [replace(term, starts) for term in (integral, difference(fact))]
+            field = Field(self.equations, [integral, *terms])
+            first, assumed = map(field.ring.polynomial, terms)
+            for (powers, c), (others, d) in product(first.terms(), assumed.terms()):
+                if powers != others or not any(powers[: len(self.equations)]):
+                    continue
+                if not field.moves(rest := assumed - first * (d / c)):
+                    carried = field.ring.polynomial(integral) * (d / c) + rest
+                    yield Cmp(fact.op, field.ring.term(carried), ZERO)
+                break
+
+    def _principal(self) -> Iterator[Formula]:
+        forms = [] if self._field is None else integrals.principal_directions(self._field)
+        for term in self._terms(forms):
+            yield from bounds.signs(term)
 
     def _bounds(self) -> Iterator[Formula]:
         for term in (*self._variables, *self._terms(p for p, _ in self._darboux), *self._goals):

@@ -6,11 +6,12 @@ The solver remembers its answers, so a later round pays only for what an earlier
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 from uapc import kernel
 from uapc.arithmetic import deadline
-from uapc.arithmetic.solver import Unknown, Unsat, refute
+from uapc.arithmetic.solver import Model, Sat, Unknown, Unsat, refute
 from uapc.kernel import Goal, Refused, Sequent, Step
 from uapc.kernel.leaves import negation
 from uapc.tactics.basics import attempt
@@ -24,10 +25,13 @@ class Effort:
 
     seconds: float
     unanswered: int = 0
+    countermodel: Model | None = None
+    """That of the last query, if it had one."""
 
     def holds(self, sequent: Sequent) -> bool:
         deadline.check()
         answer = refute(negation(sequent), seconds=self.seconds)
+        self.countermodel = answer.model if isinstance(answer, Sat) else None
         self.unanswered += isinstance(answer, Unknown)
         return isinstance(answer, Unsat)
 
@@ -56,17 +60,27 @@ def succeeds(method: Method, goal: Goal, at: int, effort: Effort) -> bool:
     return attempt(goal, lambda _: method(goal, at, effort))
 
 
+def _falsifies(model: Model, goal: Goal) -> bool:
+    return all(model.holds(formula) for formula in negation(goal.sequent))
+
+
 def close_by(goal: Goal, effort: Effort, *steps: Step) -> None:
     """Close a goal by a step whose premises are all arithmetic.
 
-    Of several, the later ones are no easier, so they are tried only while Z3 has answers.
+    Of several, the later ones are no easier, so they are tried only while Z3 has answers, and only
+    if the countermodel of an earlier one does not rule them out too.
     """
     unanswered = effort.unanswered
+    known: list[Model] = []
     for step in steps:
-        try:
-            return effort.close(*goal.apply(step))
-        except Refused:
-            goal.undo()
+        with suppress(Refused):
+            premises = goal.apply(step)
+            if not any(_falsifies(model, premise) for model in known for premise in premises):
+                try:
+                    return effort.close(*premises)
+                finally:
+                    known += [effort.countermodel] if effort.countermodel else []
+        goal.undo()
         if effort.unanswered > unanswered:
             break
     raise Refused("arithmetic does not prove the premises")

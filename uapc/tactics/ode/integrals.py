@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from copy import copy
 from itertools import combinations, combinations_with_replacement
 from math import comb
 from typing import Any
@@ -47,13 +48,48 @@ def darboux_polynomials(field: Field) -> list[tuple[Polynomial, Polynomial]]:
             if rest.is_zero() and not cofactor.is_zero() and (factor, cofactor) not in found:
                 found.append((factor, cofactor))
 
-    for product in (*field.variables, *field.rates, *_extactic_curves(field)):
+    for product in (*field.variables, *field.rates, *reciprocals(field), *_extactic_curves(field)):
         consider(product)
     for cofactor in _likely_cofactors(field, [cofactor for _, cofactor in found]):
         deadline.check()
         for solution in _solutions(field, cofactor, 4)[:3]:
             consider(solution)
     return found[:MAX_FOUND]
+
+
+def principal_directions(field: Field) -> list[Polynomial]:
+    """The linear forms that the linear part of the field only scales, such as x-y for x'=y, y'=x.
+
+    Where the other terms push one way, such a form keeps its sign.
+    """
+    linear = copy(field)
+    count = len(field.rates)
+    linear.rates = [
+        field.ring.context.from_dict(
+            {powers: c for powers, c in rate.terms() if sum(powers) == sum(powers[:count]) == 1}
+        )
+        for rate in field.rates
+    ]
+    scales = (field.ring.constant(0) + value for value in _eigenvalues(field))
+    return [form for scale in scales for form in _solutions(linear, scale, 1)]
+
+
+def reciprocals(field: Field) -> Iterator[Polynomial]:
+    """`r^n*p-1` where r stands for `p^(-1/n)`, as its equation `r'=-r^(n+1)*p'/n` shows.
+
+    Models use such a variable to write an inverse distance as a polynomial.
+    """
+    for index, (variable, rate) in enumerate(zip(field.variables, field.rates, strict=True)):
+        powers = {exponents[index] for exponents, _ in rate.terms()}
+        if len(powers) != 1 or (n := int(powers.pop()) - 1) < 1:
+            continue
+        wanted = -n * rate / variable ** (n + 1)
+        basis = _basis(field, int(wanted.total_degree()) + 1)
+        reduced, rank = _matrix([*map(field.lie, basis), wanted]).rref()
+        pivots = [next(c for c in range(len(basis) + 1) if reduced[row, c]) for row in range(rank)]
+        if len(basis) not in pivots:
+            p = sum(reduced[row, len(basis)] * basis[pivot] for row, pivot in enumerate(pivots))
+            yield variable**n * p - 1
 
 
 def _basis(field: Field, degree: int) -> list[Polynomial]:
