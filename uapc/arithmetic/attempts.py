@@ -11,8 +11,10 @@ from uapc.arithmetic.answers import Effort
 from uapc.arithmetic.engines import CLASSIC, NLQSAT, NLSAT, SMT, SUBSTITUTING, Engine, Outcome
 from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.guessing import guessing
+from uapc.arithmetic.peeling import peeled
 from uapc.arithmetic.strategies import (
     Strategy,
+    abbreviated,
     cleared,
     direct,
     first_of,
@@ -22,6 +24,8 @@ from uapc.arithmetic.strategies import (
 )
 
 _LINEAR = direct(SMT.using(rlimit=300_000), track=True)
+_LONG = 50
+"""On a longer chain such as `x<y, y<z`, the simplex method is slow to find a model."""
 _NLSAT = NLSAT.briefly()
 _CLASSIC = CLASSIC.using(variable_ordering_strategy=4).briefly()
 _SUBSTITUTING = SUBSTITUTING.using(rlimit=60_000, timeout=200)
@@ -48,7 +52,9 @@ def attempt(pieces: Sequence[Expr], effort: Effort, small_core: bool) -> Outcome
         return None
     if is_linear(pieces):
         return _ground(effort, small_core, pieces) if size <= 50_000 else None
-    if size > 2000 or (degree > 6 and (degree > 12 or not has_few_symbols(pieces))):
+    # The degree of a maximum counts that of its arguments, though Z3 sees it as an unknown.
+    mild = has_few_symbols(pieces) or any(t.op == "max" for t in opaque_terms.inside(pieces))
+    if size > 2000 or degree > (12 if mild else 6):
         return None
     if not any(piece.height for piece in pieces):
         return _ground(effort, small_core, pieces)
@@ -63,7 +69,9 @@ def attempt(pieces: Sequence[Expr], effort: Effort, small_core: bool) -> Outcome
 
 def _ground(effort: Effort, small_core: bool, pieces: Sequence[Expr]) -> Outcome:
     if is_linear(pieces):
-        return _LINEAR(pieces) if effort is Effort.BRIEF else None
+        if effort is not Effort.BRIEF:
+            return None
+        return (peeled(_LINEAR) if len(pieces) > _LONG else _LINEAR)(pieces)
     run = with_core if small_core else direct
     quotients = has_quotients(pieces)
 
@@ -71,10 +79,11 @@ def _ground(effort: Effort, small_core: bool, pieces: Sequence[Expr]) -> Outcome
         return cleared(run(engine)) if quotients else run(engine)
 
     if has_few_symbols(pieces):
-        brief = [multiplied_out(_NLSAT), *[run(_NLSAT)] * quotients]
-        full = [run(_CLASSIC)]
+        brief = [multiplied_out(_NLSAT)]
+        full = [*[run(_NLSAT)] * quotients, run(_CLASSIC)]
     else:
-        brief = [multiplied_out(_SUBSTITUTING), guessing(direct(_SUBSTITUTING), seed=0)]
-        full = [multiplied_out(_NLSAT), *[run(_NLSAT)] * quotients, run(_CLASSIC)]
-        full[1:1] = [guessing(direct(_SUBSTITUTING), seed) for seed in (1, 2)]
+        guess = partial(guessing, direct(_SUBSTITUTING))
+        usual = peeled(multiplied_out(_SUBSTITUTING))
+        brief = [usual, guess(0), abbreviated(usual)]
+        full = [multiplied_out(_NLSAT), guess(1), guess(2), *[run(_NLSAT)] * quotients]
     return first_of(*(brief if effort is Effort.BRIEF else full))(pieces)

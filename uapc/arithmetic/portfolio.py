@@ -20,6 +20,7 @@ from uapc.arithmetic.models import Model
 from uapc.arithmetic.squares import on_squares, only_squared
 from uapc.arithmetic.strategies import (
     Strategy,
+    abbreviated,
     cleared,
     direct,
     first_of,
@@ -153,11 +154,13 @@ def _ground_strategies(few_symbols: bool, quotients: bool) -> list[Strategy]:
         return [*classic, *others, growing(classic[0])]
     guesses = (guessing(direct(SUBSTITUTING.briefly()), seed) for seed in range(3, 40))
     return [
+        ordered(SUBSTITUTING, 1),
         ordered(NLSAT, 4),
         direct(SMT),
-        ordered(SUBSTITUTING, 1),
         growing(ordered(NLSAT, 1)),
         direct(_SOLVE_EQUATIONS),
+        abbreviated(growing(ordered(SUBSTITUTING, 1))),
+        ordered(SUBSTITUTING, 0),
         first_of(*guesses),
         ordered(CLASSIC, 5),
         within_goal(ordered(CLASSIC, 0)),

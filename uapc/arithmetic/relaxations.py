@@ -57,6 +57,26 @@ def _compared_terms(quantifier: Expr) -> list[Expr]:
     return list(dict.fromkeys(found)) or [ex.ZERO]
 
 
+def abbreviate(pieces: Sequence[Expr]) -> list[Expr]:
+    """Put a new symbol for each nonlinear term that is a whole side of several comparisons.
+
+    `E>0, old=E` says no more about `old` than `e>0, old=e`, which has fewer variables. The sides
+    of the last piece stay. Refuting the result refutes the pieces, but its models mean nothing.
+    """
+    sides = Counter(side for p in pieces if p.op in ex.RELATIONS for side in p.args)
+    symbols = {
+        side: ex.make("symbol", (normal_form.WITNESS, ("abbreviation", side.serial)))
+        for side, uses in sides.items()
+        if uses > 1 and side.degree > 1 and side not in pieces[-1].args
+    }
+    return [
+        ex.rebuild(piece, [symbols.get(side, side) for side in piece.args])
+        if piece.op in ex.RELATIONS
+        else piece
+        for piece in pieces
+    ]
+
+
 def clear_denominators(formula: Expr) -> Expr:
     """Multiply comparisons through by their divisors, and let them hold where one is zero."""
 

@@ -124,15 +124,23 @@ def _settle(
     """For each query a core or a model, as far as they are found before the first model is."""
     from uapc.arithmetic import portfolio, subqueries  # they import Z3, which many runs never need
 
+    found: list[subqueries.Progress] = [[pieces] for pieces in queries]
+    stale: Sequence[int] = range(len(queries))
     with _interruptible(), portfolio.Race() as race:
         while True:
-            found = [subqueries.examine(pieces, effort, small_core) for pieces in queries]
-            still_open = [pieces for one in found if isinstance(one, list) for pieces in one]
+            for index in stale:
+                found[index] = subqueries.examine(queries[index], effort, small_core)
+                if isinstance(found[index], Model):
+                    break
+            still_open = {i: one for i, one in enumerate(found) if isinstance(one, list)}
             if effort is not Effort.FULL or any(isinstance(one, Model) for one in found):
                 break
-            if not still_open or (settled := race.next_settled(still_open)) is None:
+            settled = race.next_settled([pieces for one in still_open.values() for pieces in one])
+            if settled is None:
                 break
-            subqueries.record(*settled)
+            # A core may settle other subqueries too, but only ones that have all its pieces.
+            within = subqueries.record(*settled)
+            stale = [i for i, one in still_open.items() if any(map(within.issubset, one))]
     return [None if isinstance(one, list) else one for one in found]
 
 

@@ -41,23 +41,40 @@ def on_slice(strategy: Strategy, pieces: Sequence[Expr], positions: Sequence[int
 
 
 def cleared(strategy: Strategy) -> Strategy:
-    """Decide the pieces without their denominators."""
-    return partial(_relaxed, relaxations.clear_denominators, strategy)
+    """Decide the pieces without their denominators; with them if a model makes one zero."""
+    return partial(_relaxed, relaxations.clear_denominators, strategy, strategy)
 
 
 def instantiated(strategy: Strategy) -> Strategy:
     """Decide the pieces with some instances in place of each universal."""
-    return partial(_relaxed, relaxations.instantiate, strategy)
+    return partial(_relaxed, relaxations.instantiate, strategy, None)
 
 
-def _relaxed(relax: Callable[[Expr], Expr], strategy: Strategy, pieces: Sequence[Expr]) -> Outcome:
+def _relaxed(
+    relax: Callable[[Expr], Expr],
+    strategy: Strategy,
+    after_misfit: Strategy | None,
+    pieces: Sequence[Expr],
+) -> Outcome:
     weaker = [relax(piece) for piece in pieces]
     outcome = strategy(weaker)
     if not isinstance(outcome, Model):
         return outcome
     changed = (piece for piece, used in zip(pieces, weaker, strict=True) if used is not piece)
-    fits = all(_satisfies(outcome, piece) for piece in changed)
-    return completed(outcome, pieces) if fits else None
+    if all(_satisfies(outcome, piece) for piece in changed):
+        return completed(outcome, pieces)
+    return after_misfit(pieces) if after_misfit else None
+
+
+def abbreviated(strategy: Strategy) -> Strategy:
+    """Refute the pieces with a symbol for each large term that they repeat."""
+    return partial(_abbreviated, strategy)
+
+
+def _abbreviated(strategy: Strategy, pieces: Sequence[Expr]) -> Outcome:
+    shorter = relaxations.abbreviate(pieces)
+    outcome = strategy(shorter) if shorter != list(pieces) else None
+    return None if isinstance(outcome, Model) else outcome
 
 
 def growing(strategy: Strategy) -> Strategy:

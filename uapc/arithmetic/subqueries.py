@@ -13,7 +13,6 @@ from collections.abc import Sequence
 from uapc.arithmetic import attempts, components, deadline, memory
 from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.answers import Effort
-from uapc.arithmetic.engines import Outcome
 from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.memory import Pieces, Query
 from uapc.arithmetic.models import Model
@@ -49,12 +48,14 @@ def examine(pieces: Pieces, effort: Effort, small_core: bool) -> Progress:
     return progress
 
 
-def record(pieces: Pieces, outcome: Outcome) -> None:
-    """Remember what a solver worker has found out about an open subquery."""
-    if isinstance(outcome, frozenset):
-        memory.remember_core(frozenset(pieces[position] for position in outcome), shrunk=False)
-    elif outcome is not None:
+def record(pieces: Pieces, outcome: frozenset[int] | Model) -> Query:
+    """Remember an answer about an open subquery. Gives the pieces that the answer rests on."""
+    if isinstance(outcome, Model):
         memory.models[frozenset(pieces)] = outcome
+        return frozenset(pieces)
+    core = _noted(pieces, frozenset(pieces[position] for position in outcome))
+    memory.remember_core(core, shrunk=False)
+    return core
 
 
 def _divide(pieces: Pieces, effort: Effort, small_core: bool) -> Progress:
@@ -133,7 +134,8 @@ def _like_an_earlier_core(pieces: Pieces) -> Query | None:
     outcome = attempts.attempt(likely, Effort.BRIEF, small_core=False)
     if isinstance(outcome, frozenset):
         return frozenset(likely[position] for position in outcome)
-    record(likely, outcome)
+    if outcome is not None:
+        record(likely, outcome)
     return None
 
 
