@@ -83,10 +83,10 @@ def test_bad_options(options, message):
         analysis_of(SPARE, **options)
 
 
-def test_a_term_does_not_take_a_declared_function_for_a_builtin():
+def test_a_term_takes_a_declared_root_for_the_usual_one():
     (entry,) = loads("Definitions Real sqrt(Real u); End. Problem x>9 -> x>0 End.").entries
-    with pytest.raises(InputError, match="uninterpreted symbol called 'sqrt'"):
-        analysis_of(entry, generalize=(("a1", "sqrt(4)"),))
+    (found,) = analysis_of(entry, generalize=(("a1", "sqrt(4)"),)).sets()
+    assert found.formula == "x>=sqrt(4) -> x>0"
 
 
 def test_a_disequation_takes_no_term():

@@ -17,7 +17,7 @@ from uapc.syntax.trees import Formula, atoms
         ("essential.kyx", 52, 0),
         ("nonlinear.kyx", 141, 0),
         ("advanced.kyx", 10, 0),
-        ("lfcps.kyx", 23, 3),
+        ("lfcps.kyx", 23, 0),
         ("counterexample.kyx", 23, 2),
         ("skydiver.kya", 1, 0),
     ],
@@ -32,6 +32,12 @@ def test_archive(shared, file, entries, unsupported):
             if isinstance(atom, Formula) and atom.origin and not atom.origin.via:
                 written = archive.source.text[atom.origin.start : atom.origin.end]
                 assert parse_formula(written, entry.scope) == atom
+
+
+def test_every_case_study_loads(shared):
+    entries = [entry for path in shared.glob("studies/*/*.ky?") for entry in load(path).entries]
+    assert entries
+    assert [entry.name for entry in entries if entry.error or entry.unsupported] == []
 
 
 def test_the_known_cases_print_as_expected(shared):

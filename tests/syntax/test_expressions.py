@@ -113,9 +113,9 @@ def test_statements():
     assert parse_program("{x'=a,a'=2}") == t.ODE(equations, t.TRUE)
 
 
-def test_invariants_are_kept_in_order_and_variants_are_not():
+def test_invariants_are_kept_in_order_with_the_variants():
     loop = parse_program("{{x'=1}@invariant(x>=old(x))}*@invariant(P, Q)@variant(x>0)")
-    assert loop.invariants == (t.Pred("P"), t.Pred("Q"))
+    assert loop.invariants == (t.Pred("P"), t.Pred("Q"), t.Variant(parse_formula("x>0")))
     assert loop.body.invariants == (t.Cmp(">=", x, t.Func("old", (x,))),)
 
 
