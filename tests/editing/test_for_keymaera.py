@@ -75,6 +75,18 @@ PRE = "Real c; Bool pre(Real x, Real y) <-> x>0 & y>0;"
             """implyR(1); dI('R=="[{x'=1}]x>c()") using "x>c() :: nil\"""",
         ),
         (
+            "y>0 & c>0 & x>c -> [{x'=1}]x>c",
+            "y>0=R",
+            """unfold; dI(1) using "x>c() :: nil\"""",
+            """unfold; dI(1) using "x>c() :: nil\"""",
+        ),
+        (
+            "y>0 & c>0 & x>0 -> c>0 & x>=0",
+            "y>0=R",
+            """unfold; edit("x>=0", -3=="x>0") using "y>0"; QE""",
+            """unfold; edit("x>=0", -2=="x>0") using "nil"; QE""",
+        ),
+        (
             "y>0 & x>0 -> 1*x+0>0",
             "y>0=R",
             """simplify('R=="y>0&x>0->#1*x#+0>0"); QE""",

@@ -259,6 +259,11 @@ ProgramVariables Real x, y; End. Problem {problem} End. End."""
         ("c>0 -> p(1*x) & x+k>0", "implyR(1); simplify(1)", ["c>0 ==> p(x) & x+k>0"]),
         ("p(x) -> [{x'=1}]x>0", "implyR(1); dW(1)", ["true ==> x>0"]),
         (
+            "p(x) -> [{x'=1}]x>0",
+            'implyR(1); diffInvariant("p(x)", 1); dW(1)',
+            ["(true & x>0 & c>0) & c>0 ==> x>0"],
+        ),
+        (
             "p(x) -> [{x:=1;}*]x>0",
             'implyR(1); loop("x>0", 1)',
             ["p(x) ==> x>0", "x>0 :: c>0 ==> x>0", "x>0 :: c>0 ==> [x:=1;]x>0"],

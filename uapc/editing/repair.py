@@ -176,8 +176,16 @@ class Repair(EntryInterpreter):
                     continue
             elif formula == old.sequent[before.at] and not self.manner.strict_tactics:
                 continue
-            text = _with_mark(formula, path, view)
+            text = _with_mark(formula, path, self._view_for(quoted, view))
             self.tokens.requote(self.tokens.number(locator.formula.offset), text)
+
+    def _view_for(self, written: Formula, view: View) -> View:
+        """The view in which to write a string anew.
+
+        If the script runs only with everything expanded, a string with a definition stays folded.
+        """
+        has_definition = self.reader.view.shown(written) != written
+        return self.reader.view if has_definition and not self.manner.folded else view
 
     def cases(self, script: trees.Branches, tasks: list[Task]) -> list[trees.Script]:
         token = self.tokens.number(script.offset)
@@ -191,14 +199,16 @@ class Repair(EntryInterpreter):
         else:
             cases = self._case_indices(script, tasks)
         texts = [task.label_texts() for task in tasks]
-        for case, labels in zip(cases, texts, strict=True):
+        for case, task, labels in zip(cases, tasks, texts, strict=True):
             quoted = script.labels[case]
-            if quoted is not None and case in old.cases:
-                count = _telling(labels, texts, len(quoted.split("//")))
-                if labels and labels[-count:] != old.labels[old.cases.index(case)][-count:]:
-                    self.tokens.requote(
-                        self.tokens.number(quoted.offset), "//".join(labels[-count:])
-                    )
+            if quoted is None or case not in old.cases or not labels:
+                continue
+            count = _telling(labels, texts, len(quoted.split("//")))
+            if labels[-count:] != old.labels[old.cases.index(case)][-count:]:
+                written = self.reader.label(quoted.split("//")[-1])
+                if written is not None and (view := self._view_for(written, EXPANDED)).definitions:
+                    labels = [x if isinstance(x, str) else view.text(x) for x in task.labels]
+                self.tokens.requote(self.tokens.number(quoted.offset), "//".join(labels[-count:]))
         if gone := set(old.cases) - set(cases):
             self.tokens.keep_cases(token, [n for n in range(len(script.parts)) if n not in gone])
         return [script.parts[case] for case in cases]
@@ -214,13 +224,14 @@ class Repair(EntryInterpreter):
         for item, formula in zip(written, mask[1], strict=True):
             at = max(old.positions(), key=lambda at: likeness(formula, old[at]))
             unchanged = old[at] in (new.left if at < 0 else new.right)
-            if self.reader.view.shown(self.reader.formula(item)) in shown or (
+            read = self.reader.formula(item)
+            if self.reader.view.shown(read) in shown or (
                 unchanged and not self.manner.strict_tactics
             ):
                 items.append(item.text.strip())
             elif not self._fates.vanishes(old[at]):
                 found = self._fates.find(old, Position(at), new, SIMILAR)
-                items += [view.text(new[found.at])] if found else []
+                items += [self._view_for(read, view).text(new[found.at])] if found else []
         if items == [item.text.strip() for item in written]:
             return super().using(script, task)
         self.tokens.requote(token, text := " :: ".join([*dict.fromkeys(items), "nil"]))

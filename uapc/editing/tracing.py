@@ -99,6 +99,9 @@ class EntryInterpreter(Interpreter):
     ) -> Results:
         """Make a call at these positions, whatever its locators say."""
         sequent, view = task.goal.sequent, task.view or EXPANDED
+        masked = tuple(f for f in view.masked if all(f is not sequent[at] for at, _ in positions))
+        view = replace(view, masked=masked)
+        task = task._replace(view=view)
         paths = [path + (inside if index == 0 else ()) for index, (_, path) in enumerate(positions)]
         targets = tuple(
             Position(at, script_path(sequent[at], path))
@@ -124,15 +127,15 @@ class EntryInterpreter(Interpreter):
         finally:
             self.strict = before
 
-    def _closes(self, script: trees.Script, task: Task) -> bool:
-        # In the narrowed goal, positions would be counted otherwise than the script counts them.
-        if (
-            isinstance(script, trees.Call)
-            and TACTICS.get(script.name)
-            and TACTICS[script.name].sides
-        ):
-            return False
-        return super()._closes(script, task)
+    def using(self, script: trees.Using, task: Task) -> list[Task]:
+        """A call with positions sees the whole goal, in which the script counts them."""
+        body, sequent, view = script.body, task.goal.sequent, task.view or EXPANDED
+        if not isinstance(body, trees.Call) or not body.locators:
+            return super().using(script, task)
+        keep = masks.listed(sequent, self.reader.formulas(script.formulas))
+        masked = tuple(sequent[at] for at in sequent.positions() if at not in keep)
+        after = self.evaluate(body, [task._replace(view=replace(view, masked=masked))])
+        return [one._replace(view=replace(one.view or view, masked=view.masked)) for one in after]
 
     def _run_quoted(self, quoted: trees.Quoted, task: Task) -> list[Task]:
         """A script inside a string has no tokens of its own, so it is only run."""

@@ -6,6 +6,7 @@ Here c is twice the sum of `g^2+1` over the entries g of G.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial, reduce
 
 from uapc import kernel
@@ -37,7 +38,8 @@ from uapc.tactics.shapes import invented, unused_name
 
 _MAX_TERMS = 8
 _TWO = numeral(2)
-_plus, _times = partial(BinOp, "+"), partial(BinOp, "*")
+_plus: Callable[[Term, Term], Term] = partial(BinOp, "+")
+_times: Callable[[Term, Term], Term] = partial(BinOp, "*")
 
 Entry = tuple[Term, Term, Term]
 """g, p and q, where the derivative of p has the summand `g*q`."""
@@ -53,7 +55,7 @@ def cut_vector(goal: Goal, at: int) -> Goal:
     use, show = goal.apply(kernel.dc(at, reduce(And if vanishing else Or, atoms)))
     at, norm = len(show.sequent.right), reduce(_plus, map(_square, terms))
     show = restate(show, at, Cmp("<=" if vanishing else ">", norm, ZERO))
-    bound = reduce(_plus, (_plus(_square(g), ONE) for g, _, _ in entries), ZERO)
+    bound = reduce(_plus, [ZERO, *(_plus(_square(g), ONE) for g, _, _ in entries)])
     cofactor = _cofactor(bound, vanishing)
     start, step, defined = show.apply(kernel.darboux(at, cofactor, None, former_names(show, at)))
     decide(start)
@@ -77,7 +79,8 @@ def _terms(post: Formula) -> tuple[bool, list[Term]]:
 
 def _closure(terms: list[Term], rates: dict[str, Term]) -> tuple[list[Term], list[Entry]]:
     """The terms and those that their derivatives bring in, with the entries of G."""
-    terms, entries, done = list(terms), [], 0
+    entries: list[Entry] = []
+    terms, done = list(terms), 0
     while done < len(terms):
         if len(terms) > _MAX_TERMS:
             raise Refused("the derivatives are no combination of few terms")

@@ -64,7 +64,7 @@ def _cancels(term: Term, view: View) -> bool:
 def _negative(term: Term, view: View) -> Term:
     if not _cancels(term, view):
         return Neg(term)
-    return Num(-term.value) if isinstance(term, Num) else term.parts[0]  # type: ignore[no-any-return]
+    return Num(-term.value) if isinstance(term, Num) else term.parts[0]
 
 
 def _is_literal(term: Node) -> bool:

@@ -68,7 +68,12 @@ def cut_by_induction(use: Use) -> Results:
             Auto().close(show)
         elif rest := ode.diff_induction(show, len(show.sequent.right)):
             raise Stuck("dI does not prove the cut", rest[0].sequent)
-    return [using.goal]
+    # Proving a folded cut expands every definition, and KeYmaera X does that in all its goals.
+    cuts = use.reader.formulas(use.strings[0])
+    if all(use.reader.view.shown(cut) == cut for cut in cuts):
+        return [using.goal]
+    sequent = using.goal.sequent
+    return [Task(using.goal, view=use.view.expanding(sequent.left + sequent.right))]
 
 
 @tactic("dR", "_", 1)
