@@ -21,7 +21,7 @@ from uapc.analysis.search.summary import Settling, Tally
 from uapc.analysis.search.undecided import open_levels, seek_withheld
 from uapc.arithmetic import deadline
 from uapc.errors import InputError, OutOfTime
-from uapc.kernel import ConditionalProof, Proof
+from uapc.kernel import AnyProof
 from uapc.syntax.printer import show
 from uapc.syntax.scope import Scope
 
@@ -38,7 +38,7 @@ class Analysis:
 
     def __init__(
         self,
-        proof: Proof | ConditionalProof,
+        proof: AnyProof,
         options: Options | None = None,
         scope: Scope | None = None,
         lenient: bool = False,
@@ -59,7 +59,7 @@ class Analysis:
         ]
         self.complete = False
         """Whether the last run of `sets` gave every optimal set."""
-        self.certificates: list[Proof] = []
+        self.certificates: list[AnyProof] = []
         """The proofs that the replay of the latest set made."""
         self.certified: set[Answer] = set()
         """The answers that replay has passed."""

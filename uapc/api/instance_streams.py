@@ -45,6 +45,7 @@ class _Draw(Task):
     sets: tuple[MutationSet, ...] = ()
     size: int = 0
     seed: int = 0
+    proves = False
 
     def work(self, entry: Entry, channel: Channel) -> None:
         channel.doing("counting instances")
@@ -63,7 +64,9 @@ def count_and_draw(
     result, late = live.wait(), batch.interrupted
     left = batch.task.timeout - result.stats.prove_seconds - result.stats.analyze_seconds
     seconds = _LEAST_SECONDS if late else max(left, _LEAST_SECONDS)
-    draw = _Draw(None, batch.task.options, None, seconds, tuple(result.sets), size, seed)
+    draw = _Draw(
+        None, batch.task.options, None, seconds, sets=tuple(result.sets), size=size, seed=seed
+    )
 
     def keep_up(drawing: Batch) -> None:
         batch.poll()

@@ -53,7 +53,7 @@ from uapc.kernel.programs import (
     loop,
     pad,
 )
-from uapc.kernel.proof import ConditionalProof, Goal, Inference, Proof, rerun
+from uapc.kernel.proof import AnyProof, ConditionalProof, Goal, Inference, Proof, rerun
 from uapc.kernel.propositional import (
     and_intro,
     and_left,
@@ -89,6 +89,7 @@ seal()
 __all__ = [
     "AXIOMS",
     "LAWS",
+    "AnyProof",
     "ConditionalProof",
     "Goal",
     "Inference",

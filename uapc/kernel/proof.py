@@ -57,6 +57,9 @@ class ConditionalProof(_Closed):
         return tuple(node.sequent for node in self.nodes if node.step.rule == ASSUMED)
 
 
+AnyProof = Proof | ConditionalProof
+
+
 class Goal:
     """A node of a proof that is being built. It is open until a step is applied to it."""
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import reduce
+from typing import Any
 
 from uapc.kernel import Sequent
 from uapc.report.result import EntryResult
@@ -25,7 +26,7 @@ from uapc.syntax.trees import (
     conjunction,
     walk,
 )
-from uapc.syntax.variables import N, with_parts
+from uapc.syntax.variables import with_parts
 
 
 def assumed_archive(results: Sequence[EntryResult]) -> str:
@@ -74,7 +75,7 @@ class _Renaming:
             self._names[kind, old] = new
         return self._names[kind, old]
 
-    def apply(self, node: N) -> N:
+    def apply(self, node: Node) -> Any:
         node = unabbreviated(node) if isinstance(node, Interpreted) else node
         parts = [self.apply(part) for part in node.parts]
         new: Node = with_parts(node, parts)
@@ -84,7 +85,7 @@ class _Renaming:
             new = type(node)(self._name(Var, node.var), parts[0])
         elif isinstance(node, Func | Pred) and node.name not in BUILTINS:
             new = type(node)(self._name(type(node), node.name), tuple(parts))
-        return new  # type: ignore[return-value]
+        return new
 
 
 def _declarations(formula: Formula, result: EntryResult) -> tuple[list[str], list[str]]:

@@ -36,15 +36,17 @@ Lookup = Callable[[str], Lemma | None]
 
 def key_of(entry: Entry) -> str:
     """The same for two entries with the same text and shared definitions, in any process."""
-    spans = (*entry.shared, entry.outline)
-    text = "\0".join(entry.source.text[span.start : span.end] for span in spans)
+    spans = [(block.start, block.end) for block in entry.shared]
+    spans.append((entry.outline.start, entry.outline.end))
+    text = "\0".join(entry.source.text[start:end] for start, end in spans)
     return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()
 
 
 def steps_of(attempt: Attempt) -> Steps | None:
     """The hints of a lemma are another entry's, so they lose their places in the file."""
-    proof = attempt.proof or attempt.conditional
-    return proof and tuple(node.step.map_hints(invented) for node in proof.nodes)
+    if (proof := attempt.proof or attempt.conditional) is None:
+        return None
+    return tuple(node.step.map_hints(invented) for node in proof.nodes)
 
 
 @lru_cache(maxsize=8)

@@ -144,7 +144,7 @@ def lemma(archive: Source | None, offset: int | None, name: str) -> lemmas.Lemma
     known = lemmas.current()
     entry = known.find(name, archive, offset)
     proving = partial(prove, assume_arithmetic=known.assume_arithmetic)
-    return entry and known.proved(entry, proving)
+    return None if entry is None else known.proved(entry, proving)
 
 
 _Way = ByAuto | ByScript
@@ -222,12 +222,19 @@ class _Search:
             self._ways.append(passes[-1])
             return passes[-1]
 
+        has_folds = bool(reader.view.definitions)
         with suppress(NotAsWritten):
-            yield one_pass(reader.view, share, stops_early=bool(reader.view.definitions))
-        if reader.view.definitions and not any(way.partial.as_written for way in passes):
-            yield one_pass(EXPANDED, share * _SECOND_VIEW_SHARE)
-            if len(passes) == 1 and not passes[0].partial.as_written:
+            yield one_pass(reader.view, share, stops_early=has_folds or self._has_proof)
+        if has_folds and not any(way.partial.as_written for way in passes):
+            with suppress(NotAsWritten):
+                yield one_pass(EXPANDED, share * _SECOND_VIEW_SHARE, stops_early=self._has_proof)
+            if len(passes) == 1 and not (passes[0].partial.as_written or self._has_proof):
                 yield one_pass(reader.view, share)
+
+    @property
+    def _has_proof(self) -> bool:
+        """Then only a script as written is worth more."""
+        return any(way.attempt.proof for way in self._ways)
 
     def _otherwise(self) -> Iterator[_Way]:
         scripted = [way for way in self._ways if isinstance(way, ByScript)]
@@ -247,7 +254,7 @@ class _Search:
         if self._assumable():
             return  # the analysis needs the rest of the time
         automatic = [way for way in self._ways if isinstance(way, ByAuto)]
-        unfinished: list[_Way] = [way for way in mended if way.attempt.timed_out][:1]
+        unfinished: list[_Way] = [*[way for way in mended if way.attempt.timed_out][:1]]
         unfinished += [way for way in automatic if way.attempt.timed_out]
         for one in unfinished:
             seconds = None if one is unfinished[-1] else deadline.remaining() / 2
@@ -276,7 +283,7 @@ class _Search:
         for script, passes in self._passes.items():
             if isinstance(passes, InputError):
                 lines.append(about_script(script.name, str(passes)))
-            elif not (closed and chosen in passes):
+            elif passes and not (closed and chosen in passes):
                 lines.append(self._best(passes).attempt.message)
         if isinstance(chosen, ByAuto) and not closed:
             lines.append(result.message)

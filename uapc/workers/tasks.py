@@ -18,7 +18,7 @@ from uapc.analysis.labels.labelling import check_options, label_problem
 from uapc.analysis.options import Options
 from uapc.arithmetic import deadline, pool, solver
 from uapc.errors import InputError, OutOfTime, UapcError
-from uapc.kernel import ConditionalProof, Proof
+from uapc.kernel import AnyProof
 from uapc.processes.serving import Send
 from uapc.processes.starting import forks
 from uapc.runs.beside_proof import Refuter
@@ -37,7 +37,7 @@ _EXPLAINING_SHARE = 0.25
 """Of the time limit, for finding out whether a failure rests on an undefined term."""
 _ALLOCATIONS_PER_COLLECTION = 50_000
 
-FollowUp = Callable[[Entry, Proof | ConditionalProof, Options, Channel], None]
+FollowUp = Callable[[Entry, AnyProof, Options, Channel], None]
 
 
 def prepare_worker() -> None:

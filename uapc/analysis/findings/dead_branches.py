@@ -13,7 +13,7 @@ from uapc.analysis.results import Finding
 from uapc.arithmetic import deadline
 from uapc.arithmetic.solver import Sat, Unsat
 from uapc.errors import OutOfTime
-from uapc.kernel import Goal, Proof, Refused, Sequent
+from uapc.kernel import AnyProof, Goal, Refused, Sequent
 from uapc.syntax.printer import show
 from uapc.syntax.trees import ODE, Choice, Formula, Loop, Not, Test, walk
 from uapc.tactics.auto import Auto
@@ -58,7 +58,7 @@ def _suspects(candidates: list[Guard]) -> list[Guard]:
     return found[::-1]
 
 
-def _proves(claim: Formula, proof: Proof) -> bool:
+def _proves(claim: Formula, proof: AnyProof) -> bool:
     loops = any(isinstance(node, Loop) for node in walk(claim))
     for borrowing in (True, False) if loops else (False,):
         deadline.check()
@@ -74,7 +74,7 @@ def _proves(claim: Formula, proof: Proof) -> bool:
     return False
 
 
-def _borrow(root: Goal, proof: Proof) -> Iterator[Goal]:
+def _borrow(root: Goal, proof: AnyProof) -> Iterator[Goal]:
     """The goals left after the proof's own induction, which automation may not find again."""
     pending = [(root, 0)]
     while pending:

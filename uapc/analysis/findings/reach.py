@@ -13,7 +13,7 @@ from itertools import count
 
 from uapc import kernel
 from uapc.arithmetic import deadline
-from uapc.kernel import Goal, Proof, Refused, Sequent
+from uapc.kernel import AnyProof, Goal, Refused, Sequent
 from uapc.syntax import variables
 from uapc.syntax.trees import (
     ODE,
@@ -91,7 +91,7 @@ class _State:
         self.known += tuple(self.now(part) for part in conjuncts(formula) if is_first_order(part))
 
 
-def guards(proof: Proof) -> list[Guard]:
+def guards(proof: AnyProof) -> list[Guard]:
     """The written guards of the programs that the problem makes claims about, in reading order."""
     run = _Run(proof)
     run.claim(proof.conclusion.right[0], _State(), ())
@@ -99,7 +99,7 @@ def guards(proof: Proof) -> list[Guard]:
 
 
 class _Run:
-    def __init__(self, proof: Proof) -> None:
+    def __init__(self, proof: AnyProof) -> None:
         self.guards: list[Guard] = []
         self._numbers = count()
         self._invariants: dict[object, dict[Formula, None]] = {}

@@ -320,7 +320,7 @@ class Interpreter:
                 narrowed, keep = masks.with_targets(body, targets, keep)
         if tactic is None or tactic.closes:
             kept = task._replace(goal=task.goal.apply(kernel.cohide(keep))[0])
-            if self._masked(narrowed, kept) == []:
+            if self._closes(narrowed, kept):
                 return []
             task.goal.undo()
         masked = tuple(sequent[at] for at in sequent.positions() if at not in keep)
@@ -330,6 +330,9 @@ class Interpreter:
             task.goal.undo()
             return self.evaluate(body, [task])
         return [one._replace(view=replace(one.view or view, masked=view.masked)) for one in after]
+
+    def _closes(self, script: Script, narrowed: Task) -> bool:
+        return self._masked(script, narrowed) == []
 
     def _masked(self, script: Script, task: Task) -> list[Task] | None:
         """The goals after a script, or None if it fails and may be tried without its mask."""

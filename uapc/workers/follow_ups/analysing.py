@@ -12,7 +12,7 @@ from uapc.analysis.options import Options
 from uapc.analysis.results import MutationSet
 from uapc.arithmetic import deadline
 from uapc.errors import InputError, OutOfTime
-from uapc.kernel import Proof, Sequent
+from uapc.kernel import AnyProof, Sequent
 from uapc.syntax.archive import Entry
 from uapc.workers.updates import Channel
 
@@ -24,7 +24,7 @@ _ALLOWANCE_SHARE, _LEAST_ALLOWANCE = 0.5, 4.0
 """The summary and the findings each get this share of what the sets took, or this many seconds."""
 
 
-def open_analysis(entry: Entry, proof: Proof, options: Options, channel: Channel) -> Analysis:
+def open_analysis(entry: Entry, proof: AnyProof, options: Options, channel: Channel) -> Analysis:
     from uapc.analysis.proof_analysis import Analysis  # imports clingo, which proving does not need
 
     analysis = Analysis(proof, options, entry.scope, lenient=True)
@@ -52,7 +52,7 @@ class Analyse:
 
             require_cvc5()
 
-    def __call__(self, entry: Entry, proof: Proof, options: Options, channel: Channel) -> None:
+    def __call__(self, entry: Entry, proof: AnyProof, options: Options, channel: Channel) -> None:
         analysis = open_analysis(entry, proof, options, channel)
         started = time.monotonic()
         sets: list[MutationSet] = []
@@ -95,7 +95,7 @@ class Analyse:
 EVERY_SET = Analyse(limit=None, conclusions=False)
 
 
-def _arithmetic_leaves(proofs: Sequence[Proof]) -> dict[Sequent, None]:
+def _arithmetic_leaves(proofs: Sequence[AnyProof]) -> dict[Sequent, None]:
     return {node.sequent: None for one in proofs for node in one.nodes if node.step.rule == "qe"}
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from uapc.analysis.labels.labelling import check_options
 from uapc.analysis.options import Options
-from uapc.kernel import Proof
+from uapc.kernel import AnyProof
 from uapc.syntax.archive import Entry
 from uapc.workers.batch import Batch
 from uapc.workers.follow_ups.analysing import open_analysis
@@ -30,7 +30,7 @@ class Revise:
             problems = [(e.problem, e.scope) for e in entries if e.problem is not None]
             check_options(Options(keep=tuple(atom for atom, _ in self.mutate)), problems)
 
-    def __call__(self, entry: Entry, proof: Proof, options: Options, channel: Channel) -> None:
+    def __call__(self, entry: Entry, proof: AnyProof, options: Options, channel: Channel) -> None:
         from uapc.editing import revise
 
         analysis = open_analysis(entry, proof, options, channel)

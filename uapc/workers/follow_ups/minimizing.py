@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from uapc.analysis.options import Options
 from uapc.arithmetic import deadline
 from uapc.errors import OutOfTime
-from uapc.kernel import Proof
+from uapc.kernel import AnyProof
 from uapc.syntax.archive import Entry
 from uapc.workers.follow_ups.analysing import open_analysis
 from uapc.workers.updates import Channel
@@ -27,7 +27,7 @@ class Minimize:
     revise: bool = False
     """Whether the answer is to be a `Revision` that writes the model."""
 
-    def __call__(self, entry: Entry, proof: Proof, options: Options, channel: Channel) -> None:
+    def __call__(self, entry: Entry, proof: AnyProof, options: Options, channel: Channel) -> None:
         from uapc.minimizing.minimizer import Minimizer, first_options
 
         analysis = open_analysis(entry, proof, first_options(options, self.statements), channel)

@@ -11,14 +11,14 @@ from uapc.analysis.options import Options, is_hint_label, no_such_atom, select
 from uapc.analysis.results import Atom
 from uapc.arithmetic import deadline
 from uapc.errors import InputError, OutOfTime
-from uapc.kernel import Proof
+from uapc.kernel import AnyProof
 from uapc.report.result import Explanation
 from uapc.syntax.archive import Entry
 from uapc.workers.follow_ups.analysing import open_analysis
 from uapc.workers.updates import Channel
 
 
-def show_proof(entry: Entry, proof: Proof, options: Options, channel: Channel) -> None:
+def show_proof(entry: Entry, proof: AnyProof, options: Options, channel: Channel) -> None:
     from uapc.analysis.questions.proof_view import proof_nodes, proof_with_sets
 
     analysis = open_analysis(entry, proof, options, channel)
@@ -26,7 +26,7 @@ def show_proof(entry: Entry, proof: Proof, options: Options, channel: Channel) -
     channel.assign(nodes=proof_with_sets(analysis))
 
 
-def export_facts(entry: Entry, proof: Proof, options: Options, channel: Channel) -> None:
+def export_facts(entry: Entry, proof: AnyProof, options: Options, channel: Channel) -> None:
     from uapc.analysis.search.export import fact_bases
 
     analysis = open_analysis(entry, proof, options, channel)
@@ -64,7 +64,7 @@ class Why:
             raise no_such_atom(self.selector, known)
         return kept
 
-    def __call__(self, entry: Entry, proof: Proof, options: Options, channel: Channel) -> None:
+    def __call__(self, entry: Entry, proof: AnyProof, options: Options, channel: Channel) -> None:
         from uapc.analysis.questions.failing_runs import run_without
         from uapc.analysis.questions.reasons import Reasons
 
