@@ -216,7 +216,8 @@ class View:
         """With the visible uses of one name expanded in some trees, or else all at any depth."""
         if not self.definitions:
             return self
-        uses, pending, seen = set(), list(nodes), set()
+        uses: set[tuple[int, ...]] = set()
+        pending, seen = list(nodes), set()
         while pending:
             node = pending.pop()
             if id(node) in seen:

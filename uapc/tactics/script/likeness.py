@@ -9,7 +9,7 @@ from __future__ import annotations
 import re
 import zlib
 from collections import Counter
-from collections.abc import Collection, Hashable
+from collections.abc import Hashable
 from functools import lru_cache
 from itertools import pairwise
 
@@ -121,22 +121,6 @@ class _Values:
 @lru_cache(maxsize=2048)
 def _inverse(value: int) -> int:
     return pow(value, _PRIME - 2, _PRIME)
-
-
-def nearest_names(text: str, known: Collection[str]) -> dict[str, str]:
-    """For each indexed name that a text reads and nobody knows, the known one just below it.
-
-    Releases of KeYmaera X differ in how many old values they name, so `v_1` may be our `v_0`.
-    """
-    own = re.findall(r"(?:\\forall|\\exists)\s+(\w+)|,\s*(\w+)\s*\)", text)
-    introduced = {quantified or ("abbrv" in text and named) for quantified, named in own}
-    found = {}
-    for name, stem, index in re.findall(r"\b(([A-Za-z][^\W_]*_+)(\d{1,3}))\b", text):
-        if name not in known and name not in introduced:
-            lower = [*(f"{stem}{other}" for other in reversed(range(int(index)))), stem]
-            if nearest := next((other for other in lower if other in known), None):
-                found[name] = nearest
-    return found
 
 
 def is_instance(pattern: Node, node: Node, indices: bool = True) -> bool:
