@@ -12,6 +12,7 @@ from functools import cache
 from uapc.arithmetic import deadline, memory, opaque_terms, pool
 from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.attempts import has_few_symbols, has_quotients, is_linear
+from uapc.arithmetic.corners import at_corners, corners, ranges
 from uapc.arithmetic.engines import CLASSIC, NLQSAT, NLSAT, SMT, SUBSTITUTING, Engine
 from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.guessing import guessing
@@ -129,6 +130,10 @@ def _strategies(pieces: Sequence[Expr]) -> list[Strategy]:
         return [direct(SMT, Arbitrary.FUNCTIONS, track=True)]
     ground = _ground_strategies(has_few_symbols(pieces), has_quotients(pieces))
     if not any(piece.height for piece in pieces):
+        if parameters := ranges(pieces):
+            few = has_few_symbols(next(corners(pieces, parameters))[1])
+            first, second, *_ = _ground_strategies(few, has_quotients(pieces))
+            ground = [at_corners(first), ground[0], at_corners(second), *ground[1:]]
         if len(only_squared(pieces)) < _FEWEST_SQUARES:
             return ground
         return [on_squares(ground[0]), ground[0], on_squares(ground[2]), *ground[1:]]
