@@ -21,6 +21,7 @@ from uapc.errors import InputError, UapcError
 from uapc.minimizing.results import Minimal, Verdict
 from uapc.report.formats import render
 from uapc.report.result import EntryResult, Explanation
+from uapc.runs.results import Run
 from uapc.syntax.archive import Archive, Entry, load, loads
 from uapc.syntax.warnings import ReadingWarning
 from uapc.workers.batch import NoAnswer
@@ -43,6 +44,7 @@ __all__ = [
     "Options",
     "ReadingWarning",
     "Reason",
+    "Run",
     "Stream",
     "Summary",
     "UapcError",

@@ -12,7 +12,6 @@ from uapc.arithmetic.solver import Model, Sat, refute
 from uapc.syntax.trees import Formula, Term
 from uapc.syntax.variables import replace
 
-_ASKING_SECONDS = 0.1
 _SMALL = [Fraction(n) for n in (0, 1, -1, 2, -2)]
 _DIGITS = (1, 2, 3, 5, 8)
 
@@ -86,5 +85,5 @@ def _with_value(
         return moved
     if deadline.remaining() <= 0:
         return None
-    answer = refute(substituted(conditions, {unknown: value}), seconds=_ASKING_SECONDS)
+    answer = refute(substituted(conditions, {unknown: value}), briefly=True)
     return answer.model.moved(unknown, value) if isinstance(answer, Sat) else None

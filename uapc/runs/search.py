@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 
 MAX_SECONDS = 60.0
 """For a search without an enclosing time limit."""
-_GLANCE_SECONDS = 0.1
+_FIRST_SECONDS = 0.2
 _SIMULATIONS = 3
 _PASSES = 4
 _MAX_ROUNDS = 200
@@ -123,7 +123,7 @@ class RunSearch:
 
     def _glance(self, rounds: int, candidate: Candidate) -> Run | None:
         unrolling = Unrolling().follow(candidate.moves)
-        found = solving.solve(candidate, unrolling, _GLANCE_SECONDS)
+        found = solving.solve(candidate, unrolling, None)
         if isinstance(found, Run):
             return found
         if unrolling.solved:
@@ -131,7 +131,7 @@ class RunSearch:
                 return None
         elif _is_blocked(candidate.moves):
             return None
-        elif run := solving.solve_nearly(candidate, _GLANCE_SECONDS):
+        elif run := solving.solve_nearly(candidate, None):
             return run
         deadline.check()  # a glance that was cut short is taken again
         efforts = _efforts(candidate, unrolling)
@@ -158,7 +158,7 @@ class RunSearch:
 
 def _is_blocked(moves: tuple[Move, ...]) -> bool:
     unrolling = Unrolling("relax").follow(moves)
-    answer = None if unrolling.guessed else refute(unrolling.conditions, seconds=_GLANCE_SECONDS)
+    answer = None if unrolling.guessed else refute(unrolling.conditions, briefly=True)
     return isinstance(answer, Unsat)
 
 
@@ -172,7 +172,7 @@ def _efforts(candidate: Candidate, unrolling: Unrolling) -> Iterator[_Effort]:
         return Simulator(candidate)
 
     for index in range(_PASSES):
-        seconds = 2 * _GLANCE_SECONDS * 3**index
+        seconds = _FIRST_SECONDS * 3**index
         if unrolling.guessed:
             yield partial(solving.solve_elsewhere, candidate, index + 1, seconds)
         if unrolling.solved:

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from uapc.arithmetic import deadline
 from uapc.arithmetic.polynomials import numeral
-from uapc.arithmetic.solver import Model, Sat, Unsat, refute
+from uapc.arithmetic.solver import Model, Sat, Unknown, Unsat, refute
 from uapc.runs.candidates import Candidate
 from uapc.runs.plain_numbers import approximate, pin, plainest, substituted
 from uapc.runs.results import Run
@@ -20,11 +20,16 @@ _SHORT_RUNS = ((Fraction(1), 2), (Fraction(1, 10), 2), (Fraction(1, 1000), 1000)
 _OTHER_STARTS = 3
 
 
-def solve(candidate: Candidate, unrolling: Unrolling, seconds: float) -> Run | Unsat | None:
+def ask(conditions: Sequence[Formula], seconds: float | None) -> Sat | Unsat | Unknown:
+    """Without seconds, Z3 gets a few steps in this process, which are the same on every machine."""
+    return refute(conditions, seconds=seconds, briefly=seconds is None)
+
+
+def solve(candidate: Candidate, unrolling: Unrolling, seconds: float | None) -> Run | Unsat | None:
     """A run, or `Unsat` if the conditions of this unrolling have no solution."""
     conditions = unrolling.conditions
     for added in ([], unrolling.throughout)[: 1 + bool(unrolling.throughout)]:
-        answer = refute([*conditions, *added], seconds=seconds)
+        answer = ask([*conditions, *added], seconds)
         if not isinstance(answer, Sat):
             return answer if isinstance(answer, Unsat) else None
         if run := _plain_run(candidate, unrolling, [*conditions, *added], answer.model):
@@ -32,7 +37,7 @@ def solve(candidate: Candidate, unrolling: Unrolling, seconds: float) -> Run | U
     return None
 
 
-def solve_nearly(candidate: Candidate, seconds: float) -> Run | None:
+def solve_nearly(candidate: Candidate, seconds: float | None) -> Run | None:
     """Let polynomials stand in for the solutions: of simpler ODEs, or Taylor's for a short time."""
     unrolling = Unrolling("simplify").follow(candidate.moves)
     if unrolling.simplified and isinstance(run := solve(candidate, unrolling, seconds), Run):
@@ -56,7 +61,7 @@ def solve_nearly(candidate: Candidate, seconds: float) -> Run | None:
             for op, sign in (("<=", 1), (">=", -1))
         ]
         conditions = [*tame, *conditions]
-        if isinstance(answer := refute(conditions, seconds=seconds), Sat):
+        if isinstance(answer := ask(conditions, seconds), Sat):
             exact, model = _plain(others, conditions, answer.model)
             if run := _checked(candidate, unrolling, exact | fixed, model):
                 return run
@@ -74,7 +79,7 @@ def _clearly(condition: Formula, margin: Fraction) -> Formula:
     return Or(above, below) if condition.op == "!=" else above if ">" in condition.op else below
 
 
-def solve_with_fixed_constants(candidate: Candidate, seconds: float) -> Run | None:
+def solve_with_fixed_constants(candidate: Candidate, seconds: float | None) -> Run | None:
     """Much of the degree comes from constants such as a braking force, and few matter."""
     unrolling = Unrolling().follow(candidate.moves)
     constants = [s for s in candidate.symbols if not s.names & candidate.formula.writes]
@@ -82,11 +87,11 @@ def solve_with_fixed_constants(candidate: Candidate, seconds: float) -> Run | No
     own = [condition for condition in unrolling.conditions if variables.isdisjoint(walk(condition))]
     constrained = [s for s in constants if any(s in walk(condition) for condition in own)]
     for favourites in ((1, -1, 2), (-1, 1, -2)):
-        if not constrained or not isinstance(answer := refute(own, seconds=seconds), Sat):
+        if not constrained or not isinstance(answer := ask(own, seconds), Sat):
             break
         wishes = [Fraction(favourite) for favourite in favourites]
         fixed, _ = pin(own, answer.model, constrained, lambda *_, wishes=wishes: iter(wishes))
-        answer = refute(substituted(unrolling.conditions, fixed), seconds=seconds)
+        answer = ask(substituted(unrolling.conditions, fixed), seconds)
         if isinstance(answer, Sat):
             model = answer.model
             for constant, value in fixed.items():
@@ -98,12 +103,12 @@ def solve_with_fixed_constants(candidate: Candidate, seconds: float) -> Run | No
     return None
 
 
-def solve_elsewhere(candidate: Candidate, rounds: int, seconds: float) -> Run | None:
+def solve_elsewhere(candidate: Candidate, rounds: int, seconds: float | None) -> Run | None:
     """Where a requirement could only be guessed at, one start may fail and another do."""
     unrolling = Unrolling(rounds=rounds).follow(candidate.moves)
     conditions = list(unrolling.conditions)
     for _ in range(_OTHER_STARTS):
-        if not isinstance(answer := refute(conditions, seconds=seconds), Sat):
+        if not isinstance(answer := ask(conditions, seconds), Sat):
             break
         exact, model = _plain(candidate.unknowns(unrolling), conditions, answer.model)
         if run := _checked(candidate, unrolling, exact, model):
