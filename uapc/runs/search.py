@@ -40,7 +40,8 @@ _MAX_ROUNDS = 200
 _HEAD_START = 0.3
 """Seconds that new paths get before the first path is tried again by dearer methods."""
 
-_ROUND_PENALTY = 0.1
+_ROUND_PENALTY = 1.0
+"""Seconds that a path gets before one with a further round has its first turn."""
 
 _Effort = Callable[[], Run | Unsat | None]
 """A short try at one path. `Unsat` says that the path has no run."""
@@ -122,20 +123,20 @@ class RunSearch:
         return None
 
     def _glance(self, rounds: int, candidate: Candidate) -> Run | None:
-        unrolling = Unrolling().follow(candidate.moves)
-        found = solving.solve(candidate, unrolling, None)
+        unrolling = Unrolling("simplify").follow(candidate.moves)
+        exact = unrolling.solved and not unrolling.simplified
+        found = solving.solve(candidate, unrolling)
+        if found is None:
+            found = solving.solve_by_guessing(candidate, unrolling)
+        if unrolling.simplified and not isinstance(found, Run):
+            found = solving.solve(candidate, Unrolling("skip").follow(candidate.moves))
         if isinstance(found, Run):
             return found
-        if unrolling.solved:
-            if isinstance(found, Unsat):
-                return None
-        elif _is_blocked(candidate.moves):
+        if isinstance(found, Unsat) if exact else _is_blocked(candidate.moves):
             return None
-        elif run := solving.solve_nearly(candidate, None):
-            return run
         deadline.check()  # a glance that was cut short is taken again
-        efforts = _efforts(candidate, unrolling)
-        self._queue(_Retry(_ROUND_PENALTY * rounds, next(self._serial), rounds, efforts))
+        efforts = _efforts(candidate, unrolling, exact)
+        self._queue(_Retry(_ROUND_PENALTY * max(rounds, 1), next(self._serial), rounds, efforts))
         return None
 
     def _queue(self, retry: _Retry) -> None:
@@ -150,7 +151,7 @@ class RunSearch:
         with suppress(OutOfTime):
             found = effort()
         if not isinstance(found, Unsat):
-            cost = retry.cost + (time.monotonic() - begun) * (1 + retry.rounds)
+            cost = retry.cost + (time.monotonic() - begun) * max(retry.rounds, 1)
             cut_short = found is None and deadline.remaining() <= 0
             self._queue(retry._replace(cost=cost, unfinished=effort if cut_short else None))
         return found if isinstance(found, Run) else None
@@ -162,8 +163,8 @@ def _is_blocked(moves: tuple[Move, ...]) -> bool:
     return isinstance(answer, Unsat)
 
 
-def _efforts(candidate: Candidate, unrolling: Unrolling) -> Iterator[_Effort]:
-    """Every method in turn, with more time in each pass."""
+def _efforts(candidate: Candidate, unrolling: Unrolling, exact: bool) -> Iterator[_Effort]:
+    """Every method in turn, with more time in each pass. An `exact` unrolling loses no run."""
 
     @cache
     def simulator() -> Simulator:
@@ -171,15 +172,23 @@ def _efforts(candidate: Candidate, unrolling: Unrolling) -> Iterator[_Effort]:
 
         return Simulator(candidate)
 
+    # The errors of several Taylor polynomials add up to solutions that are none.
+    if not exact and len(unrolling.flows) == 1:
+        for duration in solving.SHORT_RUNS:
+            yield partial(solving.solve_for_short_time, candidate, duration)
     for index in range(_PASSES):
         seconds = _FIRST_SECONDS * 3**index
         if unrolling.guessed:
             yield partial(solving.solve_elsewhere, candidate, index + 1, seconds)
-        if unrolling.solved:
-            yield partial(solving.solve_with_fixed_constants, candidate, seconds)
-        if index or not unrolling.solved:
+        else:
+            yield partial(_solve_again, candidate, unrolling, seconds, exact)
+        if index or not exact:
             yield from [lambda: simulator().attempt()] * (_SIMULATIONS * 2**index)
-        if not unrolling.solved:
-            yield partial(solving.solve_nearly, candidate, seconds)
-        elif not unrolling.guessed:
-            yield partial(solving.solve, candidate, unrolling, seconds)
+        yield partial(solving.solve_by_guessing, candidate, unrolling, seconds)
+
+
+def _solve_again(
+    candidate: Candidate, unrolling: Unrolling, seconds: float, exact: bool
+) -> Run | Unsat | None:
+    found = solving.solve(candidate, unrolling, seconds)
+    return found if exact or isinstance(found, Run) else None
