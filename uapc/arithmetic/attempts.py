@@ -20,12 +20,14 @@ from uapc.arithmetic.strategies import (
     first_of,
     growing,
     instantiated,
+    refuting,
     with_core,
 )
 
 _LINEAR = direct(SMT.using(rlimit=300_000), track=True)
-_LONG = 50
-"""On a longer chain such as `x<y, y<z`, the simplex method is slow to find a model."""
+_ELIMINATION = Engine(("simplify", "fm", "smt")).using(rlimit=300_000)
+_LONG = 150
+"""On a longer chain such as `x<y, y<z`, the simplex method can take cubic time."""
 _NLSAT = NLSAT.briefly()
 _CLASSIC = CLASSIC.using(variable_ordering_strategy=4).briefly()
 _SUBSTITUTING = SUBSTITUTING.using(rlimit=60_000, timeout=200)
@@ -71,7 +73,9 @@ def _ground(effort: Effort, small_core: bool, pieces: Sequence[Expr]) -> Outcome
     if is_linear(pieces):
         if effort is not Effort.BRIEF:
             return None
-        return (peeled(_LINEAR) if len(pieces) > _LONG else _LINEAR)(pieces)
+        if len(pieces) <= _LONG:
+            return _LINEAR(pieces)
+        return peeled(first_of(refuting(with_core(_ELIMINATION)), _LINEAR))(pieces)
     run = with_core if small_core else direct
     quotients = has_quotients(pieces)
 

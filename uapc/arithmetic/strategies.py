@@ -73,7 +73,16 @@ def abbreviated(strategy: Strategy) -> Strategy:
 
 def _abbreviated(strategy: Strategy, pieces: Sequence[Expr]) -> Outcome:
     shorter = relaxations.abbreviate(pieces)
-    outcome = strategy(shorter) if shorter != list(pieces) else None
+    return _refuting(strategy, shorter) if shorter != list(pieces) else None
+
+
+def refuting(strategy: Strategy) -> Strategy:
+    """Take no model from a strategy."""
+    return partial(_refuting, strategy)
+
+
+def _refuting(strategy: Strategy, pieces: Sequence[Expr]) -> Outcome:
+    outcome = strategy(pieces)
     return None if isinstance(outcome, Model) else outcome
 
 

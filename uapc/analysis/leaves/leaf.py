@@ -15,6 +15,8 @@ from uapc.arithmetic import deadline
 from uapc.arithmetic.solver import Model, Sat, Unknown, Unsat, refute, settle_ahead
 from uapc.syntax.trees import FALSE, Formula, Not, Or, conjunction
 
+_MOST_TRIES_IN_VAIN = 4
+
 
 class Leaf:
     """One of the failures of the leaf at node `number`.
@@ -129,7 +131,8 @@ class Leaf:
         top = {group: frozenset({highest(unanswered[group])}) for group in rising}
         found: list[Nogood] = []
         for group in sorted(rising, key=lambda group: group in self.exact):
-            answer = self.ask(raised := reached | {group: unanswered[group]})
+            raised = reached | {group: unanswered[group]}
+            answer = self.ask(raised, None if len(found) < _MOST_TRIES_IN_VAIN else 0)
             if answer is None:
                 reached = raised
             elif isinstance(answer, Unknown):
