@@ -33,18 +33,17 @@ class Model:
         self.total = total
         """Whether functions are `DEFAULT` away from the points. If not, they are unknown there."""
         self._values: dict[Expr, Any] = {}
-        self._truths: dict[Formula, bool | None] = {}
+        self._truths: dict[Expr, bool | None] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Model, (self.symbols, self.points, self.total)
 
     def holds(self, formula: Formula) -> bool | None:
         """The truth value of any formula, or None if it cannot be computed."""
-        try:
-            return self._truths[formula]
-        except KeyError:
-            truth = self._truths[formula] = self.truth(normal_form.normalise(formula))
-            return truth
+        normal = normal_form.normalise(formula)
+        if normal not in self._truths:
+            self._truths[normal] = self.truth(normal)
+        return self._truths[normal]
 
     def truth(self, formula: Expr) -> bool | None:
         """Like `value`, but it also decides what enclosures of exp, sin and their kin can."""

@@ -22,12 +22,18 @@ _terms: dict[Term, Expr] = ex.memo()
 _digests: dict[Term, str] = ex.memo()
 _formulas: dict[_Signed, Expr] = ex.memo()
 _skolemised: dict[Expr, Expr] = ex.memo()
-_pieces: dict[Formula, tuple[Expr, ...]] = ex.memo()
+_pieces: dict[Expr, tuple[Expr, ...]] = ex.memo()
+_by_identity: dict[int, tuple[Formula, Expr]] = ex.memo()
+"""Saves comparing a large formula with an equal one each time. An entry keeps its id alive."""
 
 
 def normalise(formula: Formula) -> Expr:
     """An equivalent expression, but for `UNKNOWN` in place of what is not arithmetic."""
-    return ex.fold((formula, True), _formulas, _signed_parts, _formula)
+    known = _by_identity.get(id(formula))
+    if known is None:
+        result = ex.fold((formula, True), _formulas, _signed_parts, _formula)
+        known = _by_identity[id(formula)] = formula, result
+    return known[1]
 
 
 def of_term(term: Term) -> Expr:
@@ -36,13 +42,13 @@ def of_term(term: Term) -> Expr:
 
 def pieces(formula: Formula) -> tuple[Expr, ...]:
     """Conjuncts that hold if the formula does, with a witness for each outer existential."""
-    found = _pieces.get(formula)
+    whole = normal = normalise(formula)
+    found = _pieces.get(normal)
     if found is None:
-        whole = normalise(formula)
         if whole.symbols & ex.UNKNOWN.symbols:
             whole = ex.substitute(whole, ex.UNKNOWN, ex.TRUE)
         whole = skolemise(whole)
-        found = _pieces[formula] = () if whole is ex.TRUE else tuple(ex.operands(whole, "and"))
+        found = _pieces[normal] = () if whole is ex.TRUE else tuple(ex.operands(whole, "and"))
     return found
 
 

@@ -72,7 +72,6 @@ class EntryResult:
     hints: tuple[Atom, ...] = ()
     sets: list[MutationSet] = field(default_factory=list)
     complete: bool = False
-    undecided: tuple[OpenLevel, ...] = ()
     summary: Summary | None = None
     findings: list[Finding] = field(default_factory=list)
     unmet: list[Reason] = field(default_factory=list)
@@ -109,6 +108,8 @@ class EntryResult:
 
     minimal: Minimal | None = None
     """What `minimize` has found."""
+    undecided: tuple[OpenLevel, ...] = ()
+    """The levels that a set may lack only because Z3 gave no answer."""
 
     @property
     def name(self) -> str:

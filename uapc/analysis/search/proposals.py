@@ -24,6 +24,9 @@ __all__ = ["Answer", "Question", "Search"]
 
 Question = tuple[Leaf, LevelRange]
 
+_FEW_PROPOSALS = 64
+"""Once so many are refuted, every leaf is asked about each, so that the rounds stay few."""
+
 
 @dataclass(eq=False)
 class _Doubt:
@@ -43,7 +46,7 @@ class Search(Literals):
         self.withheld: dict[int, set[int]] = {}
         """The literals of `admit` that doubts have kept from a set, each with their nodes."""
         self._threads = bool(program.atoms("threads", 0))
-        self._few = 1
+        self._refuted = 0
         self._doubts: list[_Doubt] = []
         self._only_known: int | None = None
 
@@ -51,20 +54,22 @@ class Search(Literals):
         self.program.forbid([self.literals(leaf, nogood) for leaf, nogood in objections])
 
     def objections(self, answer: Answer) -> list[tuple[Leaf, Nogood]]:
-        """What the first few failing leaves have against an answer, when they are asked briefly.
+        """What the leaves have against an answer, when they are asked briefly.
 
-        Later leaves are better asked about the next proposal, which is likelier to hold. How many
-        count as few doubles each time, except with threading, where each branch waits its turn.
+        A leaf with a group that another has just objected to is better asked about the next
+        proposal, which is likelier to hold. With threading, every leaf waits for those before it.
         """
         found: list[tuple[Leaf, Nogood]] = []
-        failing = 0
+        changing: set[str] = set()
         for leaf in self.leaves if self.budget.left() else ():
-            nogoods = leaf.objections(self.asked_of(leaf, answer), likely_valid=self._few > 1)
-            found += [(leaf, nogood) for nogood in nogoods]
-            failing += bool(nogoods)
-            if failing == (1 if self._threads else self._few):
-                self._few = min(2 * self._few, len(self.leaves) + 1)
-                break
+            if changing.isdisjoint(leaf.groups):
+                nogoods = leaf.objections(self.asked_of(leaf, answer), self._refuted > 0)
+                found += [(leaf, nogood) for nogood in nogoods]
+                if found and self._threads:
+                    break
+                if self._refuted < _FEW_PROPOSALS:
+                    changing.update(*nogoods)
+        self._refuted += bool(found)
         return found
 
     def propose(self, assumptions: Sequence[int]) -> Answer | None:
