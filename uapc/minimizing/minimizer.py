@@ -62,6 +62,8 @@ class Minimizer:
         self.best: Best | None = None
         self._runs: dict[str, tuple[Run, dict[str, str]]] = {}
         """Each with the levels of the model in which it was found."""
+        self._lost_runs: set[str] = set()
+        """The atoms whose run did not fit a later model, in which another atom is stronger."""
         self._searches: dict[Formula, RunSearch] = {}
         self._unprovable: set[str] = set()
         self._level_of: dict[str, str] = {}
@@ -118,6 +120,8 @@ class Minimizer:
         for atom in self._left():
             if atom.label in self._runs and self._reads_differently(atom):
                 self._look_for_run(atom, self._level_of, _FIRST_SECONDS * _GROWTH)
+            elif atom.label in self._lost_runs - self._runs.keys():
+                self._look_for_run(atom, self._level_of, most)
         yield
 
     def _first_round(self) -> Iterator[None]:
@@ -202,7 +206,8 @@ class Minimizer:
         if proof.conclusion.right != (levels.mutated(self._problem.formula, level_of),):
             raise InternalError("the minimal model is not the formula that was proved")
         self.best, self._level_of = Best(analysis, found, proof, gone), level_of
-        self._runs = {k: known for k, known in self._runs.items() if self._still_a_run(k, known[1])}
+        kept = {k: known for k, known in self._runs.items() if self._still_a_run(k, known[1])}
+        self._runs, self._lost_runs = kept, self._lost_runs | (self._runs.keys() - kept.keys())
         return True
 
     def _still_a_run(self, label: str, then: Mapping[str, str]) -> bool:

@@ -137,7 +137,7 @@ def _broken(formula: Formula, found: bool, state: State, written: int) -> list[B
         parts = [part for part in formula.parts if truth(part, state.signs) is found]
         if parts:
             return [one for part in parts for one in _broken(part, found, state, written)]
-    read = [part for part in walk(formula) if part in state.values]
+    read = [part for part in walk(formula) if isinstance(part, Term) and part in state.values]
     text = show(Not(formula) if found else formula)
     limit = _limit(formula, state, written) if isinstance(formula, Cmp) else None
     return [Broken(text, formula.origin, _texts(state.values, read), limit)]

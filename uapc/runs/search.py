@@ -37,6 +37,8 @@ _FIRST_SECONDS = 0.2
 _SIMULATIONS = 3
 _PASSES = 4
 _MAX_ROUNDS = 200
+_DEEP = 4
+"""The more rounds new paths have, up to so many, the less of the time they get."""
 _HEAD_START = 0.3
 """Seconds that new paths get before the first path is tried again by dearer methods."""
 
@@ -86,12 +88,12 @@ class RunSearch:
         with deadline.within(seconds):
             while not self.exhausted and deadline.remaining() > 0:
                 widen = bool(self._paths) and (self._lead > 0 or not self._retries)
-                begun = time.monotonic()
+                begun, rounds = time.monotonic(), self._paths[0][0] if widen else 0
                 run = self._widen() if widen else self._retry()
                 if run is not None:
                     return run
                 taken = time.monotonic() - begun
-                self._lead += -taken if widen else taken / 2
+                self._lead += -taken * min(rounds, _DEEP) / 2 if widen else taken / 2
                 if not self._retries:
                     self._lead = max(self._lead, 0.0)
         return None

@@ -115,6 +115,7 @@ class Unrolling:
     def follow(self, moves: Sequence[Move]) -> Unrolling:
         state: Terms = {}
         for position, move in enumerate(moves):
+            deadline.check()
             self.claim = len(self.conditions)
             if isinstance(move, Require):
                 self._add(self._condition(move.formula, move.truth, state, self.rounds))
@@ -165,7 +166,8 @@ class Unrolling:
         """Each variable has changed at the rate that it has at some point of the domain."""
 
         def somewhere() -> Terms:
-            point = {**state, **{Var(e.var): self._unknown(e.var) for e in ode.equations}}
+            point = dict(state)
+            point.update((Var(e.var), self._unknown(e.var)) for e in ode.equations)
             self._add(self._condition(ode.domain, True, point, 0))
             return point
 

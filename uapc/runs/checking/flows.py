@@ -88,7 +88,7 @@ def follow(ode: ODE, state: State, duration: Duration) -> Evolution | None:
                 return None
             state, time, steps = enclosed
         state = state.after({x: polynomial(time) for x, polynomial in polynomials.items()})
-    slopes = {Var(f"{x.head}'"): evaluate(rate, state.values) for x, rate in rates.items()}
+    slopes: Values = {Var(f"{x.head}'"): evaluate(rate, state.values) for x, rate in rates.items()}
     return Evolution(state.after(slopes), time, steps)
 
 
@@ -189,7 +189,7 @@ def _crossing(
     slope = [k * coefficient for k, coefficient in enumerate(expansion)][1:]
     before, after = signs(expansion[0]), signs(polynomial_at(expansion, high))
     monotone = 0 not in signs(polynomial_at(slope, between(low, high)))
-    if not monotone or (before, after) not in (({1}, {-1}), ({-1}, {1})):
+    if not monotone or before | after != {-1, 1} or before & after:
         return None
 
     def holds_at(sign: int) -> bool | None:
