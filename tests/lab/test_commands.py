@@ -41,10 +41,11 @@ def test_each_entry_and_member_gets_a_file_of_its_own(bases):
 
 def test_all_encodings_agree_and_are_drawn(bases, tmp_path, capfd):
     pytest.importorskip("matplotlib")
-    assert compare(bases, "--out", tmp_path) == 0
+    chosen = bases / "my-models/a-b-one.lp", bases / "fusing", bases / "weights"
+    assert compare(*chosen, "--out", tmp_path) == 0
     assert "The contenders agree" in capfd.readouterr().out
     rows = list(csv.DictReader((tmp_path / "outcomes.csv").read_text().splitlines()))
-    assert len(rows) == 25
+    assert len(rows) == 15
     assert {row["status"] for row in rows} == {"solved"}
     assert {row["sets"] for row in rows if row["base"].endswith("a-b-one.lp")} == {"2"}
     for name in "cactus.png", "scatter.png":

@@ -153,8 +153,8 @@ def compare(bases: Sequence[str], out: str | None, limit: int, **arguments: Any)
     output, status = Output(None), 0
     outcomes: list[Outcome] = []
     try:
-        for path in paths:
-            found = [Trial(path, one, options, limit or None, timeout).run() for one in field]
+        for path, group in paths.items():
+            found = [Trial(path, group, x, options, limit or None, timeout).run() for x in field]
             outcomes += found
             errors = [f"{one.contender}: {one.message}" for one in found if one.status == "error"]
             for fault in *errors, *disagreements(found):

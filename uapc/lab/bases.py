@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -52,15 +52,20 @@ def read_base(path: Path) -> Base:
     )
 
 
-def base_paths(given: Iterable[str]) -> list[Path]:
-    """The files, and the .lp files in and below the folders."""
-    found: list[Path] = []
+def base_paths(given: Sequence[str]) -> dict[Path, str]:
+    """The files, and the .lp files in and below the folders, each with the name of its group.
+
+    A group is a folder that was given. If there is just one, it is each folder inside it.
+    """
+    found: dict[Path, str] = {}
     for path in map(Path, given):
         inside = sorted(path.rglob("*.lp"), key=_by_numbers) if path.is_dir() else [path]
         if not inside or not inside[0].is_file():
             raise InputError("this is no file, and no folder with .lp files", printable(str(path)))
-        found += inside
-    return list(dict.fromkeys(found))
+        for base in inside:
+            folder = path if path.is_dir() and len(given) > 1 else base.parent
+            found.setdefault(base, printable(folder.resolve().name))
+    return found
 
 
 def _by_numbers(path: Path) -> list[str]:

@@ -48,10 +48,10 @@ def overlapping(size: int) -> Member:
 
 
 def weights(size: int) -> Member:
-    """The preferred set keeps the lightest such choice, with two reasons for each claim."""
+    """The preferred set keeps the lightest such choice, among more claims."""
     draw = random.Random(size)
     weighted = tuple((f"a{index + 1}", draw.randint(1, 9)) for index in range(size))
-    return Member(_covering(f"weights {size}", size, 3 * size // 2, 2), weighted)
+    return Member(_covering(f"weights {size}", size, 3 * size, 3), weighted)
 
 
 def fusing(size: int) -> Member:
@@ -65,6 +65,6 @@ def fusing(size: int) -> Member:
 FAMILIES: dict[str, tuple[Callable[[int], Member], tuple[int, ...]]] = {
     "overlapping": (overlapping, (10, 20, 40)),
     "fusing": (fusing, (5, 15, 45)),
-    "weights": (weights, (20, 40, 80)),
+    "weights": (weights, (20, 30, 40)),
 }
 """For each family, what makes a member of a size, and the usual sizes."""

@@ -10,7 +10,6 @@ from itertools import cycle
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from uapc.lab.tables import group_of
 from uapc.lab.trials import Outcome
 
 _MARKERS = "osv^DPX*<>"
@@ -53,7 +52,7 @@ def scatter(outcomes: Sequence[Outcome], timeout: float) -> Figure | None:
         for one in outcomes
         if one.status in ("solved", "timeout")
     }
-    groups = {one.base: group_of(one) for one in outcomes}
+    groups = {one.base: one.group for one in outcomes}
     ends = min(seconds.values()) / 1.5, max(seconds.values()) * 1.5
     columns, rows = min(len(others), _COLUMNS), math.ceil(len(others) / _COLUMNS)
     figure = Figure((max(4 * columns, 5), 4 * rows + 0.6), layout="constrained")
@@ -64,8 +63,8 @@ def scatter(outcomes: Sequence[Outcome], timeout: float) -> Figure | None:
             xs, ys = ([seconds[b, c] for b in both if groups[b] == group] for c in (first, other))
             axes.scatter(xs, ys, marker=marker, alpha=0.7, label=_plain(group))
         axes.plot(ends, ends, color="grey", linewidth=0.8)
-        for line in axes.axhline, axes.axvline:
-            line(timeout, color="grey", linestyle=":")
+        axes.axhline(timeout, color="grey", linestyle=":")
+        axes.axvline(timeout, color="grey", linestyle=":")
         axes.set(xscale="log", yscale="log", xlim=ends, ylim=ends, box_aspect=1)
         axes.set_xlabel(f"{_plain(first)} (s)")
         axes.set_ylabel(f"{_plain(other)} (s)", fontsize="small" if len(other) > 30 else None)

@@ -23,11 +23,6 @@ def as_csv(outcomes: Sequence[Outcome]) -> str:
     return text.getvalue()
 
 
-def group_of(outcome: Outcome) -> str:
-    """Bases are summed up by their folders, and `lab export` makes one for each source."""
-    return outcome.base.resolve().parent.name
-
-
 def _rows(outcomes: Sequence[Outcome]) -> Iterator[list[str]]:
     """Ratios are geometric means over the bases that both a contender and the first one solved."""
     tried = [one for one in outcomes if one.status != "unsuited"]
@@ -45,7 +40,7 @@ def _rows(outcomes: Sequence[Outcome]) -> Iterator[list[str]]:
         yield [
             f"`{contender}`",
             f"{len(own)} of {sum(one.contender == contender for one in tried)}",
-            f"{sum(one.seconds for one in own):.2f}",
+            f"{sum(one.seconds for one in own):.2f}" if own else "-",
             ratio("seconds", 1e-4),
             *(ratio(figure, 1) for figure in ("choices", "conflicts", "rules")),
         ]
@@ -54,8 +49,8 @@ def _rows(outcomes: Sequence[Outcome]) -> Iterator[list[str]]:
 def summary(outcomes: Sequence[Outcome]) -> str:
     header = ["bases", "contender", "solved", "CPU s", "time", "choices", "conflicts", "rules"]
     rows = [header]
-    for group in dict.fromkeys(map(group_of, outcomes)):
-        own = [one for one in outcomes if group_of(one) == group]
+    for group in dict.fromkeys(one.group for one in outcomes):
+        own = [one for one in outcomes if one.group == group]
         rows += [[cell.replace("|", r"\|") for cell in (group, *row)] for row in _rows(own)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     rows.insert(1, ["-" * width for width in widths])

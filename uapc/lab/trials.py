@@ -57,6 +57,7 @@ def contenders(
 @dataclass(frozen=True)
 class Outcome:
     base: Path
+    group: str
     contender: str
     status: str
     """`solved`, `timeout`, `error`, or `unsuited` if it is not made for such a base."""
@@ -78,6 +79,7 @@ class Outcome:
 @dataclass(frozen=True)
 class Trial:
     base: Path
+    group: str
     contender: Contender
     options: Options
     """The rules and preferences that all contenders share."""
@@ -85,7 +87,7 @@ class Trial:
     timeout: float
 
     def run(self) -> Outcome:
-        outcome = Outcome(self.base, self.contender.name, "timeout")
+        outcome = Outcome(self.base, self.group, self.contender.name, "timeout")
         with uninterrupted():
             child = Child(self)
         try:
@@ -107,7 +109,7 @@ class Trial:
         """The parent has nothing to say."""
 
     def work(self, send: Send) -> None:
-        outcome = Outcome(self.base, self.contender.name, "timeout")
+        outcome = Outcome(self.base, self.group, self.contender.name, "timeout")
         try:
             base = read_base(self.base)
             send(outcome)
@@ -142,6 +144,7 @@ class Trial:
             sets = tuple(islice(listing, self.limit))
         return Outcome(
             self.base,
+            self.group,
             self.contender.name,
             "solved",
             seconds=time.process_time() - start,

@@ -46,10 +46,13 @@ def fact_bases(analysis: Analysis) -> Iterator[str]:
         search = make_search(analysis.labelled, analysis.facts, options)
         survey = Survey(search)
         more_sets = survey.list_sets()
-        bound = _heaviest(analysis, search) if preferences else []
-        yield base([*survey.facts(), *bound])
+        unbounded: list[Fact] = [("da_incomplete",)] if preferences else []
+        yield base([*survey.facts(), *unbounded])
         survey.finish(more_sets)
-        yield base([*survey.facts(), *bound])
+        yield base([*survey.facts(), *unbounded])
+        if preferences:
+            bound = _heaviest(analysis, search)
+            yield base([*survey.facts(), *bound, *unbounded * search.in_doubt])
 
 
 def fact_base(analysis: Analysis) -> str:
@@ -64,10 +67,7 @@ def is_complete(base: str) -> bool:
 
 def _heaviest(analysis: Analysis, search: PreferringSearch) -> list[Fact]:
     """Stock clingo cannot list maximal sets and optimise at once, so it is told the optimum."""
-    try:
-        answer = search.find(search.preferred())
-    except OutOfTime:
-        return [("da_incomplete",)]
+    answer = search.find(search.preferred())
     if answer is None:
         return []
     weights = {atom.label: 1 for atom in analysis.atoms}

@@ -28,6 +28,15 @@ __all__ = [
 
 Arguments = tuple[str, ...]
 
+# docs/lab.md has the measurements behind these. Stratifying and shrinking cores reach an optimum
+# sooner, but not the one that the heuristics put first; optN goes on to that one.
+_DEFAULTS = (
+    "--heuristic=Domain",
+    "--opt-strategy=usc,oll,stratify",
+    "--opt-usc-shrink=bin",
+    "--opt-mode=optN",
+)
+
 
 class Unsuited(InputError):
     """A way to search is sound in itself, but not made for what is asked of it."""
@@ -57,8 +66,7 @@ def program_files(options: Options) -> list[Path]:
 def _with_defaults(given: Sequence[str]) -> list[str]:
     """clingo refuses an option that it gets twice, so the user's takes the place of ours."""
     names = [option.split("=")[0] for option in given if len(option) > 4]
-    ours = ("--heuristic=Domain", "--opt-strategy=usc")
-    return [*(option for option in ours if not any(map(option.startswith, names))), *given]
+    return [*(option for option in _DEFAULTS if not any(map(option.startswith, names))), *given]
 
 
 def input_error(messages: list[str], fallback: Exception) -> InputError:
@@ -136,11 +144,12 @@ class LogicProgram:
         """The watched literals that are true in the best answer, if there is one."""
         with self.control.solve(assumptions=list(assumptions), yield_=True) as handle:
             model = handle.model()
-            if model is not None and model.cost:
+            while model is not None and model.cost and not model.optimality_proven:
                 handle.resume()
-                while handle.model() is not None:
-                    handle.resume()
-                model = handle.last()
+                model = handle.model()
+                if model is None:
+                    model = handle.last()
+                    break
             return None if model is None else frozenset(filter(model.is_true, watched))
 
     def forbid(self, nogoods: Iterable[Sequence[int]]) -> None:
