@@ -21,6 +21,8 @@ _FIRST_BREAK_SECONDS = 2.0
 _GROWTH = 4
 _BREAK_SHARE = 1 / 16
 """Of the time that the proof has had."""
+_THOROUGH_SECONDS = 1.5
+"""A shorter break only glances at paths, since importing SciPy would outlast it."""
 _LAST_SEARCH_SECONDS = 5.0
 
 
@@ -59,6 +61,6 @@ class Refuter:
         # A tactic with a short limit of its own must not lose it to the break.
         if elapsed >= self._due and left > _GROWTH * seconds:
             self._due = elapsed * _GROWTH
-            self._run = self._search.advance(seconds)
+            self._run = self._search.advance(seconds, seconds < _THOROUGH_SECONDS)
             if self._run is not None:
                 raise _Refuted

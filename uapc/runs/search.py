@@ -84,17 +84,20 @@ class RunSearch:
         """Whether nothing is left to try. That does not show the formula true."""
         return not self._paths and not self._retries
 
-    def advance(self, seconds: float | None = None) -> Run | None:
+    def advance(self, seconds: float | None = None, glances_only: bool = False) -> Run | None:
+        """A glance at a path starts no process, and does not import SciPy."""
         with deadline.within(seconds):
-            while not self.exhausted and deadline.remaining() > 0:
-                widen = bool(self._paths) and (self._lead > 0 or not self._retries)
+            while (
+                self._paths or (self._retries and not glances_only)
+            ) and deadline.remaining() > 0:
+                widen = bool(self._paths) and (glances_only or self._lead > 0 or not self._retries)
                 begun, rounds = time.monotonic(), self._paths[0][0] if widen else 0
                 run = self._widen() if widen else self._retry()
                 if run is not None:
                     return run
                 taken = time.monotonic() - begun
                 self._lead += -taken * min(rounds, _DEEP) / 2 if widen else taken / 2
-                if not self._retries:
+                if glances_only or not self._retries:
                     self._lead = max(self._lead, 0.0)
         return None
 
