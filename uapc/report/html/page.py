@@ -26,10 +26,6 @@ _KINDS = {
     "dg": "differential ghost",
     "ode_ghost": "differential ghost",
     "monotone": "intermediate condition",
-    "refine_goal": "intermediate goal",
-    "refine_domain": "refined domain",
-    "add_ghosts": "differential ghost",
-    "cut_box": "cut",
     "cut_left": "cut",
     "cut_right": "cut",
 }
