@@ -11,6 +11,8 @@ from uapc.analysis.questions.instances import list_instances
 from uapc.analysis.questions.reasons import Reasons
 from uapc.analysis.replay import certification as replay
 from uapc.errors import InputError, InternalError
+from uapc.syntax.printer import show
+from uapc.syntax.trees import atoms
 
 RELEASED = str(ROOT / "tests/released/stored/rules")
 GUARDED = "x>=0 -> [{a:=1; ?a>=0; x:=x+a;}*@invariant(x>=0)]x>=0"
@@ -57,10 +59,14 @@ def test_each_use_of_a_choice_has_a_value_of_its_own():
     assert "any" not in analysis_of(twice, levels="any").atoms[0].options
 
 
-def test_unrolled_copies_of_a_choice_can_differ():
-    problem = "(([{y:=x; x:=1;}*]x=y) -> [y:=x; x:=1;][y:=x; x:=1;]x=y)"
-    for found in analysis_of(problem, levels="any").sets():
-        assert found.certified
+def test_two_copies_of_one_assignment_get_two_constants():
+    problem = "[{?y>0; ++ ?y<=0;}x:=1;]x^2>=0"
+    script = "composeb(1); choiceb(1); assignb(1.0.1); assignb(1.1.1); testb(1.0); testb(1.1); QE"
+    analysis = analysis_of(problem, script, levels="any")
+    leaf = analysis.labelled.proof.nodes[-1].sequent.right[0]
+    forms = [show(form) for atom in atoms(leaf) for form in atom.tag.variants.values()]
+    assert len({form for form in forms if "x after a3" in form}) == 2
+    assert all(found["a3"] == "any" for found in all_sets(analysis))
 
 
 @pytest.mark.parametrize(

@@ -67,6 +67,19 @@ def test_pydatalog_objects_where_replay_cannot(tmp_path, problem, calculus, edit
     assert all_sets(analysis_of(problem, calculus=calculus, engine="datalog"))
 
 
+@pytest.mark.parametrize(
+    ("problem", "calculus"),
+    [
+        ("x>0 & y>0 -> <{x:=x+1; ++ x:=x-1;}^@ ?y>=0;>x>-2", "tight"),
+        ("v>0 & y>0 -> <{x'=v}>x>=5", "tight"),
+        ("v>0 & y>0 -> <{x'=v}>x>=5", "diag"),
+    ],
+)
+def test_the_engines_agree_on_games_and_liveness(problem, calculus):
+    by_clingo = all_sets(analysis_of(problem, calculus=calculus))
+    assert all_sets(analysis_of(problem, calculus=calculus, engine="datalog")) == by_clingo != [{}]
+
+
 def test_pydatalog_objects_to_a_leaf_that_is_not_judged(tmp_path):
     rules = broken(tmp_path, "leaves.lp", "flows(N,L), calculus(tight).", "flows(N,L), 1=2.")
     with pytest.raises(InternalError, match=r"only pyDatalog has leaf \d+ judge a2"):

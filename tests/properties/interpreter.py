@@ -67,7 +67,9 @@ def mutate(model, choices, terms):
             return idle.get(kind, ("true",))
         if level == "term":
             return (kind if kind == ":=" else "<=" if "<" in kind else ">=", parts[0], terms[label])
-        return ({"id": kind, "ge": ">=", "le": "<="}[level], *parts)
+        if level == "any":
+            return (":=*", parts[0])
+        return ({"id": kind, "ge": ">=", "le": "<=", "ne": "!="}[level], *parts)
 
     return go(model)
 
