@@ -128,20 +128,30 @@ class Leaf:
         )
         start = self.valid[beyond.index(rising)]
         reached = {**unanswered, **{group: _lowest(start[group]) for group in rising}}
-        top = {group: frozenset({highest(unanswered[group])}) for group in rising}
+        top = {group: frozenset({highest(unanswered[group])}) for group in self.groups}
         found: list[Nogood] = []
         for group in sorted(rising, key=lambda group: group in self.exact):
             raised = reached | {group: unanswered[group]}
-            answer = self.ask(raised, None if len(found) < _MOST_TRIES_IN_VAIN else 0)
+            seconds = None if len(found) < _MOST_TRIES_IN_VAIN else 0
+            answer = self.ask(raised, seconds)
             if answer is None:
                 reached = raised
             elif isinstance(answer, Unknown):
-                found.append({group: top[group]})
+                company = self._company(group, unanswered) if seconds is None else []
+                found.append({g: top[g] for g in (group, *company)})
         if not found and not self.is_known_valid(unanswered):
-            found = [top]
+            found = [{group: top[group] for group in rising}]
         self.doubts += found
         self.unanswered |= bool(found)
         return found
+
+    def _company(self, group: str, unanswered: LevelRange) -> list[str]:
+        """If a group's levels are confirmed on their own, the others that this does not cover."""
+        alone = {**self.as_written, group: unanswered[group]}
+        if self.ask(alone) is not None:
+            return []
+        valid = next(v for v in reversed(self.valid) if all(alone[g] <= v[g] for g in v))
+        return [g for g in valid if not unanswered[g] <= valid[g]]
 
     def missing_nogoods(self) -> list[Nogood]:
         """Failures that no nogood so far rules out.

@@ -1,4 +1,15 @@
-"""Formulas that stand for many instances of a set at once, so that replay can prove them all."""
+"""Formulas that stand for many instances of a set at once, so that replay can prove them all.
+
+A set promises every choice of levels below its top instance, and those are too many to prove one
+by one. Each group of fused labels is dealt with in the first of three ways that applies:
+
+1. At its *worst level*, where that implies the others: `x>=0 -> P` implies `x>0 -> P`.
+2. *One level after another*, in a replay each: `x:=*` and `?true` have no common form.
+3. *All at once*, with new symbols that can take any value. A removable `x'=v` becomes
+   `x'=a*v+b*0`, a removable `x:=e` becomes `x:=f(e,x)`, and a formula gets flags for its levels.
+
+A *family* is one such formula, given as the mutation of each atom.
+"""
 
 from __future__ import annotations
 
@@ -27,7 +38,7 @@ from uapc.syntax.trees import (
 
 Admitted = Mapping[str, frozenset[str]]
 Family = Callable[[Node, bool], Node]
-"""A mutation of each labelled atom. With the flag, it can be differentiated."""
+"""Its second argument, `smooth`, asks for terms that can be differentiated: no unknown `f`."""
 
 
 def uncovered(
@@ -89,25 +100,25 @@ def _levels_to_try(
     """For the groups, the levels to replay one by one; None for all of them at once."""
     problem = labelled.problem
     worst: dict[str, set[str | None]] = {}
-    singly = set()
+    one_by_one = set()
     for label, atom in problem.nodes.items():
         group, levels = group_of[label], admitted[label]
         worst.setdefault(group, set()).add(_worst_level(atom, problem.polarities[label], levels))
         # An assignment that is needed holds for its two terms, but not for any term.
         if _choosing(atom, levels) or (isinstance(atom, Assign) and REMOVE not in levels):
-            singly.add(group)
+            one_by_one.add(group)
     for hint in labelled.hints:
         texts = (hint.options.get(level, hint.text) for level in admitted[hint.label])
         if any(text.endswith(":=*") for text in texts):
-            singly.add(group_of[hint.label])
+            one_by_one.add(group_of[hint.label])
         worst.setdefault(group_of[hint.label], {None})
     found: dict[str, list[str] | None] = {}
     for group, candidates in worst.items():
-        level, *others = candidates
+        level, *others = candidates  # a group has a worst level only if all its atoms agree
         if level is not None and not others:
             found[group] = [level]
         elif len(admitted[group]) > 1:
-            found[group] = sorted(admitted[group]) if group in singly else None
+            found[group] = sorted(admitted[group]) if group in one_by_one else None
     return found
 
 
@@ -125,6 +136,6 @@ def families(
             return _all_at_once(atom, group, admitted[group], smooth)
         return at_level(atom, chosen.get(group) or highest(admitted[group]))
 
-    singly = {group: levels for group, levels in plan.items() if levels is not None}
-    for choice in product(*singly.values()):
-        yield partial(mutate, dict(zip(singly, choice, strict=True)))
+    one_by_one = {group: levels for group, levels in plan.items() if levels is not None}
+    for choice in product(*one_by_one.values()):
+        yield partial(mutate, dict(zip(one_by_one, choice, strict=True)))
