@@ -37,6 +37,7 @@ def test_a_script_that_runs_is_as_written(script):
     [
         ("QE,\nunheardOf(1); QE, auto", ["unheardOf failed at line 4, column 1", "auto closed"]),
         ('QE,\ncut("x>>0"), auto', ["cut failed at line 4, column 7"]),
+        ("QE,\nsomeDay(QE; #[x]), auto", ["someDay failed at line 4, column 9", "auto closed"]),
         ("fail,\nQE,\nfail", ["fail failed at line 3", "fail failed at line 5"]),
         ("QE,\nimplyR(1); QE, auto", ["implyR at line 4, column 1 was skipped"]),
         ('QE,\nhideL(\'L=="z>0"); QE, auto', ["hideL at line 4, column 1 was skipped"]),

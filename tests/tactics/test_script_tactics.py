@@ -153,7 +153,7 @@ def test_the_goals_that_a_tactic_leaves(after, sequent, goal, script, left):
         ("x>y", 'abbrv("x+1", "y")', "not a new variable"),
         ("[x:=1;]x>y", 'BRR("y", 1)', "new variable"),
         ("x>0 ==> [{x'=-1}]x>1", 'diffInvariant("x>0", 1)', "does not prove the cut"),
-        ("x>0", 'useLemma("other")', "no earlier entry"),
+        ("x>0", 'useLemmaAt("other", 1)', "no lemma"),
     ],
 )
 def test_a_tactic_fails_with_its_reason(after, goal, script, reason):

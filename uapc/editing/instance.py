@@ -57,7 +57,10 @@ def choose(
     if literals is None or answer is None:
         raise UapcError(f"no set admits this instance. {_why_not(analysis, wishes)}")
     level_of = _levels(analysis, wishes, _sparing_hints(analysis, literals, answer))
-    return Instance(level_of, replay_instance(analysis.labelled, level_of))
+    proof = replay_instance(analysis.labelled, level_of)
+    if not isinstance(proof, Proof):
+        raise UapcError("a model is not edited on assumed arithmetic")
+    return Instance(level_of, proof)
 
 
 def _top_of_set(analysis: Analysis, number: int) -> Wishes:

@@ -203,6 +203,8 @@ class Minimizer:
         level_of = dict.fromkeys((atom.label for atom in self._problem.atoms), ID)
         level_of |= {m.label: m.choice for m in found.mutations} | dict.fromkeys(gone, REMOVE)
         proof = analysis.certificates[0]
+        if not isinstance(proof, Proof):
+            raise InternalError("a model is not minimized on assumed arithmetic")
         if proof.conclusion.right != (levels.mutated(self._problem.formula, level_of),):
             raise InternalError("the minimal model is not the formula that was proved")
         self.best, self._level_of = Best(analysis, found, proof, gone), level_of

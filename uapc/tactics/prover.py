@@ -201,10 +201,10 @@ class _Search:
         from uapc.tactics.script.folds import EXPANDED, View
         from uapc.tactics.script.gaps import PartialProof
         from uapc.tactics.script.mending import Mender, NotAsWritten
-        from uapc.tactics.script.parser import parse_script
+        from uapc.tactics.script.parser import parse_around_arguments
         from uapc.tactics.script.reader import Reader
 
-        tree = parse_script(self._scope.source, script.text, script.offset)
+        tree, unreadable = parse_around_arguments(self._scope.source, script.text, script.offset)
         offset = script.offset if self._archive is self._scope.source else None
         reader, lookup = Reader(self._scope), partial(lemma, self._archive, offset)
         last = [other for other in self._scripts if other not in self._automatic][-1]
@@ -213,7 +213,7 @@ class _Search:
         self._passes[script] = passes
 
         def one_pass(view: View, share: float, stops_early: bool = False) -> ByScript:
-            mender = Mender(reader, lookup)
+            mender = Mender(reader, lookup, unreadable)
             mender.stops_early = stops_early
             with deadline.within(deadline.remaining() * share):
                 built = PartialProof(mender, tree, self._problem, view, self._assuming)

@@ -7,7 +7,7 @@ aside as a *gap* while the other branches go on. So is a goal on which a step ta
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field, replace
 
@@ -100,12 +100,13 @@ class NotAsWritten(Exception):
 
 
 class Mender(Interpreter):
-    def __init__(self, reader: Reader, lemma: Lookup) -> None:
+    def __init__(self, reader: Reader, lemma: Lookup, unreadable: Mapping[int, InputError]) -> None:
+        """`unreadable` has the offsets of the calls whose arguments did not parse."""
         super().__init__(reader, lemma)
         self.stops_early = False
         self.record = Record()
         self._rest = Rest()
-        self._broken: dict[int, InputError] = {}
+        self._broken = dict(unreadable)
         self._last: dict[Goal, Call] = {}
         self._postponed: postponing.Postponed | None = None
 
@@ -143,7 +144,7 @@ class Mender(Interpreter):
         try:
             super()._check(call, defined)
         except InputError as error:
-            self._broken[call.offset] = error
+            self._broken.setdefault(call.offset, error)
 
     def call(self, call: Call, task: Task) -> Results:
         try:

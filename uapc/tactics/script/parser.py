@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from operator import length_hint
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from uapc.errors import InputError
 from uapc.syntax.source import Source
 from uapc.syntax.tables import END, tables
 from uapc.tactics.script.trees import (
@@ -26,6 +28,7 @@ from uapc.tactics.script.trees import (
 
 _GRAMMAR = Path(__file__).with_name("grammar.lark")
 MAX_NESTING = 10_000
+_MAX_UNREADABLE = 50
 
 _TOKEN = re.compile(
     r"""(?P<blank>[\s\ufeff]+ | /\*.*?\*/ | //[^\r\n]*)
@@ -36,6 +39,8 @@ _TOKEN = re.compile(
     | (?P<NAME>[A-Za-z]\w*)""",
     re.VERBOSE | re.DOTALL,
 )
+_STRAY = "stray"
+"""The kind of what is no token. Its text says why."""
 _DESCRIPTIONS = {
     "NAME": "a tactic",
     "STRING": "a string",
@@ -52,11 +57,48 @@ class _Token(NamedTuple):
 
 def parse_script(source: Source, text: str, offset: int) -> Script:
     """Parse a text that stands at an offset of the source."""
+    return _parse(source, _tokens(text, offset))
+
+
+def parse_around_arguments(
+    source: Source, text: str, offset: int
+) -> tuple[Script, dict[int, InputError]]:
+    """Like `parse_script`, but a call whose arguments cannot be read is kept without them.
+
+    With the script comes the error of each such call, by its offset.
+    """
+    tokens, errors = list(_tokens(text, offset)), {}
+    while True:
+        remaining = iter(tokens)
+        try:
+            return _parse(source, remaining), errors
+        except InputError as error:
+            span = _arguments_around(tokens, len(tokens) - length_hint(remaining) - 1)
+            if span is None or len(errors) >= _MAX_UNREADABLE:
+                raise
+            errors[tokens[span.start - 1].offset] = error
+            del tokens[span]
+
+
+def _arguments_around(tokens: list[_Token], index: int) -> slice | None:
+    """The parentheses of the call in which a token stands, if they are closed."""
+    opened = []
+    for at, token in enumerate(tokens):
+        if token.kind == "(":
+            opened.append(at)
+        elif token.kind == ")" and opened:
+            start = opened.pop()
+            if 0 < start < index <= at and tokens[start - 1].kind == "NAME":
+                return slice(start, at + 1)
+    return None
+
+
+def _parse(source: Source, tokens: Iterator[_Token]) -> Script:
     actions, rules, starts = tables(_GRAMMAR, ("script",))
     first, last = starts["script"]
     builder, states = _Builder(source), [first]
     stack: list[tuple[Any, int]] = []
-    for token in _tokens(source, text, offset):
+    for token in tokens:
         if len(stack) > MAX_NESTING:
             raise source.error(token.offset, "the script is nested too deeply")
         while not (token.kind == END and states[-1] == last):
@@ -95,7 +137,7 @@ def readable_calls(text: str, offset: int) -> Iterator[Call]:
         previous = previous if token.kind == "blank" else token.text
 
 
-def _tokens(source: Source, text: str, offset: int) -> Iterator[_Token]:
+def _tokens(text: str, offset: int) -> Iterator[_Token]:
     at = 0
     while at < len(text):
         found = _TOKEN.match(text, at)
@@ -104,7 +146,9 @@ def _tokens(source: Source, text: str, offset: int) -> Iterator[_Token]:
             message = (
                 "this is never closed" if opened else f"a script cannot have {text[at]!r} here"
             )
-            raise source.error(offset + at, message)
+            yield _Token(_STRAY, message, offset + at)
+            at = len(text) if opened else at + 1
+            continue
         if found.lastgroup != "blank":
             kind = found.group() if found.lastgroup == "keyword" else str(found.lastgroup)
             yield _Token(kind, found.group(), offset + at)
@@ -113,6 +157,8 @@ def _tokens(source: Source, text: str, offset: int) -> Iterator[_Token]:
 
 
 def _unexpected(token: _Token, actions: dict[str, int]) -> str:
+    if token.kind == _STRAY:
+        return token.text
     found = _DESCRIPTIONS[token.kind] if token.kind in ("STRING", END) else f"'{token.text}'"
     if "NAME" in actions:
         wanted = ["a tactic"]
