@@ -24,6 +24,7 @@ from uapc.syntax.trees import (
     Pred,
     Quantifier,
     Seq,
+    Switch,
     Term,
     Var,
     mask,
@@ -51,6 +52,9 @@ class _Substitution:
             self._bodies[type(head), head.name, len(names)] = body
 
     def apply(self, node: Any, bound: int = 0) -> Any:
+        # The flag is an occurrence of its predicate, but only a name can stand there.
+        if isinstance(node, Switch) and self._replaces(Pred(node.flag)):
+            raise Refused(f"{node.flag}() is the flag of a switch, so it cannot be replaced")
         if isinstance(node, ATOMS):
             if not self._replaces(node):
                 return self._ops.map_terms(lambda part: self.apply(part, bound), node)

@@ -16,6 +16,7 @@ from uapc.kernel.sequent import Refused, Sequent
 from uapc.syntax import functions, trees
 from uapc.syntax.printer import show
 from uapc.syntax.trees import BUILTINS, NEGATED, ODE, Equation, Formula, Program
+from uapc.syntax.variables import is_first_order
 
 HasType = Callable[[Any], bool]
 
@@ -89,9 +90,12 @@ def _flaw(node: Any) -> str | None:
             return "an ODE needs exactly one equation for each of its variables"
     if kind is trees.Variant:
         return "a variant stands only in an annotation"
-    # Substitution does not look for binders inside an atom.
-    if kind in (trees.Sealed, trees.Switch) and node.writes:
-        return "a formula that counts as one atom cannot bind a variable"
+    # Substitution takes what is inside an atom to depend on the values of its terms alone.
+    if kind in (trees.Sealed, trees.Switch):
+        if node.writes:
+            return "a formula that counts as one atom cannot bind a variable"
+        if not all(map(is_first_order, node.parts)):
+            return "a formula that counts as one atom cannot have a modality or a (P)'"
     if kind is trees.ProgramName:
         return f"{show(node)} is a program without a body"
     return None

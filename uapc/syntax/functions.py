@@ -30,6 +30,7 @@ from uapc.syntax.trees import (
     Num,
     Pred,
     ProgramName,
+    Switch,
     Term,
     Var,
     mask,
@@ -159,7 +160,8 @@ def unfixed_part(tree: Node) -> Node | None:
     """An arbitrary symbol or a differential, neither of which may stand in a meaning."""
     for part in walk(tree):
         arbitrary = isinstance(part, Func) and BUILTINS.get(part.name) != len(part.args)
-        if arbitrary or isinstance(part, Pred | ProgramName | Differential | DifferentialFormula):
+        arbitrary |= isinstance(part, Pred | Switch | ProgramName)  # a flag is a predicate
+        if arbitrary or isinstance(part, Differential | DifferentialFormula):
             return part
     return None
 
