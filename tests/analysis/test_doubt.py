@@ -77,7 +77,10 @@ def test_doubt_about_a_weakening_leaves_the_removal_decided(no_answer):
 def test_an_atom_that_an_open_set_might_keep_is_not_always_removed(no_answer):
     no_answer(lambda texts: "!(y>0)" in texts and not {"y>2", "y>=2"} & texts)
     analysis = analysis_of("y>1 & y>2 & z>1 -> y>0")
-    assert [choices(found) for found in analysis.sets()] == [{"a1": "r", "a2": "ge", "a3": "r"}]
+    assert [choices(found) for found in analysis.sets()] == [
+        {"a1": "r", "a2": "ge", "a3": "r"},
+        {"a2": "r", "a3": "r"},
+    ]
     assert analysis.summary() == Summary(("a3",), (), ("a4",), ("a1", "a2"))
 
 
