@@ -114,3 +114,8 @@ def test_a_wrong_guess_refutes_nothing():
     assert guessing(NLSAT, 0)(pieces_of(parse(f"{squares}=0"))) is None
     (piece,) = pieces_of(parse(f"{product}>5"))
     assert guessing(NLSAT, 0)([piece]).value(piece) is True
+
+
+def test_solving_equations_leaves_nlsat_a_query_that_it_takes():
+    pieces = pieces_of(parse("w*r=v, r!=0, v>1, u=v*v+w, u*r<3"))
+    assert isinstance(direct(engines.SUBSTITUTING)(pieces), Model)

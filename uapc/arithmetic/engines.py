@@ -39,7 +39,8 @@ NLSAT = Engine(("simplify", "tseitin-cnf", "nlsat"))
 CLASSIC = NLSAT.using(lws=False)
 """The older projection is often far better with two or three variables, and worse with many."""
 SUBSTITUTING = Engine(("simplify", "propagate-values", "solve-eqs", *NLSAT.tactics)).using(
-    variable_ordering_strategy=1
+    variable_ordering_strategy=1,
+    theory_solver=False,  # it would solve w*r=v by a division, which nlsat does not take
 )
 """Solves equations such as `x_0=x_1` first, and orders the variables by Brown's heuristic."""
 NLQSAT = Engine(("simplify", "nlqsat"))

@@ -15,6 +15,7 @@ from uapc.arithmetic.strategies import Strategy
 
 _VALUES = (1, 2, 0, -1, Fraction(1, 2), 3)
 _LEFT_TO_Z3 = 4
+_FEWEST = 3
 
 
 def guessing(strategy: Strategy, seed: int) -> Strategy:
@@ -27,9 +28,11 @@ def _guessing(strategy: Strategy, seed: int, pieces: Sequence[Expr]) -> Outcome:
     nonlinear = (leaf for piece in pieces if piece.degree > 1 for leaf in leaves(piece))
     symbols = [leaf for leaf in dict.fromkeys(nonlinear) if leaf.op == "symbol"]
     choices.shuffle(symbols)
+    if seed == 0:  # a symbol that is in many products makes many of them linear
+        symbols.sort(key=lambda s: -sum(p.degree > 1 for p in pieces if p.symbols & s.symbols))
     values: dict[Hashable, Fraction | int] = {}
     equations, fixed = [], 0
-    for symbol in symbols[_LEFT_TO_Z3:]:
+    for symbol in symbols[:-_LEFT_TO_Z3]:
         # Only a piece whose symbols are all fixed can tell that a value is wrong.
         unfixed = ~(fixed | symbol.symbols)
         judges = [p for p in pieces if p.symbols & symbol.symbols and not p.symbols & unfixed]
@@ -39,5 +42,12 @@ def _guessing(strategy: Strategy, seed: int, pieces: Sequence[Expr]) -> Outcome:
                 values[symbol.head], fixed = value, fixed | symbol.symbols
                 equations.append(ex.compare("=", symbol, ex.number(value)))
                 break
-    outcome = strategy([*equations, *pieces]) if equations or seed == 0 else None
-    return outcome if isinstance(outcome, Model) else None
+    # Z3 is quick to see that the guesses are wrong, and then gets fewer of them.
+    while equations:
+        outcome = strategy([*equations, *pieces])
+        if not isinstance(outcome, frozenset):
+            return outcome
+        del equations[len(equations) * 2 // 3 :]
+        if len(equations) < _FEWEST:
+            break
+    return None
