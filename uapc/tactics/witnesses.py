@@ -93,12 +93,12 @@ class _Search:
                     yield invented(difference(ordered))
 
     def _large(self, power: int, sizes: Sequence[Term]) -> Term:
-        squares = [_power(size, 2 * power) for size in sizes]
-        return BinOp("*", self._margin, reduce(partial(BinOp, "+"), squares, ONE))
+        squares: list[Term] = [ONE, *(_power(size, 2 * power) for size in sizes)]
+        return BinOp("*", self._margin, reduce(partial(BinOp, "+"), squares))
 
     def _small(self, power: int, scales: Sequence[Term]) -> Term:
-        powers = (_power(scale, power) for scale in scales)
-        return BinOp("/", reduce(lambda a, b: Func("min", (a, b)), powers, ONE), self._margin)
+        powers: list[Term] = [ONE, *(_power(scale, power) for scale in scales)]
+        return BinOp("/", reduce(lambda a, b: Func("min", (a, b)), powers), self._margin)
 
     def _answer(self, witness: Term, seconds: float) -> Unsat | Sat | Unknown:
         deadline.check()

@@ -64,7 +64,7 @@ def _by_waiting(goal: Goal, at: int) -> None:
     ):
         raise Refused("the diamond asks for more than that time passes")
     (goal,) = goal.apply(kernel.cohide((at,)))
-    close_by_arithmetic(*solve(goal, 1))
+    close_by_arithmetic(solve(goal, 1)[0])
 
 
 def _spare_group(ode: ODE, post: Formula) -> Group:
