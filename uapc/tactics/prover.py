@@ -33,6 +33,8 @@ _CATCH_UP_SHARE = 0.45
 """Of the remaining time, for what a script has put off although none of its steps has failed."""
 _MENDING_SHARE, _FIRST_TRY_SHARE = 0.25, 0.1
 """Of the whole time, for a first try at mending the best script, and at each other way."""
+_ASSUMING_SHARE = 0.4
+"""Of those, once there is a conditional proof to fall back on. The analysis needs time too."""
 
 
 def prove(entry: Entry, tactic: str | None = None, *, assume_arithmetic: bool = False) -> Attempt:
@@ -192,9 +194,15 @@ class _Search:
                     self._passes[script] = error
             elif script is self._automatic[0]:
                 yield self._first_try(ByAuto(script.name, self._problem, "as-written"))
-        for way in self._ways:
-            if isinstance(way, ByScript) and way.partial.as_written:
-                yield _after(way, way.catch_up, deadline.remaining() * _CATCH_UP_SHARE)
+        waiting = [way for way in self._scripted() if way.partial.waiting]
+        unmended = [way for way in waiting if way.partial.as_written]
+        for way in unmended or waiting[: not self._has_proof]:
+            yield _after(way, way.catch_up, deadline.remaining() * _CATCH_UP_SHARE)
+
+    def _scripted(self) -> list[ByScript]:
+        """The passes through scripts, the closest to its script first."""
+        scripted = [way for way in self._ways if isinstance(way, ByScript)]
+        return sorted(scripted, key=lambda way: way.distance)
 
     def _pass_through(self, script: Script) -> Iterator[ByScript]:
         """With definitions folded; failing that expanded, as older releases had them."""
@@ -237,9 +245,12 @@ class _Search:
         return any(way.attempt.proof for way in self._ways)
 
     def _otherwise(self) -> Iterator[_Way]:
-        scripted = [way for way in self._ways if isinstance(way, ByScript)]
-        scripted = sorted(scripted, key=lambda way: way.distance)
-        mended = [way for way in scripted if way.partial.started or not way.partial.failures]
+        if self._assumable():
+            self._total *= _ASSUMING_SHARE
+        mended = [
+            way for way in self._scripted() if way.partial.started or not way.partial.failures
+        ]
+        yield from (way for way in mended if way.attempt.proof)
         for way in mended:
             share = _MENDING_SHARE if way is mended[0] else _FIRST_TRY_SHARE
             yield _after(way, way.advance, min(self._total * share, deadline.remaining() / 2))
@@ -261,9 +272,8 @@ class _Search:
             yield _after(one, one.advance, seconds)
 
     def _assumable(self) -> list[ByScript]:
-        scripted = [way for way in self._ways if isinstance(way, ByScript) and self._assuming]
-        ready = [way for way in scripted if way.partial.lacks_only_arithmetic]
-        return sorted(ready, key=lambda way: (way.distance, len(way.partial.gaps)))
+        scripted = self._scripted() if self._assuming else []
+        return [way for way in scripted if way.partial.lacks_only_arithmetic]
 
     def _first_try(self, way: ByAuto) -> _Way:
         self._ways.append(way)

@@ -296,7 +296,10 @@ class Mender(Interpreter):
         task = spot.task
         deadline.check()
         try:
-            return inherit(task, self.call(call, task))
+            tasks = inherit(task, self.call(call, task))
+            if tasks and TACTICS[call.name].closes:
+                deadline.check()  # it may have left them only for want of time
+            return tasks
         except ScriptFailed as failure:
             if call.offset in self._broken or failure.countermodel is not None:
                 raise
