@@ -332,3 +332,9 @@ def test_darboux_with_a_matrix(after, sequent, post, cut):
     assert left == [sequent(f"{post} ==> [{{{system} & true & ({cut})}}]({post})")]
     with pytest.raises(Refused):
         after(f"{post} ==> [{{x'=1, y'=x}}]({post})", "dgVdbxAuto(1); dW(1); QE")
+
+
+def test_only_simplify_looks_for_facts_inside_a_conjunction(after, sequent):
+    goal = "x>0 & y>0 ==> x>0 & z>0"
+    assert after(goal, "simplify(1)") == [sequent("x>0 & y>0 ==> z>0")]
+    assert after(goal, "fullSimplify") == [sequent(goal)]

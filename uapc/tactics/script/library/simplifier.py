@@ -57,16 +57,20 @@ def simplify(use: Use) -> Results:
 def simplify_all(use: Use) -> Results:
     goal, visible = use.goal, use.visible
     for at in sorted(visible, key=lambda at: (at > 0, -abs(at))):
-        goal = _simplify(goal, at, (), visible, use.view)
+        goal = _simplify(goal, at, (), visible, use.view, whole=True)
     everything = goal.sequent.positions()
     keep = [at for at in everything if at not in visible or goal.sequent[at] != Bool(at < 0)]
     return [goal] if keep == everything else goal.apply(kernel.cohide(tuple(keep)))
 
 
-def _simplify(goal: Goal, at: int, path: Path, context: list[int], view: View) -> Goal:
+def _simplify(
+    goal: Goal, at: int, path: Path, context: list[int], view: View, whole: bool = False
+) -> Goal:
+    """The facts are the conjuncts of the other assumptions, or those taken `whole`."""
+    facts_in = (lambda formula: [formula]) if whole else conjuncts
     goal = _simplify_terms(goal, at, path, view)
     assumed = {
-        other: conjuncts(view.shown(goal.sequent[other]))
+        other: facts_in(view.shown(goal.sequent[other]))
         for other in context
         if other < 0 and other != at
     }
