@@ -7,7 +7,9 @@ import pytest
 import uapc as api
 from uapc.arithmetic.solver import Unknown
 from uapc.kernel import leaves
+from uapc.runs import beside_proof
 from uapc.syntax.trees import mask
+from uapc.tactics.script import gaps
 from uapc.workers import tasks
 
 HARD = "x>=8 & 5>=y & y>=0 -> [{x:=x+y;y:=x-2*y;}*]x>=0"
@@ -50,6 +52,17 @@ def test_every_format_says_that_a_script_was_repaired(uapc, archive):
     for form in "text", "html", "sarif":
         text = uapc("analyze", path, "--format", form).out
         assert ", repaired" in text and "unheardOf failed at line 1" in text
+
+
+def test_a_refuted_entry_still_leads_with_its_script(uapc, archive, monkeypatch):
+    monkeypatch.setattr(gaps.PartialProof, "mend", lambda _: throw_refuted())
+    path = archive(entry("m", "x>0 -> [x:=x-1;]x>0", "unfold; QE"))
+    (found,) = uapc("prove", path, "--format", "json").entries
+    assert found["message"].startswith('tactic "s": QE failed at line 1')
+
+
+def throw_refuted():
+    raise beside_proof._Refuted
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
@@ -131,6 +144,13 @@ class TestAssumedArithmetic:
         path = archive(entry("m", "hard>1 -> hard^3>2", "QE"))
         (found,) = uapc("prove", path, "--assume-arithmetic", "--format", "json").entries
         assert (found["status"], found["assumed"]) == ("unproved", [])
+
+    def test_a_model_that_a_run_breaks_is_not_conditional(self, uapc, archive, monkeypatch):
+        monkeypatch.setattr(leaves, "refute", lambda *_, **__: Unknown())
+        monkeypatch.setattr(tasks, "_DOUBTING_SHARE", 0.5)
+        path = archive(entry("m", "x>0 -> [x:=x-1;]x>0", "unfold; QE"))
+        (found,) = uapc("prove", path, "--assume-arithmetic", "--format", "json").entries
+        assert found["status"] == "unproved" and found["counterexample"]
 
     def test_an_entry_that_needs_nothing_is_proved(self, uapc, archive):
         assert uapc("prove", archive(entry("m", "x^2>=0", "QE")), "--assume-arithmetic").status == 0

@@ -17,11 +17,11 @@ from uapc.workers import tasks
 TWO_WAYS = "x>1 & x>2 & y=x -> y>0"
 
 
-def die(*_):
+def die(*_, **__):
     os.kill(os.getpid(), signal.SIGKILL)
 
 
-def hang(*_):
+def hang(*_, **__):
     threading.Event().wait()
 
 
@@ -116,7 +116,7 @@ def test_an_analysis_that_runs_out_of_time_stays_proved(uapc, model, monkeypatch
 
 
 def test_proving_leaves_time_for_the_analysis(uapc, model, monkeypatch):
-    def tell(*_):
+    def tell(*_, **__):
         raise InternalError(round(deadline.remaining() / 1e5))
 
     monkeypatch.setattr(tasks, "prove", tell)

@@ -95,6 +95,7 @@ def test_a_script_for_expanded_goals_still_runs(script):
         ('andR(2=="pos(x)&y>c")', ("2", "1"), "no formula at position 2"),
         ('hideR(\'R=="y>7")', ("y>7", "pos(x)&y>c"), "no formula fits"),
         ('nil using "x>0&y>c :: nil"', ("x>0", "pos(x)"), "has no formula"),
+        ("<(nil)", ("<", ""), "two branches"),
         ("andR", ("andR", "andR(1)"), "position"),
     ],
 )

@@ -24,6 +24,7 @@ from uapc.syntax.trees import (
     Quantifier,
     Var,
     conjunction,
+    unmask,
     walk,
 )
 from uapc.syntax.variables import with_parts
@@ -42,7 +43,8 @@ def _entries(result: EntryResult, taken: set[str]) -> Iterator[str]:
         while (name := f"{title}/assumed goal {(number := number + 1)}") in taken:
             pass
         taken.add(name)
-        formula = _Renaming().apply(_as_formula(goal))
+        formula = _as_formula(goal)
+        formula = _Renaming(formula).apply(formula)
         definitions, variables = _declarations(formula, result)
         lines = [f'ArchiveEntry "{name}"', ""]
         for block, declared in ("Definitions", definitions), ("ProgramVariables", variables):
@@ -61,8 +63,12 @@ def _as_formula(goal: Sequent) -> Formula:
 class _Renaming:
     """Gives each symbol a name of its own that can be declared, unlike `t_` or `x'`."""
 
-    def __init__(self) -> None:
+    def __init__(self, formula: Formula) -> None:
         self._names: dict[tuple[type, str], str] = {}
+        for name in sorted(
+            unmask(formula.names), key=lambda name: name.endswith(("_", "'")) or "__" in name
+        ):
+            self._name(Var, name)  # the model's own names first, so that they stay
 
     def _name(self, kind: type, old: str) -> str:
         if (kind, old) not in self._names:

@@ -53,7 +53,8 @@ class Refuter:
 
     def counterexample(self) -> Run | None:
         """The run from a break, or else what some more seconds find."""
-        return self._run or self._search.advance(_LAST_SEARCH_SECONDS)
+        self._run = self._run or self._search.advance(_LAST_SEARCH_SECONDS)
+        return self._run
 
     def _take_break(self, left: float) -> None:
         elapsed = time.monotonic() - self._begun

@@ -37,10 +37,17 @@ _ASSUMING_SHARE = 0.4
 """Of those, once there is a conditional proof to fall back on. The analysis needs time too."""
 
 
-def prove(entry: Entry, tactic: str | None = None, *, assume_arithmetic: bool = False) -> Attempt:
+def prove(
+    entry: Entry,
+    tactic: str | None = None,
+    *,
+    assume_arithmetic: bool = False,
+    on_failure: Callable[[Attempt], None] | None = None,
+) -> Attempt:
     """Prove an entry within the enclosing time limit. `tactic` names the one script to try.
 
     With `assume_arithmetic`, the attempt may have a conditional proof if there is no other.
+    `on_failure` hears of each script that fails, in case the search is broken off later.
     """
     scripts = _select(entry, tactic)
     if entry.problem is None:
@@ -48,7 +55,9 @@ def prove(entry: Entry, tactic: str | None = None, *, assume_arithmetic: bool = 
     if entry.unsupported:
         return Attempt(None, AUTO, message=f"{entry.unsupported} cannot be handled")
     with lemmas.current().proving(entry), postponing.into(None):
-        found = _Search(entry.problem, scripts, entry.scope, entry.source, assume_arithmetic).run()
+        found = _Search(entry.problem, scripts, entry.scope, entry.source, assume_arithmetic).run(
+            on_failure
+        )
     return _confirmed(found, entry.problem)
 
 
@@ -170,10 +179,12 @@ class _Search:
         self._ways: list[_Way] = []
         self._passes: dict[Script, list[ByScript] | InputError] = {}
 
-    def run(self) -> Attempt:
+    def run(self, on_failure: Callable[[Attempt], None] | None = None) -> Attempt:
         for way in self._as_written():
             if way.attempt.script == "as-written":
                 return self._outcome(way)
+            if on_failure and isinstance(way, ByScript) and way.partial.failures:
+                on_failure(self._outcome(way))
         for way in self._otherwise():
             if way.attempt.proof:
                 return self._outcome(way)

@@ -35,6 +35,8 @@ _PROVING_SHARE = 0.8
 """Of the time limit, where an analysis follows the proof."""
 _EXPLAINING_SHARE = 0.25
 """Of the time limit, for finding out whether a failure rests on an undefined term."""
+_DOUBTING_SHARE = 0.04
+"""Of the time limit, to look for a run against a conditional proof."""
 _ALLOCATIONS_PER_COLLECTION = 50_000
 
 FollowUp = Callable[[Entry, AnyProof, Options, Channel], None]
@@ -126,8 +128,7 @@ class Task:
         share = _PROVING_SHARE if self.follow_up else 1
         refuter = Refuter(entry.problem)
         with channel.timing("prove_seconds"), deadline.within(self.timeout * share):
-            proving = partial(prove, entry, self.tactic, assume_arithmetic=self.assume_arithmetic)
-            attempt = refuter.beside(proving) or Attempt(None, AUTO)
+            attempt = self._attempt(entry, refuter)
         if self.is_lemma:
             channel.lemma(_pickled(attempt))
         channel.assign(
@@ -153,6 +154,18 @@ class Task:
             channel.doing("analysing")
             with channel.timing("analyze_seconds"):
                 self.follow_up(entry, proof, self.options, channel)
+
+    def _attempt(self, entry: Entry, refuter: Refuter) -> Attempt:
+        failures = [Attempt(None, AUTO)]
+        proving = partial(
+            prove, assume_arithmetic=self.assume_arithmetic, on_failure=failures.append
+        )
+        attempt = refuter.beside(lambda: proving(entry, self.tactic))
+        if attempt and attempt.conditional:
+            # A run that breaks the claim shows that an assumed goal is false.
+            with deadline.within(self.timeout * _DOUBTING_SHARE):
+                attempt = None if refuter.counterexample() else attempt
+        return attempt or replace(failures[-1], timed_out=False)
 
 
 def _status(attempt: Attempt) -> str:

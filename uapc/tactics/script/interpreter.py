@@ -66,6 +66,8 @@ class Interpreter:
             else:
                 self._check(script, list(defined))
         elif isinstance(script, trees.Then | trees.Either | trees.Branches):
+            if self.strict and isinstance(script, trees.Branches) and len(script.parts) < 2:
+                raise self._error(script.offset, "<(…) needs two branches in KeYmaera X")
             for part in script.parts:
                 self._resolve(part, defined)
             for first, second in pairwise(script.parts if isinstance(script, trees.Then) else ()):
