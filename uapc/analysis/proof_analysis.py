@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -25,8 +26,8 @@ from uapc.kernel import AnyProof
 from uapc.syntax.printer import show
 from uapc.syntax.scope import Scope
 
-_SHARE_FOR_FIRST_REPLAY = 0.7
-"""Of the time that is left; the rest is for a set that asks nothing new of Z3."""
+_PASSES_PER_SET = 3
+"""Certifying a set takes about as long as this many passes of labelling."""
 
 
 class Analysis:
@@ -50,6 +51,7 @@ class Analysis:
         (problem,) = proof.conclusion.right
         if not lenient:
             check_options(self.options, [(problem, scope)])
+        started = time.monotonic()
         self.labelled = _labelled or labelled_under(proof, self.options, scope)
         self.atoms: tuple[Atom, ...] = self.labelled.problem.atoms
         self.hints: tuple[Atom, ...] = tuple(self.labelled.hints)
@@ -57,6 +59,7 @@ class Analysis:
             *proof_facts(self.labelled),
             *option_facts(self.labelled, self.options, scope),
         ]
+        self._replay_seconds = _PASSES_PER_SET * (time.monotonic() - started)
         self.complete = False
         """Whether the last run of `sets` gave every optimal set."""
         self.certificates: list[AnyProof] = []
@@ -78,7 +81,9 @@ class Analysis:
 
     @cached_property
     def search(self) -> PreferringSearch:
-        return make_search(self.labelled, self.facts, self.options)
+        search = make_search(self.labelled, self.facts, self.options)
+        search.budget.set_aside(min(2 * self._replay_seconds, deadline.remaining() / 2))
+        return search
 
     @cached_property
     def preferred(self) -> list[int]:
@@ -96,9 +101,8 @@ class Analysis:
                 self._stopped_at_limit = count == limit
                 if count == limit or (count and not self.search.budget.left()):
                     return
-                patience = None if count else deadline.remaining() * _SHARE_FOR_FIRST_REPLAY
                 try:
-                    with deadline.within(patience):
+                    with deadline.within(None if count else self._time_for_first_replay()):
                         found = self._tallied(answer)
                 except OutOfTime:  # or Z3 gave no answer
                     deadline.check()
@@ -112,6 +116,11 @@ class Analysis:
             self.complete = whole and not self.search.in_doubt
             if not count and not whole and (unchanged := self.search.as_written()) is not None:
                 yield self._tallied(unchanged)
+
+    def _time_for_first_replay(self) -> float | None:
+        """All but what the problem as written would need, in case Z3 gives no answer."""
+        spare = deadline.remaining() - self._replay_seconds
+        return 0.9 * spare if spare > self._replay_seconds else None
 
     def _tallied(self, answer: Answer) -> MutationSet:
         found = self.certify(answer)

@@ -13,7 +13,7 @@ from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.models import Model
 from uapc.arithmetic.strategies import Strategy
 
-_VALUES = (1, 2, 0, -1, Fraction(1, 2), 3)
+_VALUES: tuple[Fraction | int, ...] = (1, 2, 0, -1, Fraction(1, 2), 3)
 _LEFT_TO_Z3 = 4
 _FEWEST = 3
 

@@ -8,7 +8,7 @@ from uapc.arithmetic import deadline
 from uapc.arithmetic.solver import DEFAULT_SECONDS
 
 _SHARE_OF_TIME = 0.8
-"""Of the time limit; the rest is for replay."""
+"""Of the time limit; the rest is for replay, which may ask for more."""
 _SHARE_PER_QUESTION = 0.25
 _FIRST_WAIT, _SHORTEST_WAIT = 2.0, 0.25
 
@@ -22,6 +22,10 @@ class Budget:
 
     def left(self) -> float:
         return max(0.0, self._end - time.monotonic())
+
+    def set_aside(self, seconds: float) -> None:
+        """End so early that some seconds of the time limit are left."""
+        self._end = min(self._end, time.monotonic() + deadline.remaining() - seconds)
 
     def patience(self) -> float:
         """How long to wait for an answer that the sets depend on."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 
 from uapc.analysis.leaves.budget import Budget
 from uapc.analysis.leaves.failures import Failure
@@ -84,6 +85,7 @@ class Leaf:
         limit = self._budget.patience() if seconds is None else min(seconds, self._budget.left())
         return refute(formulas, seconds=limit, core=True, briefly=seconds is None)
 
+    @cached_property
     def own_core(self) -> LevelRange:
         """The valid range that the leaf as it is written gives, by the core of its proof."""
         return self.valid[-1] if self._ask_z3(self.as_written, None) is None else self.as_written

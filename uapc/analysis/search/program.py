@@ -164,6 +164,17 @@ class LogicProgram:
             backend.add_rule([switch], choice=True)
         return switch
 
+    def require_one_of(self, demands: Iterable[Iterable[Sequence[int]]]) -> int:
+        """A switch under which each demand has one of its lists of literals all true."""
+        switch = self.new_switch()
+        with self.control.backend() as backend:
+            for ways in demands:
+                met = backend.add_atom()
+                for literals in ways:
+                    backend.add_rule([met], literals)
+                backend.add_rule([], [switch, -met])
+        return switch
+
     def at_least(self, bound: int, weights: Sequence[tuple[int, int]]) -> int:
         """A literal that says that the true ones among some weighted literals reach a bound."""
         with self.control.backend() as backend:

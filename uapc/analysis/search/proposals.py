@@ -24,6 +24,7 @@ __all__ = ["Answer", "Question", "Search"]
 
 Question = tuple[Leaf, LevelRange]
 
+_RECENT_RANGES = 8
 _FEW_PROPOSALS = 64
 """Once so many are refuted, every leaf is asked about each, so that the rounds stay few."""
 
@@ -196,14 +197,11 @@ class Search(Literals):
     def _within_what_is_known(self) -> int:
         """The assumption that keeps each leaf in a valid range, at worst that of its own core."""
         if self._only_known is None:
-            self._only_known, constraints = self.program.new_switch(), []
+            demands = []
             for leaf in self.leaves:
-                leaf.own_core()
-                ways = [self.inside(leaf, valid) for valid in leaf.valid]
-                if all(ways):
-                    met = [self.program.at_least(len(way), [(x, 1) for x in way]) for way in ways]
-                    constraints.append([self._only_known, *(-literal for literal in met)])
-            self.program.forbid(constraints)
+                ranges = [leaf.own_core, *leaf.valid[-_RECENT_RANGES:]]
+                demands.append([self.inside(leaf, valid) for valid in ranges])
+            self._only_known = self.program.require_one_of(demands)
         return self._only_known
 
     def as_written(self) -> Answer | None:
