@@ -26,19 +26,26 @@ def _entry(name: str, count: int, problem: str, script: str) -> Entry:
     return loads(text).entries[0]
 
 
-def _joined(operator: str, indices: Sequence[int]) -> str:
-    return f"({f' {operator} '.join(f'x{index}>=0' for index in indices)})"
+def _assumed(count: int) -> str:
+    return _balanced([f"x{index}>=0" for index in range(count)])
+
+
+def _balanced(formulas: Sequence[str]) -> str:
+    """A conjunction that a few rounds of andR take apart."""
+    half = len(formulas) // 2
+    return f"({_balanced(formulas[:half])} & {_balanced(formulas[half:])})" if half else formulas[0]
 
 
 def _claims(count: int, claims: int, reasons: int) -> str:
     """Claims that each follow from any of a few assumptions. The sizes seed the draw."""
     draw = random.Random(f"{count} {claims} {reasons}")
     chosen = (sorted(draw.sample(range(count), reasons)) for _ in range(claims))
-    return " & ".join(_joined("|", indices) for indices in chosen)
+    # With the text of an assumption, a claim would be fused with the cuts that repeat it.
+    return _balanced([f"({' | '.join(f'x{i}>=-1' for i in indices)})" for indices in chosen])
 
 
 def _covering(name: str, count: int, claims: int, reasons: int) -> Entry:
-    problem = f"{_joined('&', range(count))} -> {_claims(count, claims, reasons)}"
+    problem = f"{_assumed(count)} -> {_claims(count, claims, reasons)}"
     return _entry(name, count, problem, "implyR(1); (doall(andR(1) | nil))*; doall(QE)")
 
 
@@ -56,7 +63,7 @@ def weights(size: int) -> Member:
 
 def fusing(size: int) -> Member:
     """Eight assumptions reach their leaves through `size` cuts, each matched with the last."""
-    known = f"[t:=0;]{_joined('&', range(8))}"
+    known = f"[t:=0;]{_assumed(8)}"
     passing = f'cut("{known}"); <(hideL(-1), hideR(1); id); ' * size
     script = f"implyR(1); {passing}assignb(-1); (doall(andR(1) | nil))*; doall(QE)"
     return Member(_entry(f"fusing {size}", 8, f"{known} -> {_claims(8, 8, 2)}", script))
