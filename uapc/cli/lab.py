@@ -152,10 +152,13 @@ def compare(bases: Sequence[str], out: str | None, limit: int, **arguments: Any)
         check_writable(str(_folder(Path(out)) / "summary.md"))
     output, status = Output(None), 0
     outcomes: list[Outcome] = []
+    output.write(printable(f"Contenders: {', '.join(one.name for one in field)}") + "\n")
     try:
         for path, group in paths.items():
             found = [Trial(path, group, x, options, limit or None, timeout).run() for x in field]
             outcomes += found
+            shown = (f"{x.seconds:.2f} s" if x.status == "solved" else x.status for x in found)
+            output.write(printable(f"{path}: {', '.join(shown)}") + "\n")
             errors = [f"{one.contender}: {one.message}" for one in found if one.status == "error"]
             for fault in *errors, *disagreements(found):
                 complain(f"{path}: {fault}")
@@ -165,7 +168,7 @@ def compare(bases: Sequence[str], out: str | None, limit: int, **arguments: Any)
     except KeyboardInterrupt:
         status = 128 + signal.SIGINT
     text = summary(outcomes) + ("" if status else "\nThe contenders agree on every base.\n")
-    output.write(text)
+    output.write(f"\n{text}")
     if out is not None:
         written = {"summary.md": text, "outcomes.csv": as_csv(outcomes)}
         files = {name: one.encode("utf-8", "backslashreplace") for name, one in written.items()}

@@ -54,7 +54,8 @@ def scatter(outcomes: Sequence[Outcome], timeout: float) -> Figure | None:
     }
     groups = {one.base: one.group for one in outcomes}
     ends = min(seconds.values()) / 1.5, max(seconds.values()) * 1.5
-    columns, rows = min(len(others), _COLUMNS), math.ceil(len(others) / _COLUMNS)
+    rows = math.ceil(len(others) / _COLUMNS)
+    columns = math.ceil(len(others) / rows)
     figure = Figure((max(4 * columns, 5), 4 * rows + 0.6), layout="constrained")
     for index, other in enumerate(others, 1):
         axes = figure.add_subplot(rows, columns, index)

@@ -99,7 +99,7 @@ class SecondReading:
         for (label,) in sorted(ask("unmet(L)")) if self._reads_all else ():
             raise _disagreement(label, True, "takes its requirement for met")
         if not self._reads_all:
-            links = {(label, search.fused_with[label]) for label in search.reported}
+            links: set[Row] = {(label, search.fused_with[label]) for label in search.reported}
             self._compare_classes(links, ask("output_fused(L, K)"), _CLASSES["linked"][1])
         for label in dict.fromkeys([*search.reported, *sorted(derived)]):
             levels, wanted = derived.get(label, set()), expected.get(label, frozenset())
