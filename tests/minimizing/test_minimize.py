@@ -1,6 +1,9 @@
+import shutil
+
 import pytest
 
 import uapc
+from uapc.analysis.folders import RULES
 from uapc.errors import OutOfTime
 from uapc.minimizing import minimizer
 
@@ -62,6 +65,14 @@ def test_a_weight_chooses_among_alternatives():
 def test_an_atom_that_the_user_holds_is_open_and_never_needed(options):
     found = minimal("x>=1 & y>=0 -> x>0", **options)
     assert (removed(found), verdicts(found)) == ([], {"a1": "needed", "a2": "open"})
+
+
+def test_a_run_that_a_stronger_level_rules_out_shows_no_need(tmp_path):
+    rules = shutil.copytree(RULES, tmp_path / "rules")
+    (rules / "mine.lp").write_text('turns(strict, "a>=b", "a>b").')
+    found = minimal("x>=0 & x!=0 -> x>0", rules=str(rules))
+    assert found.formula == "x>0 & x!=0 -> x>0"
+    assert verdicts(found)["a2"] == "open"
 
 
 def test_a_countermodel_through_a_division_by_zero_shows_no_need():

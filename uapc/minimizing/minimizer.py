@@ -63,7 +63,7 @@ class Minimizer:
         self._runs: dict[str, tuple[Run, dict[str, str]]] = {}
         """Each with the levels of the model in which it was found."""
         self._lost_runs: set[str] = set()
-        """The atoms whose run did not fit a later model, in which another atom is stronger."""
+        """The atoms whose run did not fit the model, in which another atom may be stronger."""
         self._searches: dict[Formula, RunSearch] = {}
         self._unprovable: set[str] = set()
         self._level_of: dict[str, str] = {}
@@ -148,6 +148,7 @@ class Minimizer:
         if (run := self._searches[without].advance(seconds)) is not None:
             self._runs[atom.label] = run, dict(level_of)
             del self._searches[without]
+            self._drop_unfit_runs()
         return run is not None
 
     def _reads_differently(self, atom: Atom) -> bool:
@@ -208,15 +209,22 @@ class Minimizer:
         if proof.conclusion.right != (levels.mutated(self._problem.formula, level_of),):
             raise InternalError("the minimal model is not the formula that was proved")
         self.best, self._level_of = Best(analysis, found, proof, gone), level_of
+        self._drop_unfit_runs()
+        return True
+
+    def _drop_unfit_runs(self) -> None:
+        """A run that was found in another model counts only if this one has it too."""
         kept = {k: known for k, known in self._runs.items() if self._still_a_run(k, known[1])}
         self._runs, self._lost_runs = kept, self._lost_runs | (self._runs.keys() - kept.keys())
-        return True
 
     def _still_a_run(self, label: str, then: Mapping[str, str]) -> bool:
         """A model that only assumes less than another has all the runs of that one."""
         for atom in self._problem.atoms:
             old, new = then.get(atom.label, ID), self._level_of[atom.label]
-            weaker = atom.kind in ASSUMED_KINDS and (new == REMOVE or old == ID)
-            if atom.label != label and old != new and not weaker:
+            if atom.label == label or old == new:
+                continue
+            # A level that the user declares need not make its atom weaker.
+            forms = (levels.at_level(self._problem.nodes[atom.label], m) for m in (old, new))
+            if atom.kind not in ASSUMED_KINDS or not levels.follows(*forms):
                 return False
         return True
