@@ -157,3 +157,19 @@ def test_a_function_is_known_by_its_meaning():
 def test_a_described_function_has_its_formula_only_where_some_value_does(claim, answer):
     definitions = "Real f<<._0^2=u & ._0>=0>>(Real u); Real g<<._0=._1+._1>>(Real u);"
     assert isinstance(refute([Not(problem(claim, definitions))], seconds=120), answer)
+
+
+@pytest.mark.parametrize(
+    ("description", "claim", "answer"),
+    [
+        ("._0>0", "f(x)=g(x)", Sat),
+        ("._0^2=u", "f(1)=g(1)", Sat),
+        ("._0^2=u & ._0>=0", "f(2)=g(2)", Unsat),
+        ("._0>0", "x=y -> f(x)=f(y)", Unsat),
+    ],
+)
+def test_two_functions_with_one_description_are_equal_only_if_it_says_so(
+    description, claim, answer
+):
+    definitions = " ".join(f"Real {name}<<{description}>>(Real u);" for name in "fg")
+    assert isinstance(refute([Not(problem(claim, definitions))], seconds=120), answer)

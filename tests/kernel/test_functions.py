@@ -141,6 +141,21 @@ def test_a_meaning_depends_on_its_arguments_alone(meaning, arguments):
         Goal(Sequent((), (t.Cmp("=", call, call),)))
 
 
+@pytest.mark.parametrize(
+    ("definitions", "text", "shown"),
+    [
+        ("", "f<<._0>0>>()>0 & f<<._0<0>>()<0", "f<< ._0>0 >>()>0 & f<< ._0<0 >>()<0"),
+        ("", "abs<<._0=._1*k>>(x)=x", "abs<< ._0=._1*k() >>(x)=x"),
+        ("Real f(Real u);", "f<<._0>._1>>(x)>f(x)", "f<< ._0>._1 >>(x)>f(x)"),
+        ("Real f<<._0>u>>(Real u);", "f<<._0>._1>>(x)=f(x)", "f(x)=f(x)"),
+    ],
+)
+def test_a_description_that_no_declaration_repeats_is_printed(definitions, text, shown):
+    found = entry(definitions, text)
+    assert show(found.problem) == shown
+    assert entry(definitions, shown).problem == found.problem
+
+
 def test_calls_print_and_pickle():
     found = entry(implicit("f:=k;", "f'=f"), "f(x)+pi*e=tan(x)")
     assert show(found.problem) == "f(x)+pi*e=tan(x)"

@@ -10,6 +10,7 @@ from uapc.kernel import Sequent
 from uapc.report.result import EntryResult
 from uapc.syntax.functions import library_name, unabbreviated
 from uapc.syntax.printer import show
+from uapc.syntax.scope import MATH_LIBRARY
 from uapc.syntax.source import printable
 from uapc.syntax.trees import (
     BUILTINS,
@@ -119,7 +120,7 @@ def _own_definition(name: str, result: EntryResult) -> str:
     """The declaration of an implicit function, as its entry has it."""
     text, symbol = result.entry.source.text, result.entry.scope.symbols.get(name)
     if symbol is None:
-        return f"import kyx.math.{name};"
+        return f"import kyx.math.{name};" if name in MATH_LIBRARY else ""
     start = max(text.rfind("Real", 0, symbol.offset), 0)
     if (implicit := text.rfind("implicit", 0, start)) >= 0 and ";" not in text[implicit:start]:
         start = implicit

@@ -14,7 +14,7 @@ from uapc.errors import InputError
 from uapc.syntax import trees
 from uapc.syntax.expansion import Dependence, captured_variable
 from uapc.syntax.functions import LIBRARY
-from uapc.syntax.implicit import Defined, read_meaning
+from uapc.syntax.implicit import Defined, name_in_full, read_meaning
 from uapc.syntax.lexer import AMBIGUOUS_ARROW, UNFILLED_BLANK
 from uapc.syntax.limits import MAX_DEPTH, MAX_NODES, TOO_DEEP, TOO_LARGE, check_growth
 from uapc.syntax.names import Names, Place
@@ -393,9 +393,12 @@ class Builder:
             raise place.error(description, f"'{min(shadowed)}' must be passed as an argument")
         arguments = tuple([self.term(part, place) for given in written for part in given.parts])
         symbol = Symbol(name.text, "function", name.start, placeholders(len(arguments)))
-        meaning, constants = read_meaning(Builder(self.names), symbol, description, place.source)
-        arguments += constants
-        return trees.Interpreted(name.text, meaning, arguments, origin=place.origin(phrase))
+        defined = read_meaning(Builder(self.names), symbol, description, place.source)
+        declared = self.names.scope.symbols.get(name.text)
+        repeats = declared and declared.interpretation and self.meaning(declared) == defined
+        shown = name.text if repeats else name_in_full(name.text, defined)
+        meaning, constants = defined
+        return trees.Interpreted(shown, meaning, arguments + constants, origin=place.origin(phrase))
 
     def _grow(self, names: list[str], use: Phrase, place: Place) -> None:
         """Refuse a use of some definitions before it is expanded, if it would be too large."""

@@ -10,6 +10,7 @@ from uapc.syntax import functions, trees, variables
 from uapc.syntax.functions import TIME, VALUE, Abbreviation, Description, Solution
 from uapc.syntax.names import Place
 from uapc.syntax.phrases import Phrase
+from uapc.syntax.printer import show
 from uapc.syntax.scope import Symbol, placeholders
 from uapc.syntax.source import Source
 from uapc.syntax.trees import Meaning, Node, Term
@@ -30,6 +31,17 @@ def read_meaning(builder: Builder, symbol: Symbol, text: Phrase, source: Source)
     if text.kind == "implicit":
         return _solution(builder, symbol.name, text, place)
     return _description(builder, symbol.parameters, text, place)
+
+
+def name_in_full(name: str, defined: Defined) -> str:
+    """`f<< F >>`, for a described function that no declaration explains."""
+    meaning, constants = defined
+    (body,) = functions.trees_of(meaning)
+    if isinstance(body, Term):
+        body = trees.Cmp("=", VALUE, body)
+    numbered = enumerate(constants, meaning.arity + 1)
+    body = variables.replace(body, {functions.placeholder(i): c for i, c in numbered})
+    return f"{name}<< {show(body, bare_constants=False)} >>"
 
 
 def _solution(builder: Builder, name: str, declaration: Phrase, place: Place) -> Defined:

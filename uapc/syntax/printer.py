@@ -95,7 +95,8 @@ class _Printer:
             self.term(term.term, _PRODUCT)
         elif isinstance(term, trees.Func | trees.Interpreted):
             arguments = term.args if isinstance(term, trees.Func) else term.written_args
-            if arguments or not self.bare_constants or self.never_bare & trees.mask(term.name):
+            bare = self.bare_constants and not term.name.endswith(">>")
+            if arguments or not bare or self.never_bare & trees.mask(term.name):
                 self._application(term.name, arguments)
             else:
                 self.write(term.name)

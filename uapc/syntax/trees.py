@@ -226,7 +226,10 @@ class Meaning:
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Interpreted(Term):
-    """A call of exp, sin, pi, an implicit function or the like. Its name is only for printing."""
+    """A call of exp, sin, pi, an implicit function or the like.
+
+    Its name is for printing, and tells apart two functions that have the same `Description`.
+    """
 
     name: str
     meaning: Meaning

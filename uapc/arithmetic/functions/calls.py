@@ -1,7 +1,7 @@
 """The calls of interpreted functions among expressions, and what holds of each on its own.
 
-The head of such a call depends on the function's meaning alone. So what is remembered about one
-entry's `f` is never taken for a fact about another's.
+The head of such a call depends on the function's meaning. So what is remembered about one entry's
+`f` is never taken for a fact about another's.
 """
 
 from __future__ import annotations
@@ -12,7 +12,7 @@ from fractions import Fraction
 from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.polynomials import number
-from uapc.syntax.functions import LIBRARY, Abbreviation, Solution, library_name
+from uapc.syntax.functions import LIBRARY, Abbreviation, Description, Solution, library_name
 from uapc.syntax.trees import Interpreted, Meaning
 
 _PREFIX = "interpreted "
@@ -29,7 +29,9 @@ def call(term: Interpreted, args: Sequence[Expr]) -> Expr:
     if name is None:
         from hashlib import sha256
 
-        name = sha256(repr(term.meaning).encode()).hexdigest()
+        # A description may fit many functions, so two with the same one need not be equal.
+        chooser = term.name if isinstance(term.meaning, Description) else ""
+        name = sha256(repr((chooser, term.meaning)).encode()).hexdigest()
         _meanings[_PREFIX + name] = term.meaning
     return named(name, *args)
 
