@@ -136,7 +136,7 @@ def _strategies(pieces: Sequence[Expr]) -> list[Strategy]:
             ground = [at_corners(first), ground[0], at_corners(second), *ground[1:]]
         if len(only_squared(pieces)) < _FEWEST_SQUARES:
             return ground
-        return [on_squares(ground[0]), ground[0], on_squares(ground[2]), *ground[1:]]
+        return [on_squares(ground[0]), ground[0], on_squares(ground[1]), *ground[1:]]
     instances = [instantiated(strategy) for strategy in ground[:6]]
     exact = [direct(SMT, Arbitrary.FUNCTIONS), growing(direct(NLQSAT)), direct(_ELIMINATE)]
     if opaque_terms.inside(pieces):
