@@ -22,7 +22,8 @@ from uapc.tactics.first_order import NO_ANSWER, Stuck, countermodel, decide
 from uapc.tactics.script.folds import View
 from uapc.tactics.script.hints import hints_in
 from uapc.tactics.script.labels import Task
-from uapc.tactics.script.mending import Gap, Mend, Mender, Spot
+from uapc.tactics.script.mending import Mender
+from uapc.tactics.script.records import Gap, Mend, Spot
 from uapc.tactics.script.trees import Script
 from uapc.tactics.shapes import is_modal
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 from uapc.arithmetic import deadline
 from uapc.errors import InputError, OutOfTime
@@ -25,6 +25,7 @@ from uapc.tactics.script.library import TACTICS
 from uapc.tactics.script.library.lemmas import AVAILABLE, MISSING
 from uapc.tactics.script.locators import IllFormed
 from uapc.tactics.script.reader import Reader
+from uapc.tactics.script.records import Gap, Mend, Record, Rest, Spot
 from uapc.tactics.script.registry import DECOMPOSING, SILENT, Results
 from uapc.tactics.script.stray_names import meant_names
 from uapc.tactics.script.trees import Call, Locator, Script
@@ -43,56 +44,6 @@ _KEEPING = (
     DECOMPOSING | SILENT | {"unfold", "prop", "cut", "dC", "diffInvariant", "chase", "chaseAt"}
 )
 """After these a goal is as provable as before."""
-
-
-@dataclass(frozen=True)
-class Rest:
-    """What a script still does with a goal: the steps of one sequence, then of the one around."""
-
-    steps: Sequence[Script] = ()
-    outer: Rest | None = None
-
-    def script(self) -> Script:
-        return trees.Then([*self.steps, *([self.outer.script()] if self.outer else [])])
-
-
-@dataclass(frozen=True)
-class Spot:
-    """A goal on the way of a script, with the step that came next and all that follows it."""
-
-    task: Task
-    offset: int
-    rest: Rest
-
-
-@dataclass(eq=False)
-class Gap:
-    spot: Spot
-    goal: Goal
-    """That of the spot, or a leaf of arithmetic that its step has put off."""
-    failure: Stuck
-    late: bool = False
-    """Nothing has failed yet: the step, or the leaf, only needs more time."""
-    leaf: bool = False
-
-
-@dataclass(frozen=True)
-class Mend:
-    offset: int
-    text: str
-    goal: Goal
-    """Where it was made. It is void once the proof no longer has this goal."""
-
-
-@dataclass
-class Record:
-    """What went otherwise than the script says."""
-
-    gaps: list[Gap] = field(default_factory=list)
-    mends: list[Mend] = field(default_factory=list)
-    branch_starts: dict[Goal, Spot] = field(default_factory=dict)
-    risks: dict[Goal, Spot] = field(default_factory=dict)
-    """The goals at which a step was skipped, or may have lost something."""
 
 
 class NotAsWritten(Exception):
