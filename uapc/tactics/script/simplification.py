@@ -88,7 +88,8 @@ def _simpler_operation(term: BinOp, view: View) -> Term:
 def simpler_formula(formula: Formula, facts: Facts, view: View) -> Formula:
     """The formula without the parts that the facts, and its own earlier parts, settle."""
     shown = view.shown(formula)
-    if value := next(filter(None, (settle(shown, fact) for fact in (TRUE, *facts))), None):
+    related = (fact for fact in facts if fact.names == shown.names)
+    if value := next(filter(None, (settle(shown, fact) for fact in (TRUE, *related))), None):
         return formula if value == shown else value
     if view.is_folded(formula) or not isinstance(formula, Not | Connective | Quantifier | Modality):
         return formula
@@ -131,7 +132,7 @@ def _negated(formula: Formula) -> Formula:
 
 def settle(formula: Formula, fact: Formula) -> Bool | None:
     """The truth value that one fact gives a formula outright, if any."""
-    if fact in (formula, Not(formula)):
+    if fact == formula or (isinstance(fact, Not) and fact.body == formula):
         return Bool(fact == formula)
     if not isinstance(formula, Cmp):
         return None
