@@ -67,7 +67,8 @@ def parse_around_arguments(
 
     With the script comes the error of each such call, by its offset.
     """
-    tokens, errors = list(_tokens(text, offset)), {}
+    tokens = list(_tokens(text, offset))
+    errors: dict[int, InputError] = {}
     while True:
         remaining = iter(tokens)
         try:
