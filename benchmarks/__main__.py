@@ -1,4 +1,4 @@
-"""Measures the analysis, its encodings and the baselines, and judges the targets."""
+"""Measures the analysis and the baselines, and judges the targets."""
 
 from __future__ import annotations
 
@@ -40,7 +40,7 @@ def _parser() -> ArgumentParser:
     add("--limit", type=seconds, help=f"for a proof, and for its analysis ({usual.limit:g} s)")
     add("--long-limit", type=seconds, help=f"for the largest models ({usual.long_limit:g} s)")
     add("--repetitions", type=count, help=f"of short runs of the default ({usual.repetitions})")
-    add("--sample", type=count, help=f"entries for encodings and baselines ({usual.sample})")
+    add("--sample", type=count, help=f"entries for the baselines ({usual.sample})")
     return parser
 
 

@@ -7,18 +7,10 @@ from collections.abc import Callable, Sequence
 from benchmarks import settings as parts
 from benchmarks.families import FAMILIES
 from benchmarks.isolation import load_everything, run_jobs
-from benchmarks.measurement import DATALOG, DEFAULT, MARCO, MUTATE, Measurement, Method
+from benchmarks.measurement import DEFAULT, MARCO, MUTATE, Measurement, Method
 from benchmarks.models import ARCHIVES, EXAMPLES, EXAMPLES_FOLDER, Model, evenly_spaced, models_in
 from benchmarks.settings import Settings
 from benchmarks.timing import Job
-from uapc.analysis.search.program import encoding_names
-
-_PAPER_ONLY = "nodes"
-
-
-def encodings(calculus: str) -> list[Method]:
-    names = (name for name in encoding_names() if calculus != "tight" or name != _PAPER_ONLY)
-    return sorted((Method(name, calculus) for name in names), key=lambda m: m.name != DEFAULT.name)
 
 
 class Experiment:
@@ -30,14 +22,12 @@ class Experiment:
     def run(self) -> None:
         load_everything()
         chosen = self._settings.parts
-        if {parts.SPEED, parts.ENCODINGS, parts.BASELINES} & set(chosen):
-            # The other two parts need this one, to know what is proved and what to compare with.
+        if {parts.SPEED, parts.BASELINES} & set(chosen):
+            # The baselines need this one, to know what is proved and what to compare with.
             proved = self._speed(repeat=parts.SPEED in chosen)
             entries = [model for model in proved if model.group == ARCHIVES]
             compared = [model for model in proved if model.group == EXAMPLES]
             compared += evenly_spaced(entries, self._settings.sample)
-            if parts.ENCODINGS in chosen:
-                self._encodings({model: proved[model] for model in compared})
             if parts.BASELINES in chosen:
                 self._baselines(compared, proved)
         if parts.SCALING in chosen:
@@ -66,16 +56,6 @@ class Experiment:
             self._repeat_short(jobs, results)
         return {job.model: one for job, one in zip(jobs, results, strict=True) if one.proved}
 
-    def _encodings(self, compared: dict[Model, Measurement]) -> None:
-        jobs = []
-        for model, known in compared.items():
-            methods = [*encodings("tight"), *encodings("uapc")]
-            few_steps = (known.proof_steps or 0) <= parts.DATALOG_MAX_STEPS
-            if few_steps and (known.atoms or 0) <= parts.DATALOG_MAX_ATOMS:
-                methods.append(DATALOG)
-            jobs += [self._job(parts.ENCODINGS, model, method) for method in methods]
-        self._measure(jobs)
-
     def _baselines(self, compared: Sequence[Model], proved: dict[Model, Measurement]) -> None:
         large = [m for m, known in proved.items() if (known.open_atoms or 0) >= parts.MANY_ATOMS]
         jobs = [self._job(parts.BASELINES, m, MUTATE, self._settings.long_limit) for m in large]
@@ -83,28 +63,17 @@ class Experiment:
         self._measure(jobs + [self._job(parts.BASELINES, model, MARCO) for model in compared])
 
     def _scaling(self) -> None:
-        """The default tries every size. The others give up after one that they did not finish."""
+        """The default tries every size. MARCO gives up after one that it did not finish."""
         families = FAMILIES[: self._settings.families]
         ladders = [[f.model(size) for size in f.sizes[: self._settings.sizes]] for f in families]
         long_limit = self._settings.long_limit
         jobs = [self._job(parts.SCALING, m, DEFAULT, long_limit) for ms in ladders for m in ms]
         self._repeat_short(jobs, self._measure(jobs))
-        others = [
-            *encodings("tight")[1:],
-            Method(DEFAULT.name, "uapc"),
-            Method(_PAPER_ONLY, "uapc"),
-            MARCO,
-        ]
-        climbing = [
-            (ladder, method)
-            for ladder in ladders
-            for method in others
-            if method != MARCO or ladder[0].set_limit is None  # it computes no summary
-        ]
+        climbing = [ms for ms in ladders if ms[0].set_limit is None]  # MARCO computes no summary
         while climbing:
-            results = self._measure([self._job(parts.SCALING, ms[0], by) for ms, by in climbing])
+            results = self._measure([self._job(parts.SCALING, ms[0], MARCO) for ms in climbing])
             climbing = [
-                (ladder[1:], method)
-                for (ladder, method), result in zip(climbing, results, strict=True)
+                ladder[1:]
+                for ladder, result in zip(climbing, results, strict=True)
                 if ladder[1:] and result.status == "done"
             ]

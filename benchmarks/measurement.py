@@ -17,14 +17,14 @@ Report = Callable[..., None]
 @dataclass(frozen=True)
 class Method:
     name: str
-    """An encoding, `datalog`, `marco`, `mutate` or `minimize`."""
+    """The default encoding `flat`, `marco`, `mutate` or `minimize`."""
     calculus: str = "tight"
 
     def __str__(self) -> str:
         return self.name if self.calculus == "tight" else f"{self.name} ({self.calculus})"
 
 
-DEFAULT, DATALOG = Method("flat"), Method("datalog", "uapc")
+DEFAULT = Method("flat")
 MARCO, MUTATE, MINIMIZE = Method("marco"), Method("mutate"), Method("minimize")
 
 

@@ -17,7 +17,7 @@ _WRAPPED = {
     "solving": {LogicProgram: [LogicProgram.solve]},
     "leaves": {
         Search: [Search.__init__, Search.objections, Search._wait],
-        Leaf: [Leaf.settle, Leaf.objections, Leaf.missing_nogoods],
+        Leaf: [Leaf.objections, Leaf.missing_nogoods],
     },
     "replay": {Analysis: [Analysis.certify]},
 }

@@ -5,9 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from pathlib import Path
 
-SPEED, ENCODINGS, BASELINES, SCALING, STARTUP = PARTS = (
+SPEED, BASELINES, SCALING, STARTUP = PARTS = (
     "speed",
-    "encodings",
     "baselines",
     "scaling",
     "startup",
@@ -16,7 +15,6 @@ MANY_ATOMS = 30
 """From this many open atoms on, a model counts for the target against mutating and proving."""
 SHORT_SECONDS = 0.5
 """Only a measurement that is shorter than this, with its proof, is repeated."""
-DATALOG_MAX_STEPS, DATALOG_MAX_ATOMS = 60, 20
 
 
 @dataclass(frozen=True)
@@ -30,7 +28,7 @@ class Settings:
     """For the default on the families, and for `mutate` on models with many atoms."""
     repetitions: int = 3
     sample: int | None = 24
-    """How many proved entries of the archives the encodings and the baselines are compared on."""
+    """How many proved entries of the archives the baselines are compared on."""
     examples: int | None = None
     families: int | None = None
     sizes: int | None = None

@@ -7,12 +7,11 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from importlib import import_module
 from time import perf_counter
 
 from benchmarks.baselines.marco import Marco
 from benchmarks.baselines.mutate import GreedyMutation
-from benchmarks.measurement import DATALOG, MARCO, MINIMIZE, MUTATE, Method, Report, checksum
+from benchmarks.measurement import MARCO, MINIMIZE, MUTATE, Method, Report, checksum
 from benchmarks.models import Model
 from benchmarks.phases import PhaseClock
 from uapc.analysis.labels.labelling import label_problem
@@ -56,8 +55,6 @@ def measure(job: Job, report: Report) -> None:
 def _warm_up(method: Method) -> None:
     """Z3's first check and the page faults after a fork would otherwise count as proving."""
     prepare_worker()
-    if method == DATALOG:
-        import_module("pyDatalog.pyDatalog")
     proof = prove_formula(parse_formula(_WARM_UP), "implyR(1); ODE(1)").proof
     if proof is None:
         raise RuntimeError("the warm-up model was not proved")
@@ -124,10 +121,7 @@ def _checksum(sets: Sequence[Sequence[Mutation]]) -> str:
 
 def _time_analysis(job: Job, proof: Proof, report: Report) -> None:
     method, limit = job.method, job.model.set_limit
-    if method == DATALOG:
-        options = Options(method.calculus, engine="datalog")
-    else:
-        options = Options(method.calculus, encoding=method.name)
+    options = Options(method.calculus, encoding=method.name)
     clock, sets = PhaseClock(), []
     start = perf_counter()
     analysis = Analysis(proof, options, job.model.entry.scope)

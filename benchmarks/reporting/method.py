@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from benchmarks.baselines.mutate import LEAST_SECONDS, PATIENCE
 from benchmarks.settings import (
-    DATALOG_MAX_ATOMS,
-    DATALOG_MAX_STEPS,
     MANY_ATOMS,
     SHORT_SECONDS,
     Settings,
@@ -37,9 +35,8 @@ def describe_method(settings: Settings) -> str:
   an analysis in which Z3 left a question open. A first set counts only if none was open by then.
 - **Repetitions.** The default is measured {settings.repetitions} times where proof and analysis
   take less than {SHORT_SECONDS} s, and each figure is the median. All else is measured once.
-- **Compared models.** Encodings and baselines run on the examples, and on {sample}
-  proved entries of the archives. Datalog runs on those with at most {DATALOG_MAX_ATOMS} atoms and
-  {DATALOG_MAX_STEPS} steps. It derives each set again after the search of `nodes`.
+- **Compared models.** The baselines run on the examples, and on {sample}
+  proved entries of the archives.
 - **Phases** exclude each other. Grounding includes reading the programs and the facts. Leaves is
   the leaf analysis, in Python and Z3. Z3's time lies within leaves and replay. Ground rules are
   clingo's count at the end, so they include the DA that was learned.

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from benchmarks.families import FAMILIES, STEPS
 from benchmarks.measurement import DEFAULT, MARCO, Measurement
-from benchmarks.settings import BASELINES, ENCODINGS, SPEED
+from benchmarks.settings import BASELINES, SPEED
 from benchmarks.targets import (
     ALL_SETS_RATIO,
     FIRST_SET_RATIO,
@@ -44,22 +44,19 @@ def _speed(results: Sequence[Measurement]) -> Figure | None:
     return figure
 
 
-def _encodings(results: Sequence[Measurement]) -> Figure | None:
-    runs = [m for m in results if m.part == ENCODINGS or (m.part, m.by) == (BASELINES, MARCO)]
-    calculi = sorted({one.calculus for one in runs if one.status == "done"})
-    if not calculi:
+def _marco(results: Sequence[Measurement]) -> Figure | None:
+    keys = {one.key for one in results if (one.part, one.by) == (BASELINES, MARCO)}
+    if not keys:
         return None
-    figure = Figure((5 * len(calculi), 4.5), layout="constrained")
-    for index, calculus in enumerate(calculi, 1):
-        axes = figure.add_subplot(1, len(calculi), index)
-        methods = sorted({one.by for one in runs if one.calculus == calculus}, key=str)
-        for method, marker in zip(methods, cycle(_MARKERS)):
-            own = [one for one in runs if one.by == method]
-            times = sorted(one.time_to_finish for one in own if one.status == "done")
-            label = f"{method.name} ({len(times)} of {len(own)})"
-            axes.semilogy(range(1, len(times) + 1), times, marker=marker, ms=4, label=label)
-        axes.set(title=calculus, xlabel="models finished, fastest first", ylabel="all sets (s)")
-        axes.legend()
+    figure = Figure((6, 4.5), layout="constrained")
+    axes = figure.subplots()
+    for method, marker in zip((DEFAULT, MARCO), _MARKERS, strict=False):
+        own = [one for one in results if one.by == method and one.key in keys]
+        times = sorted(one.time_to_finish for one in own if one.status == "done")
+        label = f"{method.name} ({len(times)} of {len(own)})"
+        axes.semilogy(range(1, len(times) + 1), times, marker=marker, ms=4, label=label)
+    axes.set(xlabel="models finished, fastest first", ylabel="all sets (s)")
+    axes.legend()
     return figure
 
 
@@ -102,7 +99,7 @@ def _scaling(results: Sequence[Measurement]) -> Figure | None:
 
 def write_plots(results: Sequence[Measurement], folder: Path) -> list[str]:
     """The names of the files, one for each plot that has data."""
-    plots = {"speed": _speed, "encodings": _encodings, "mutation": _mutation, "scaling": _scaling}
+    plots = {"speed": _speed, "marco": _marco, "mutation": _mutation, "scaling": _scaling}
     written = []
     for name, draw in plots.items():
         if (figure := draw(results)) is not None:

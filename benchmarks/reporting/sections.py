@@ -8,10 +8,10 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from benchmarks.families import FAMILIES
 from benchmarks.markdown import figure, median, milliseconds, plain, table
-from benchmarks.measurement import DATALOG, DEFAULT, MARCO, Measurement
+from benchmarks.measurement import DEFAULT, MARCO, Measurement
 from benchmarks.models import ARCHIVES, EXAMPLES
 from benchmarks.phases import PHASES
-from benchmarks.settings import BASELINES, ENCODINGS, MANY_ATOMS, SPEED
+from benchmarks.settings import BASELINES, MANY_ATOMS, SPEED
 from benchmarks.targets import Race, family_results, growths, over_proving, races, speed_results
 
 _SLOWEST = 10
@@ -101,24 +101,6 @@ def _comparison(runs: Sequence[Measurement]) -> str:
         )
     header = ["method", "finished", "wins", "total s", "all sets ms", "grounding ms", "solving ms"]
     return table([*header, "Z3 ms", "Z3 calls", "ground rules", "peak MB"], rows)
-
-
-def encodings(results: Sequence[Measurement]) -> Iterator[str]:
-    runs = [one for one in results if one.part == ENCODINGS]
-    if not runs:
-        return
-    yield "## Encodings"
-    yield (
-        f"A method wins a model if it is within {_TIE - 1:.0%} of the fastest. The total and the "
-        "medians are over the models that every method of the table finished."
-    )
-    for calculus in sorted({one.calculus for one in runs}):
-        yield f"Under `{calculus}`:"
-        yield _comparison([one for one in runs if one.calculus == calculus and one.by != DATALOG])
-    if small := {one.key for one in runs if one.by == DATALOG}:
-        yield "The Datalog engine, on the small models:"
-        engines = (one for one in runs if one.method in ("nodes", DATALOG.name))
-        yield _comparison([one for one in engines if one.key in small])
 
 
 def _changes(one: Measurement) -> str:

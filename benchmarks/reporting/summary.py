@@ -52,7 +52,6 @@ def summarise(
         circumstances,
         *headline(measurements, startup),
         *sections.speed(results),
-        *sections.encodings(results),
         *sections.baselines(results),
         *sections.scaling(results),
         *(["## Plots"] if plots else []),

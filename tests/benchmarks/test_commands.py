@@ -42,9 +42,8 @@ def test_quick_run(tmp_path):
     rows = measurements(out)
     assert [row["status"] for row in rows if row["group"] == "archives"] == ["unproved"]
     assert {row["status"] for row in rows if row["group"] != "archives"} == {"done"}
-    searches = {"flat", "eager", "optimize", "propagator", "nodes", "datalog"}
-    assert {row["method"] for row in rows} >= searches | {"marco", "mutate"}
-    for row in (row for row in rows if row["part"] == "encodings"):
+    assert {row["method"] for row in rows} >= {"flat", "marco", "mutate"}
+    for row in (row for row in rows if (row["part"], row["status"]) == ("speed", "done")):
         for column in (
             "ground_rules",
             "grounding_seconds",
@@ -56,7 +55,7 @@ def test_quick_run(tmp_path):
 
     summary = (out / "summary.md").read_text()
     assert "Disagreements: 0. Errors: 0." in summary
-    for plot in ("speed", "encodings", "mutation", "scaling"):
+    for plot in ("speed", "marco", "mutation", "scaling"):
         assert f"({plot}.png)" in summary
         assert (out / f"{plot}.png").read_bytes().startswith(b"\x89PNG")
 
@@ -69,7 +68,10 @@ def test_coverage_counts_and_explains(tmp_path):
     assert cells(done.stdout, "good.kyx") == ["3", "0", "3", "1", "0", "3", "1", "2", "0"]
     assert cells(done.stdout, "bad.kya") == ["2", "1", *["0"] * 7]
     assert cells(done.stdout, "all")[:3] == ["5", "1", "3"]
-    assert cells(done.stdout, "wrong") == ["unproved", "the model is wrong: a checked run breaks its claim"]
+    assert cells(done.stdout, "wrong") == [
+        "unproved",
+        "the model is wrong: a checked run breaks its claim",
+    ]
     assert cells(done.stdout, "broken")[0] == "error"
     assert done.returncode == 1
 

@@ -113,7 +113,6 @@ def test_only_finished_runs_can_disagree():
 def test_summary_of_nothing_but_timeouts():
     runs = [
         run("a|b", None, open_atoms=40),
-        run("a|b", None, "encodings"),
         *(run("a|b", None, "baselines", method=name) for name in ("marco", "mutate")),
         idle(10, None),
         idle(100, None),
