@@ -16,7 +16,7 @@ def smallest(name):
 def test_size_is_the_number_of_atoms(name):
     family = BY_NAME[name]
     counts = [len(label_problem(family.model(n).entry.problem).atoms) for n in family.sizes]
-    assert counts == [10, 100, 1000]
+    assert counts == list(family.sizes) == [counts[0] * step for step in (1, 10, 100)]
 
 
 @pytest.mark.parametrize(

@@ -165,10 +165,15 @@ class Search(Literals):
                 lifted.append(doubt)
             else:
                 demands.append(doubt.switch)
+        doubted = {doubt.leaf for doubt in lifted}
+        # The hints were written to make the leaves easy, so they change no more than they must.
+        for hint in sorted({hint for leaf in doubted for hint in leaf.exact}):
+            unchanged = [-literal for literal in self.pick.get(hint, {}).values()]
+            if self.program.solve([*demands, *unchanged], ()) is not None:
+                demands += unchanged
         hopeful = self.propose(demands)
         if hopeful is None:  # its brief questions have brought new nogoods
             return True
-        doubted = {doubt.leaf for doubt in lifted}
         questions = [one for one in self.unconfirmed(hopeful) if one[0] in doubted]
         unanswered = {leaf for leaf, _ in self._wait(questions, self.budget.patience())}
         for doubt in lifted:
