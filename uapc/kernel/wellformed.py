@@ -104,7 +104,8 @@ def _flaw(node: Any) -> str | None:
 def _flaw_of_call(call: trees.Interpreted) -> str | None:
     """A meaning is made of well-formed trees, and depends on the arguments of its call alone."""
     meaning: Any = call.meaning
-    if not all(test(getattr(meaning, name)) for name, test in _fields(type(meaning))):
+    kind: Any = type(meaning)
+    if not all(test(getattr(meaning, name)) for name, test in _fields(kind)):
         return f"the meaning of {call.name} has a field of the wrong type"
     require_wellformed(functions.trees_of(meaning))
     return None if functions.is_closed(meaning, len(call.args)) else f"{call.name} is ill-defined"
@@ -119,7 +120,7 @@ def require_wellformed(value: object, annotation: bool = False) -> None:
     seen = set()
     while pending:
         node = pending.pop()
-        kind = type(node)
+        kind: Any = type(node)
         if kind is tuple:
             pending += node
         elif kind in _TREES and id(node) not in seen:

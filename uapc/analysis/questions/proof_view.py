@@ -5,10 +5,11 @@ from __future__ import annotations
 from dataclasses import replace
 
 from uapc.analysis.connected_labels import leaders, members
+from uapc.analysis.labels.labelling import LabelledSteps
 from uapc.analysis.levels import label_of, name_of
 from uapc.analysis.proof_analysis import Analysis
 from uapc.analysis.results import ProofNode
-from uapc.kernel import Proof, Sequent
+from uapc.kernel import Sequent
 from uapc.syntax.printer import show
 from uapc.syntax.trees import Node
 
@@ -23,7 +24,7 @@ def labelled_text(sequent: Sequent) -> str:
     return " ==> ".join(sides).strip()
 
 
-def path_to(proof: Proof, number: int) -> tuple[tuple[int, str], ...]:
+def path_to(proof: LabelledSteps, number: int) -> tuple[tuple[int, str], ...]:
     """The nodes from the root to this one, each with its rule."""
     path = [0]
     while path[-1] != number:
