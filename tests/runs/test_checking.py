@@ -100,6 +100,8 @@ def test_what_is_no_run_is_refused(text, start, time):
         ("[{x'=y, y'=1+y^2 & x>=0 & y>=0}]x=0", {"x": 0, "y": 0}, 1),
         ("[{x'=x-y, y'=x-y}]x!=3", {"x": 1, "y": 0}, 2),
         ("[{x'=y, y'=-x & abs(x)<=2}]false", {"x": 0, "y": 1}, 4),
+        # The first step is so long that the ball of tanh's divisor holds zero.
+        ("[{x'=20, y'=y & tanh(x)<y+1}]false", {"x": 0, "y": 1}, 1),
         ("[{x'=2}]x'!=2", {"x": 0}, 1),
         ("(x=0 | 1/x>0) -> false", {"x": 0}, 0),
         ("x^(1/2)!=3/2", {"x": "9/4"}, 0),

@@ -185,7 +185,8 @@ def _real_function(name: str | None, args: list[Value]) -> Value:
     if isinstance(x, fmpq_poly) or (name == "arcsin" and signs(1 - x * x) != {1}):
         return None
     if name == "tanh":
-        return 1 - 2 / ((2 * _inexact(x)).exp() + 1)
+        divisor = (2 * _inexact(x)).exp() + 1
+        return None if 0 in signs(divisor) else 1 - 2 / divisor
     methods = {"exp": "exp", "sin": "sin", "cos": "cos", "arcsin": "asin", "arctan": "atan"}
     return getattr(_inexact(x), methods[name])() if name in methods else None
 
