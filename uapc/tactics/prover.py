@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 from uapc.arithmetic import deadline
 from uapc.errors import InputError, InternalError, OutOfTime
@@ -19,6 +20,11 @@ from uapc.tactics import lemmas, postponing
 from uapc.tactics.attempts import Attempt, ByAuto, ByScript, about_script
 from uapc.tactics.auto import Hints
 
+if TYPE_CHECKING:
+    from uapc.tactics.script.gaps import PartialProof
+    from uapc.tactics.script.mending import Mender
+    from uapc.tactics.script.trees import Script as ScriptTree
+
 __all__ = ["AUTO", "Attempt", "prove", "prove_formula", "run_script"]
 
 AUTO = "auto"
@@ -29,6 +35,8 @@ _PASS_SHARE, _LAST_PASS_SHARE = 0.5, 0.75
 """Of the remaining time, for going through a script once. What it does not reach is put off."""
 _SECOND_VIEW_SHARE = 0.6
 """Of that, for the pass with all definitions expanded."""
+_LEGACY_SHARE = 0.1
+"""Of the remaining time, for the pass with the legacy tactics."""
 _CATCH_UP_SHARE = 0.45
 """Of the remaining time, for what a script has put off although none of its steps has failed."""
 _MENDING_SHARE, _FIRST_TRY_SHARE = 0.25, 0.1
@@ -114,13 +122,17 @@ def run_script(
     try:
         return interpreter.run(tree, goal)
     except Refused as failure:
-        if strict or not reader.view.definitions:
+        if strict:
             raise
-        goal.undo()
-        try:
-            return interpreter.run(tree, goal, EXPANDED)
-        except Refused:
-            raise failure from None
+        from uapc.tactics.script.legacy import LEGACY, has_legacy_call
+
+        for variants, differs in (({}, reader.view.definitions), (LEGACY, has_legacy_call(tree))):
+            if differs:
+                goal.undo()
+                interpreter.variants = variants
+                with suppress(Refused):
+                    return interpreter.run(tree, goal, EXPANDED)
+        raise failure from None
 
 
 def _scope_for(text: str, scope: Scope | None) -> Scope:
@@ -216,7 +228,7 @@ class _Search:
         return sorted(scripted, key=lambda way: way.distance)
 
     def _pass_through(self, script: Script) -> Iterator[ByScript]:
-        """With definitions folded; failing that expanded, as older releases had them."""
+        """With definitions folded; failing that expanded; failing that with the legacy tactics."""
         from uapc.tactics.script.folds import EXPANDED, View
         from uapc.tactics.script.gaps import PartialProof
         from uapc.tactics.script.mending import Mender, NotAsWritten
@@ -249,6 +261,26 @@ class _Search:
                 yield one_pass(EXPANDED, share * _SECOND_VIEW_SHARE, stops_early=self._has_proof)
             if len(passes) == 1 and not (passes[0].partial.as_written or self._has_proof):
                 yield one_pass(reader.view, share)
+        if not unreadable and not any(way.partial.as_written for way in passes):
+            with suppress(NotAsWritten), deadline.within(deadline.remaining() * _LEGACY_SHARE):
+                built = self._by_legacy_tactics(Mender(reader, lookup, unreadable), tree)
+                if built is not None:
+                    passes.append(ByScript(script.name, built))
+                    self._ways.append(passes[-1])
+            yield from (way for way in passes if way.partial.as_written)
+
+    def _by_legacy_tactics(self, mender: Mender, tree: ScriptTree) -> PartialProof | None:
+        """Only a pass that reaches the end counts, so others take no time from the repair."""
+        from uapc.tactics.script.folds import EXPANDED
+        from uapc.tactics.script.gaps import PartialProof
+        from uapc.tactics.script.legacy import LEGACY, has_legacy_call
+
+        if not has_legacy_call(tree):
+            return None
+        mender.variants, mender.stops_early = LEGACY, True
+        built = PartialProof(mender, tree, self._problem, EXPANDED, self._assuming)
+        mender.stops_early = False
+        return built if built.as_written and all(gap.leaf for gap in built.gaps) else None
 
     @property
     def _has_proof(self) -> bool:

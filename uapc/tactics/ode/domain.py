@@ -99,7 +99,9 @@ def in_domain(domain: Formula, formula: Formula) -> bool:
     return set(conjuncts(formula)) <= set(conjuncts(domain))
 
 
-def diff_cut(goal: Goal, at: int, formula: Formula, path: Path = ()) -> list[Goal]:
+def diff_cut(
+    goal: Goal, at: int, formula: Formula, path: Path = (), rewrite: bool = True
+) -> list[Goal]:
     """dC: the goals that use the formula and that show it. The formula may have `old`.
 
     If the domain has it already, the goal stays as it is. Inside anything but boxes, the two stay
@@ -111,7 +113,7 @@ def diff_cut(goal: Goal, at: int, formula: Formula, path: Path = ()) -> list[Goa
         return [goal]
     if path:
         return _cut_inside(goal, at, path, formula)
-    goal, at, formula = introduce_old(goal, at, formula, rewrite=True)
+    goal, at, formula = introduce_old(goal, at, formula, rewrite)
     return list(goal.apply(kernel.dc(at, formula)))
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from difflib import get_close_matches
@@ -41,6 +41,8 @@ class Interpreter:
     def __init__(self, reader: Reader, lemma: Lookup, *, strict: bool = False) -> None:
         self.reader = reader
         self.strict = strict
+        self.variants: Mapping[str, Callable[[Use], Results]] = {}
+        """What runs in place of the tactics of these names."""
         self._lemma = lemma
         self._bodies: dict[int, Script] = {}
         self._next: dict[int, str] = {}
@@ -255,7 +257,7 @@ class Interpreter:
             inside,
             self._next.get(call.offset),
         )
-        return inherit(Task(goal, view=view), tactic.run(use))
+        return inherit(Task(goal, view=view), self.variants.get(call.name, tactic.run)(use))
 
     def _run_quoted(self, quoted: Quoted, task: Task) -> list[Task]:
         # A blank in the place of each backslash keeps the offsets.

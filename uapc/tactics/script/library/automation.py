@@ -97,7 +97,7 @@ def step(use: Use) -> Results:
     return [following]
 
 
-def _saturate(goal: Goal, advance: Callable[[Goal], Results | None]) -> list[Task]:
+def saturate(goal: Goal, advance: Callable[[Goal], Results | None]) -> list[Task]:
     """One step on every goal, round after round. That decides the order of the goals."""
     tasks = [Task(goal)]
     finished: set[Goal] = set()
@@ -113,23 +113,23 @@ def _saturate(goal: Goal, advance: Callable[[Goal], Results | None]) -> list[Tas
     return tasks
 
 
-def _right_first(goal: Goal) -> list[int]:
+def right_first(goal: Goal) -> list[int]:
     return sorted(goal.sequent.positions(), key=lambda at: at < 0)
 
 
 @tactic("unfold")
 def unfold(use: Use) -> Results:
-    return _saturate(use.goal, partial(_unfold_once, view=use.view, split_all=False))
+    return saturate(use.goal, partial(_unfold_once, view=use.view, split_all=False))
 
 
 @tactic("normalize")
 def normalize(use: Use) -> Results:
-    return _saturate(use.goal, partial(_unfold_once, view=use.view, split_all=True))
+    return saturate(use.goal, partial(_unfold_once, view=use.view, split_all=True))
 
 
 def _unfold_once(goal: Goal, view: View, split_all: bool) -> Results | None:
     sequent = goal.sequent
-    candidates = [at for at in _right_first(goal) if not view.is_folded(sequent[at])]
+    candidates = [at for at in right_first(goal) if not view.is_folded(sequent[at])]
     implications = []
     for at in candidates:
         formula = sequent[at]
@@ -154,7 +154,7 @@ def _unfold_once(goal: Goal, view: View, split_all: bool) -> Results | None:
             at > 0
             and isinstance(formula, Box)
             and not view.is_folded(formula.program)
-            and _changes_nothing(formula)
+            and changes_nothing(formula)
         ):
             return goal.apply(kernel.abstract(at, (), ()))
     return None
@@ -185,7 +185,7 @@ def _closes_as_shown(goal: Goal, view: View) -> bool:
     return bool(left & right or FALSE in left or TRUE in right) and steps.close_by_identity(goal)
 
 
-def _changes_nothing(box: Box) -> bool:
+def changes_nothing(box: Box) -> bool:
     program = box.program
     always_runs = isinstance(program, Loop) or (isinstance(program, ODE) and program.domain == TRUE)
     return always_runs and not free_variables(box.body) & program.writes
@@ -196,7 +196,7 @@ def _prop_once(goal: Goal, view: View) -> Results | None:
         return []
     if (following := steps.exhaust(goal, opaque=view.is_folded)) is not goal:
         return [following]
-    for at in _right_first(goal):
+    for at in right_first(goal):
         formula = goal.sequent[at]
         if (type(formula), at > 0) in steps.BRANCHING and not view.is_folded(formula):
             return branch(goal, at)
@@ -205,7 +205,7 @@ def _prop_once(goal: Goal, view: View) -> Results | None:
 
 @tactic("prop")
 def prop(use: Use) -> Results:
-    tasks = _saturate(use.goal, partial(_prop_once, view=use.view))
+    tasks = saturate(use.goal, partial(_prop_once, view=use.view))
     # One leaf serves the analysis better than a tree of them.
     whole = Goal(use.goal.sequent)
     if not tasks and close_by_arithmetic(whole, _TAUTOLOGY_SECONDS):
@@ -217,7 +217,7 @@ def prop(use: Use) -> Results:
 def prop_close(use: Use) -> Results:
     if not use.strict and close_by_arithmetic(use.goal, _TAUTOLOGY_SECONDS):
         return []
-    for goal, *_ in _saturate(use.goal, partial(_prop_once, view=EXPANDED)):
+    for goal, *_ in saturate(use.goal, partial(_prop_once, view=EXPANDED)):
         if use.strict or not close_by_arithmetic(goal, _TAUTOLOGY_SECONDS):
             raise Stuck("the goal is no tautology", goal.sequent)
     return []

@@ -32,13 +32,13 @@ def weaken_keeping_context(use: Use) -> Results:
     return ode.diff_weaken(use.goal, use.at, use.path, keep_all=True)
 
 
-def _cuts(use: Use) -> list[Task]:
+def _cuts(use: Use, rewrite: bool) -> list[Task]:
     """The goal that uses all the cuts, and then one that shows each."""
     post = ode_of(use.target)[1]
     using, shows = Task(use.goal), []
     at, path = use.at, use.path
     for formula in use.reader.formulas(use.strings[0]):
-        goals = ode.diff_cut(using.goal, at, formula, path)
+        goals = ode.diff_cut(using.goal, at, formula, path, rewrite)
         using, *show = inherit(using, labelled(goals, "Use", "Show"))
         shows += show
         at, path = _ode_before(using.goal, post, at)
@@ -56,13 +56,13 @@ def _ode_before(goal: Goal, post: Formula, at: int) -> tuple[int, Path]:
 
 
 @tactic("dC diffCut", "_", 1, inner=True)
-def cut(use: Use) -> Results:
-    return _cuts(use)
+def cut(use: Use, rewrite: bool = True) -> Results:
+    return _cuts(use, rewrite)
 
 
 @tactic("diffInvariant", "_", 1, inner=True)
-def cut_by_induction(use: Use) -> Results:
-    using, *shows = _cuts(use)
+def cut_by_induction(use: Use, rewrite: bool = True) -> Results:
+    using, *shows = _cuts(use, rewrite)
     for show, *_ in shows:
         if use.path:
             Auto().close(show)
@@ -110,8 +110,9 @@ def induction(use: Use) -> Results:
 
 
 @tactic("dG diffGhost", "R", (1, 2), inner=True)
-def ghost(use: Use) -> Results:
-    equations = tuple(map(linear_form, use.reader.equations(use.strings[0])))
+def ghost(use: Use, respelled: bool = True) -> Results:
+    written = use.reader.equations(use.strings[0])
+    equations = tuple(map(linear_form, written) if respelled else written)
     post = use.formula(1) if use.has(1) else None
     if len(equations) == 1 and not use.path:
         return ode.diff_ghost(use.goal, use.at, equations[0], post)

@@ -130,7 +130,7 @@ def goedel(use: Use) -> Results:
     return use.apply(kernel.generalize(use.at))
 
 
-def _ghost(use: Use) -> Assign:
+def ghost_of(use: Use) -> Assign:
     term = use.term(0)
     stem = term.name if isinstance(term, Var) else "ghost"
     name = use.variable(1) if use.has(1) else new_name(stem, use.goal.sequent, term.names)
@@ -139,14 +139,14 @@ def _ghost(use: Use) -> Assign:
 
 @tactic("iG", "_", (1, 2), inner=True)
 def ghost_assignment(use: Use) -> Results:
-    return use.apply(kernel.ghost(use.at, use.path, _ghost(use)))
+    return use.apply(kernel.ghost(use.at, use.path, ghost_of(use)))
 
 
 @tactic("discreteGhost", "_", (1, 2), inner=True)
 def ghost_equation(use: Use) -> Results:
     if not use.path:
-        return [ode.store(use.goal, use.at, _ghost(use))[0]]
-    (goal,) = use.apply(kernel.ghost(use.at, use.path, _ghost(use)))
+        return [ode.store(use.goal, use.at, ghost_of(use))[0]]
+    (goal,) = use.apply(kernel.ghost(use.at, use.path, ghost_of(use)))
     return [steps.assign_by_quantifier(goal, use.at, use.path)]
 
 
