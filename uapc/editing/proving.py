@@ -20,7 +20,7 @@ from uapc.editing.instance import Instance
 from uapc.editing.repair import Repair
 from uapc.editing.script_text import ScriptText
 from uapc.editing.tidying import same_up_to_tidying
-from uapc.editing.tracing import MANNERS, Trace, Tracer
+from uapc.editing.tracing import LEGACY_MANNER, MANNERS, Trace, Tracer
 from uapc.errors import InputError, InternalError, OutOfTime, UapcError
 from uapc.kernel import Goal, Refused, Sequent
 from uapc.syntax.archive import Entry
@@ -190,7 +190,8 @@ class Reprover:
         """The run of a script on the original, if it proves that."""
 
         def run() -> Trace | None:
-            for manner in MANNERS if Reader(self._entry.scope).view.definitions else MANNERS[:2]:
+            manners = MANNERS if Reader(self._entry.scope).view.definitions else MANNERS[:2]
+            for manner in (*manners, LEGACY_MANNER):
                 tracer = Tracer(self._entry, self._entry.tactics[index], manner)
                 with suppress(Refused):
                     tracer.prove()

@@ -18,6 +18,7 @@ from uapc.tactics.script import masks, trees
 from uapc.tactics.script.folds import EXPANDED
 from uapc.tactics.script.interpreter import Interpreter, ScriptFailed
 from uapc.tactics.script.labels import Task
+from uapc.tactics.script.legacy import LEGACY
 from uapc.tactics.script.library import TACTICS
 from uapc.tactics.script.locators import IllFormed, Position, term_path
 from uapc.tactics.script.parser import parse_script
@@ -33,10 +34,13 @@ class Manner(NamedTuple):
     """Whether each tactic does only what KeYmaera X would. Locators are read leniently anyway."""
     folded: bool
     """Whether definitions start folded. Older releases expanded them on loading."""
+    legacy: bool = False
+    """Whether the tactics of the first release stand in for their namesakes."""
 
 
 MANNERS = (Manner(True, True), Manner(False, True), Manner(False, False))
 """The closest to KeYmaera X first."""
+LEGACY_MANNER = Manner(False, False, legacy=True)
 
 
 @dataclass(frozen=True)
@@ -86,6 +90,7 @@ class EntryInterpreter(Interpreter):
     def __init__(self, entry: Entry, script: Script, manner: Manner) -> None:
         super().__init__(Reader(entry.scope), partial(prover.lemma, entry.source, script.offset))
         self._entry, self._script, self.manner = entry, script, manner
+        self.variants = LEGACY if manner.legacy else {}
         self.tokens = ScriptText(script)
 
     def prove(self) -> None:

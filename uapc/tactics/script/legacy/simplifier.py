@@ -32,7 +32,7 @@ from uapc.tactics.script.legacy.registry import legacy
 from uapc.tactics.script.registry import Results, Use
 from uapc.tactics.shapes import Path, invented, is_modal, part_at
 
-_ATOM_SECONDS = 0.2
+_ATOM_SECONDS = 1.0
 _UNITS = {And: ("true_and", "and_true"), Imply: ("true_imply", "imply_true")}
 
 
