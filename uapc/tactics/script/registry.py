@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from uapc.kernel import Goal, Step
 from uapc.syntax.trees import Formula, Term
@@ -91,6 +91,8 @@ class Tactic:
     """Whether it loses a formula, so that one of a similar shape must not stand in."""
 
 
+_Run = TypeVar("_Run", bound=Callable[[Use], Results])
+
 TACTICS: dict[str, Tactic] = {}
 
 DECOMPOSING = frozenset(
@@ -119,11 +121,11 @@ def tactic(
     closes: bool = False,
     dispensable: bool = False,
     drops: bool = False,
-) -> Callable[[Callable[[Use], Results]], Callable[[Use], Results]]:
+) -> Callable[[_Run], _Run]:
     """Enter a function under each of some names, which blanks separate."""
     counts = (strings, strings) if isinstance(strings, int) else strings
 
-    def register(run: Callable[[Use], Results]) -> Callable[[Use], Results]:
+    def register(run: _Run) -> _Run:
         for name in names.split():
             TACTICS[name] = Tactic(run, counts, at, inner, closes, dispensable, drops)
         return run
