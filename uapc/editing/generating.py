@@ -28,7 +28,6 @@ _TACTICS = {
     "dg": ("dG", "equation"),
     "darboux": ("dbx", "cofactor"),
     "cut": ("cut", "formula"),
-    "refine_goal": ("kDomainDiamond", "formula"),
 }
 """For a rule, its tactic and the arguments that this takes."""
 _PASSAGES = {"dw": "dWplus", "solve": "solve"}
