@@ -14,6 +14,7 @@ from pathlib import Path
 
 import uapc
 from benchmarks.arguments import count, seconds
+from benchmarks.known import add_known_option
 from uapc.analysis.folders import ENCODINGS, RULES
 from uapc.analysis.search.export import is_complete
 from uapc.syntax.source import printable
@@ -66,13 +67,15 @@ def main(arguments: Sequence[str]) -> int:
     parser.add_argument("files", nargs="+", metavar="FILE")
     parser.add_argument("--timeout", type=seconds, default=DEFAULT_TIMEOUT)
     parser.add_argument("--jobs", type=count, default=1)
+    add_known_option(parser)
     options = parser.parse_args(arguments)
     start, timeout = time.monotonic(), options.timeout
     try:
         entries = [entry for path in options.files for entry in uapc.load(path).entries]
     except uapc.InputError as error:
         parser.exit(2, f"{error}\n")
-    with Batch(entries, Task(EVERY_SET, timeout=timeout), options.jobs) as batch:
+    hopeful = list(filter(options.known.may_finish, entries))
+    with Batch(hopeful, Task(EVERY_SET, timeout=timeout), options.jobs) as batch:
         finished = [result for result in batch.results() if result.complete]
     print(f"analyze --all finishes {len(finished)} of {len(entries)} entries.", flush=True)
     verdicts = []

@@ -8,11 +8,13 @@ import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from benchmarks.arguments import count, seconds
 from benchmarks.commands import Timed, timer
 from benchmarks.hardware import describe_machine
 from benchmarks.isolation import load_everything, run_jobs
+from benchmarks.known import add_known_option
 from benchmarks.markdown import figure, median, plain, table
 from benchmarks.measurement import MUTATE, Measurement
 from benchmarks.models import ARCHIVES, Model, evenly_spaced, models_in
@@ -37,6 +39,10 @@ def times_faster(proved: Timed, analysed: Timed, mutated: Measurement) -> float:
     return (proved.seconds + taken) / analysed.seconds
 
 
+def _as_written(entry: Mapping[str, Any]) -> bool:
+    return (entry["status"], entry["script"]) == ("proved", "as-written")
+
+
 def _is_large(model: Model, least: int) -> bool:
     entry = model.entry
     if entry.problem is None or not entry.tactics:
@@ -47,7 +53,10 @@ def _is_large(model: Model, least: int) -> bool:
 def _mutated(analysed: Mapping[Model, Timed], options: Namespace) -> dict[Model, Measurement]:
     sample = evenly_spaced(list(analysed), options.sample)
     # Where the analysis did not finish, mutating has won without running.
-    limits = [_CUT_OFF_TIMES * analysed[m].seconds * analysed[m].entry["complete"] for m in sample]
+    limits = [
+        _CUT_OFF_TIMES * t.seconds if t.entry["complete"] else 0
+        for t in map(analysed.__getitem__, sample)
+    ]
     jobs = [
         Job("studies", model, MUTATE, options.timeout, limit)
         for model, limit in zip(sample, limits, strict=True)
@@ -107,19 +116,18 @@ def main(arguments: Sequence[str]) -> int:
     add("--timeout", type=seconds, default=60.0, help="per entry (60 s)")
     add("--jobs", type=count, default=2, help="processes at a time (2)")
     add("--sample", type=count, default=9, help="entries that are also mutated (9)")
+    add_known_option(parser)
     options, start = parser.parse_args(arguments), time.monotonic()
     try:
         models = [m for m in models_in([options.folder], ARCHIVES) if _is_large(m, options.atoms)]
     except InputError as error:
         parser.exit(2, f"{error}\n")
+    known = {model: options.known.of(model.entry) for model in models}
     with timer(options.timeout, options.jobs) as each:
-        proved = each(models, ["prove"])
-        as_written = [
-            model
-            for model, timed in proved.items()
-            if (timed.entry["status"], timed.entry["script"]) == ("proved", "as-written")
-        ]
-        analysed = each(as_written, ["analyze", "--all"])
+        proved = each([m for m in models if not known[m] or _as_written(known[m])], ["prove"])
+        chosen = [model for model, timed in proved.items() if _as_written(timed.entry)]
+        again = each([m for m in chosen if options.known.may_finish(m.entry)], ["analyze", "--all"])
+    analysed = {model: again.get(model) or Timed(math.inf, known[model]) for model in chosen}
     print(*report(proved, analysed, _mutated(analysed, options)), sep="\n\n")
     print(f"\nThis took {time.monotonic() - start:.0f} s on {describe_machine()}.")
     return 0
