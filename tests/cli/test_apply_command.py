@@ -3,7 +3,7 @@ import stat
 
 import pytest
 
-from uapc.cli import apply
+from uapc.cli import edited_files
 
 MODEL = 'ArchiveEntry "é"\r\nProblem\r\n  x>=1 & y=0 -> x>0 /* kept */\r\nEnd.\r\nEnd.\r\n'
 SIMPLER = MODEL.replace(" & y=0", "")
@@ -64,7 +64,7 @@ def test_an_edit_made_meanwhile_is_not_overwritten(uapc, model, monkeypatch):
         path.write_text("1>0")
         return SIMPLER
 
-    monkeypatch.setattr(apply, "joined_text", join_while_the_user_saves)
+    monkeypatch.setattr(edited_files, "joined_text", join_while_the_user_saves)
     done = uapc("apply", path, "--in-place")
     assert done.status == 1 and "has changed since it was read" in done.err
     assert path.read_text() == "1>0"

@@ -22,7 +22,7 @@ def label_sets(draw):
 def evaluate(sets, program, *names):
     """Each named set as its levels and its fused groups."""
     control = clingo.Control(["--warn=none"])
-    for name in ("lattice", "meet", "merge", "discard"):
+    for name in ("levels", "lattice", "meet", "merge", "discard"):
         control.load(str(RULES / f"{name}.lp"))
     facts = [f"offers({label},(ge;le;r))." for label in LABELS]
     facts += [f"reports({name})." for name in names]
