@@ -8,6 +8,7 @@ from uapc.kernel import Goal
 from uapc.syntax.archive import loads
 from uapc.syntax.parser import parse_equations, parse_formula, parse_term
 from uapc.tactics.ode import integrals
+from uapc.tactics.ode.effort import Effort, _falsifies
 from uapc.tactics.ode.field import Field
 from uapc.tactics.ode.subsystems import independent_claims, split_systems
 from uapc.tactics.prover import prove_formula
@@ -63,3 +64,10 @@ def test_it_is_proved_and_analysed(text):
     with deadline.within(120):
         proof = prove_formula(loads(text).entries[0].problem).proof
         assert next(iter(Analysis(proof).sets())).certified
+
+
+@pytest.mark.parametrize(("equation", "reused"), [("x^2=4", True), ("x^2=2", False)])
+def test_only_a_rational_countermodel_is_tried_on_later_premises(sequent, equation, reused):
+    effort, claim = Effort(60), sequent(f"{equation} ==> x=0")
+    assert not effort.holds(claim)
+    assert _falsifies(effort.countermodel, Goal(claim)) == reused

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 from uapc import kernel
 from uapc.arithmetic import deadline
+from uapc.arithmetic.algebraic import Irrational
 from uapc.arithmetic.solver import Model, Sat, Unknown, Unsat, refute
 from uapc.kernel import Goal, Refused, Sequent, Step
 from uapc.kernel.leaves import negation
@@ -61,6 +62,9 @@ def succeeds(method: Method, goal: Goal, at: int, effort: Effort) -> bool:
 
 
 def _falsifies(model: Model, goal: Goal) -> bool:
+    # Long polynomials can take minutes at an irrational point, and no time limit stops that.
+    if any(isinstance(value, Irrational) for value in model.symbols.values()):
+        return False
     return all(model.holds(formula) for formula in negation(goal.sequent))
 
 
