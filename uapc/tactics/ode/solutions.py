@@ -57,8 +57,7 @@ def solve_for_script(goal: Goal, at: int, path: Path, end_only: bool) -> Goal:
             goal = substituted
             continue
         var = part_at(goal.sequent, at, (*inner, 0)).var
-        # KeYmaera X has used the next index for a ghost of its own by now.
-        initial[Var(var)] = Var(name := fresh(var, names | mask(fresh(var, names))))
+        initial[Var(var)] = Var(name := _initial_name(var, names))
         goal = steps.assign_by_quantifier(goal, at, inner, name)
     for var, term in theirs.items():
         if same_polynomial(ours[var], term):
@@ -68,6 +67,13 @@ def solve_for_script(goal: Goal, at: int, path: Path, end_only: bool) -> Goal:
                 )
                 goal = respell(goal, at, path, old, new)
     return goal
+
+
+def _initial_name(var: str, taken: int) -> str:
+    """KeYmaera X has named a ghost of its own by then: `x_0` if that is free, else the next."""
+    first = fresh(var, 0)
+    ghost = fresh(var, taken) if taken & mask(first) else first
+    return fresh(var, taken | mask(ghost))
 
 
 def run_solution(goal: Goal, at: int, end_only: bool) -> Goal:
