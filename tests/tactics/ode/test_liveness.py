@@ -7,6 +7,7 @@ from uapc.analysis.proof_analysis import Analysis
 from uapc.arithmetic import deadline
 from uapc.kernel import Refused
 from uapc.syntax.archive import loads
+from uapc.syntax.trees import Diamond
 from uapc.tactics.prover import prove_formula
 
 SPIRAL = "x'=-y-x^3, y'=x"
@@ -122,7 +123,26 @@ def test_dv_leaves_existence_and_then_the_derivative(after, sequent):
     assert growth == sequent(f"{known}[{{{system} & true & x-1<0}}]x-1>=oldp+1*timevar_")
 
 
+def test_a_staging_set_leaves_growth_staying_and_the_domain(after, sequent):
+    goals = after("a>0 ==> <{x'=y, y'=1 & q>0}>x>1 :: b>0", 'DV("x<=1 & y>=a", "x-1", "a", 1)')
+    assert goals == [
+        sequent(f"a>0 ==> {box} :: b>0")
+        for box in (
+            "[{x'=y, y'=1 & x<=1 & y>=a}](x-1<=0 & y>=a)",
+            "[{x'=y, y'=1 & true & !x>1}](x<=1 & y>=a)",
+            "[{x'=y, y'=1}]q>0",
+        )
+    ]
+
+
+def test_a_staging_set_does_not_excuse_a_solution_that_blows_up(after):
+    script = 'DV("x<2", "x-2", "1", 1); <(ODE(1), ODE(1), ODE(1), nil)'
+    (existence,) = after("x=0 & y=1 ==> <{x'=1, y'=y^2}>x>=2", script)
+    assert isinstance(existence[1], Diamond)
+
+
 CLOSED = [
+    ("y>=1 ==> <{x'=y, y'=y & y>0}>x>5", 'DV("x<=5 & y>=1", "x-5", "1", 1); doall(ODE(1))'),
     ("==> <{u'=1+w^2, w'=-w}>u>=10", 'dV("1", 1)'),
     (
         "x>=0 ==> <{x'=1+y^2, y'=2-y}>(x>5 | x+y<=-9)",
@@ -160,6 +180,7 @@ REFUSED = [
     ("x=0 ==> <{x'=1 & x<1}>x>=1", 'closedRef("true", 1)', "does not contain its boundary"),
     ("==> <{x'=x}>x>=1", 'dV("x", 1)', "changed by the ODE"),
     ("c>=0 ==> <{x'=c}>x>=1", 'dV("c", 1)', "not shown to be positive"),
+    ("c>=0 ==> <{x'=c}>x>1", 'DV("x<=1", "x-1", "c", 1)', "not shown to be positive"),
     ("==> <{x'=1}>x=1", 'dV("1", 1)', "not made of inequalities"),
     ("==> [{x'=1}]x>1", 'dV("1", 1)', "expected a diamond"),
 ]

@@ -16,6 +16,7 @@ from uapc.tactics.ode.liveness.refinement import (
     refine_domain,
     refine_goal,
 )
+from uapc.tactics.ode.liveness.staging import progress_in_stage
 
 __all__ = [
     "Progress",
@@ -27,6 +28,7 @@ __all__ = [
     "global_existence",
     "progress_at_rate",
     "progress_at_some_rate",
+    "progress_in_stage",
     "prove_diamond",
     "refine_closed_domain",
     "refine_domain",

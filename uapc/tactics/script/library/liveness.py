@@ -79,3 +79,8 @@ def differential_variant(use: Use) -> Results:
         growth, existence = liveness.progress_at_some_rate(use.goal, use.at)
         left = {"dV derivative": growth, "dV existence": existence}
     return [Task(goal, (label,)) for label, goal in left.items() if goal is not None]
+
+
+@tactic("DV", "R", 3)
+def variant_in_stage(use: Use) -> Results:
+    return liveness.progress_in_stage(use.goal, use.at, use.formula(), use.term(1), use.term(2))

@@ -6,7 +6,7 @@ from uapc.tactics.script.registry import TACTICS
 from uapc.tactics.script.trees import Call
 
 _OWN = """
-    BRL BRR CE CEL CER CQ CQL CQR CTL CTR DG Dcall Dformula GVR ML PL PR R2L UR Vall WL WLR WR
+    BRL BRR CE CEL CER CQ CQL CQR CTL CTR DG DV Dcall Dformula GVR ML PL PR R2L UR Vall WL WLR WR
     abstractionb allDual andLi assigndeq cohide2 diffCut diffGhost diffInd diffWeaken eqL2R eqR2L
     iG lieInvariant nameChoice pad vacuous
 """
