@@ -59,6 +59,26 @@ def test_each_mended_place_is_named(branches, said):
     assert all(words in result.message for words in said), result.message
 
 
+def test_an_edit_that_only_names_a_term_is_moved_to_its_formula():
+    problem = "y>0 & x*x>1 -> y>0 & x!=0"
+    script = 'implyR(1); andL(-1); edit("abbrv(x*x)>1", {}); QE'
+    assert proved(problem, script.format(-2)).script == "as-written"
+    moved = proved(problem, script.format(-1))
+    assert moved.script == "repaired"
+    assert moved.message.endswith("was moved to position -2")
+
+
+@pytest.mark.parametrize(
+    ("locator", "outcome"),
+    [('~="x>gap(x)"', "as-written"), ('=="x>gap(x)"', "repaired"), ('~="x>gap(y,x)"', "repaired")],
+)
+def test_in_a_pattern_a_call_with_other_arguments_matches_anything(locator, outcome):
+    text = f"""ArchiveEntry "model" Definitions Real gap(Real a, Real b) = a*b; End.
+        ProgramVariables Real x, y; End. Problem x>y+1 -> x^2>=0 End.
+        Tactic "s" implyR(1); hideL('L{locator}); QE End. End."""
+    assert prove(loads(text).entries[0]).script == outcome
+
+
 def test_a_failure_costs_only_its_own_branch():
     result = proved("x^2>=0 & y^2>=0", 'andR(1); <(fail, cut("7>0"); doall(QE))')
     assert result.script == "repaired"

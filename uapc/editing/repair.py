@@ -165,7 +165,7 @@ class Repair(EntryInterpreter):
                 self.tokens.reposition(token, index, str(now.at))
             if locator.formula is None:
                 continue
-            quoted, marked = self.reader.marked(locator.formula)
+            quoted, marked = self.reader.marked(locator.formula, locator.is_pattern)
             path = () if locator.path else path
             if locator.is_pattern and is_instance(quoted, formula):
                 continue

@@ -115,6 +115,7 @@ class Names:
         self.bound = bound or BoundNames()
         self.warnings = warnings or Warnings(scope.source)
         self.undeclared: dict[str, Symbol] = {}
+        self.in_pattern = False
 
     def symbol(self, name: Phrase, sort: Sort, arity: int, place: Place) -> Symbol:
         """The symbol of a name that is used with a sort and a number of arguments."""
@@ -125,6 +126,9 @@ class Names:
             message = f"'{name.text}' is a {_described(symbol)}, but is used as a {sort} here"
             raise place.error(name, message)
         if (wanted := len(symbol.parameters)) != arity:
+            if self.in_pattern and arity and name.text not in BUILTINS:
+                # With other arguments it is another symbol, which has no definition.
+                return Symbol(name.text, sort, name.start, placeholders(arity))
             arguments = "1 argument" if wanted == 1 else f"{wanted or 'no'} arguments"
             raise place.error(name, f"'{name.text}' takes {arguments}, but is given {arity}")
         if symbol.is_arbitrary and sort == "function" and BUILTINS.get(name.text) == arity:

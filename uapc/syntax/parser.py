@@ -41,11 +41,14 @@ def parse_equations(
 
 
 def parse_marked(
-    text: str, scope: Scope | None = None, *, offset: int | None = None
+    text: str, scope: Scope | None = None, *, offset: int | None = None, pattern: bool = False
 ) -> tuple[Formula, tuple[int, ...]]:
-    """A locator such as `A->#B#`: the formula, and the path through `parts` to the marked part."""
+    """A locator such as `A->#B#`: the formula, and the path through `parts` to the marked part.
+
+    In a `pattern`, a call with another number of arguments than declared is uninterpreted.
+    """
     builder, phrase, place = _read("formula", text, scope, offset)
-    builder.allows_marks = True
+    builder.allows_marks, builder.names.in_pattern = True, pattern
     formula = builder.checked(builder.formula(phrase, place), phrase, place)
     path = [] if builder.marked is None else _path_from(builder.marked, formula)
     if path is None:

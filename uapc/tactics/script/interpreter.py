@@ -240,7 +240,8 @@ class Interpreter:
             quoted = call.locators[0].formula
             # A script that spells a definition out was written for a goal where it is expanded.
             if quoted is not None and not self.strict and not tactic.drops:
-                whole, ours = self.reader.marked(quoted)[0], sequent[chosen[0].at]
+                whole = self.reader.marked(quoted, call.locators[0].is_pattern)[0]
+                ours = sequent[chosen[0].at]
                 view = view.following(ours, whole) if ours == whole else view
         if chosen and call.name in DECOMPOSING:
             for node in _outermost(sequent, chosen[0]):

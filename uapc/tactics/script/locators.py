@@ -72,7 +72,7 @@ def term_path(locator: Locator, position: Position, sequent: Sequent, reader: Re
     node = part_at(sequent, *position)
     if not isinstance(node, ATOMS):
         return ()
-    marked = reader.marked(locator.formula)[1] if locator.formula else ()
+    marked = reader.marked(locator.formula, locator.is_pattern)[1] if locator.formula else ()
     rest, path = list((marked or locator.path)[len(position.path) :]), []
     while rest:
         index = rest.pop(0)
@@ -106,7 +106,7 @@ def _by_formula(
     locator: Locator, side: list[int], sequent: Sequent, reader: Reader, least: float
 ) -> list[Position]:
     assert locator.formula is not None
-    whole, marked = reader.marked(locator.formula)
+    whole, marked = reader.marked(locator.formula, locator.is_pattern)
     inner, part = (), whole
     for index in marked:
         if isinstance(part, ATOMS):

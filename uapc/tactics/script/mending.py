@@ -23,6 +23,7 @@ from uapc.tactics.script.interpreter import Interpreter, ScriptFailed
 from uapc.tactics.script.labels import Task, inherit, merge
 from uapc.tactics.script.library import TACTICS
 from uapc.tactics.script.library.lemmas import AVAILABLE, MISSING
+from uapc.tactics.script.library.transformations import without_marks
 from uapc.tactics.script.locators import IllFormed
 from uapc.tactics.script.reader import Reader
 from uapc.tactics.script.records import Gap, Mend, Record, Rest, Spot
@@ -247,7 +248,7 @@ class Mender(Interpreter):
         task = spot.task
         deadline.check()
         try:
-            tasks = inherit(task, self.call(call, task))
+            tasks = inherit(task, self.call(self._at_named_formula(call, task.goal), task))
             if tasks and TACTICS[call.name].closes:
                 deadline.check()  # it may have left them only for want of time
             return tasks
@@ -261,6 +262,28 @@ class Mender(Interpreter):
                 raise
         self._mend(call.offset, call.name, "was skipped, since it does not apply", task.goal)
         return [task]
+
+    def _at_named_formula(self, call: Call, goal: Goal) -> Call:
+        """An `edit` that only names terms of a formula is meant for that formula.
+
+        At another number it would not fail, but put a copy in the place of what stands there.
+        """
+        if call.name != "edit" or call.offset in self._broken or len(call.locators) != 1:
+            return call
+        (locator,), sequent = call.locators, goal.sequent
+        start = locator.start
+        if not isinstance(start, int) or locator.formula is not None or locator.path:
+            return call
+        try:
+            marked = self.reader.formula(call.strings[0])
+        except InputError:
+            return call
+        plain = without_marks(marked, self.reader)
+        found = [at for at in sequent.positions() if at * start > 0 and sequent[at] == plain]
+        if plain == marked or not found or start in found:
+            return call
+        self._mend(call.offset, call.name, f"was moved to position {found[0]}", goal)
+        return replace(call, locators=(Locator(found[0]),))
 
     def _elsewhere(self, call: Call, task: Task) -> list[Task] | None:
         """The goals after a step whose formula has another number in our goal."""

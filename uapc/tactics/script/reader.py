@@ -92,9 +92,11 @@ class Reader:
             return term.name
         raise self.source.error(quoted.offset, "expected a variable")
 
-    def marked(self, quoted: Quoted) -> tuple[Formula, Path]:
+    def marked(self, quoted: Quoted, pattern: bool = False) -> tuple[Formula, Path]:
         if quoted not in self._read:
-            formula, path = parser.parse_marked(quoted.text, self.scope, offset=quoted.offset)
+            formula, path = parser.parse_marked(
+                quoted.text, self.scope, offset=quoted.offset, pattern=pattern
+            )
             self._read[quoted] = self._spelled_out(formula, quoted), path
         return self._read[quoted]
 

@@ -13,6 +13,7 @@ from uapc.tactics.auto import Auto
 from uapc.tactics.basics import attempt, constant_positions, new_name
 from uapc.tactics.rewriting import replace_formula
 from uapc.tactics.script.library.equations import is_piecewise, name_cases, name_term
+from uapc.tactics.script.reader import Reader
 from uapc.tactics.script.registry import Results, Use, tactic
 from uapc.tactics.shapes import Path, invented, is_modal, part_at
 
@@ -35,8 +36,9 @@ def transform_by_equation(use: Use) -> Results:
 def edit(use: Use) -> Results:
     """`abbrv(e,z)` names a term, and `expand(abs(e))` also assumes its cases."""
     goal = use.goal
-    wanted = plain = _wanted(use)
-    while mark := _innermost_mark(wanted, use):
+    wanted = _wanted(use)
+    plain = without_marks(wanted, use.reader)
+    while mark := _innermost_mark(wanted, use.reader):
         term = mark.args[0]
         if mark.name == "abbrv":
             name = Var(_given_name(mark) or new_name("abbrv", goal.sequent, wanted.names))
@@ -46,14 +48,19 @@ def edit(use: Use) -> Results:
         else:
             raise Refused("expand takes a call of abs, min or max")
         wanted = replace(wanted, {mark: name})
-    while mark := _innermost_mark(plain, use):
-        plain = replace(plain, {mark: mark.args[0]})
     return [goal if plain == use.target else _transform(use, goal, wanted)]
 
 
-def _innermost_mark(formula: Formula, use: Use) -> Func | None:
+def without_marks(formula: Formula, reader: Reader) -> Formula:
+    """The argument of an `edit`, with e for each `abbrv(e)` and `expand(e)`."""
+    while mark := _innermost_mark(formula, reader):
+        formula = replace(formula, {mark: mark.args[0]})
+    return formula
+
+
+def _innermost_mark(formula: Formula, reader: Reader) -> Func | None:
     names = {"abbrv", "expand"} - {
-        name for name, symbol in use.reader.scope.symbols.items() if symbol.parameters
+        name for name, symbol in reader.scope.symbols.items() if symbol.parameters
     }
     marks = [n for n in walk(formula) if isinstance(n, Func) and n.name in names and n.args]
     inner = (m for m in marks if not any(n in marks for part in m.args for n in walk(part)))
