@@ -176,3 +176,10 @@ def test_a_missing_cvc5_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "cvc5", None)
     with pytest.raises(InputError, match="pip install cvc5"):
         cross_check(parse("x>1, x<0"), 1)
+
+
+def test_no_irrational_number_is_computed_past_the_time_limit():
+    model = refute(parse("x^2=2, y^2=3, x>0, y>0")).model
+    assert model.holds(parse_formula("x+y>3")) is True
+    with deadline.within(0):
+        assert model.holds(parse_formula("x*y>2")) is None

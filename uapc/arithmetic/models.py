@@ -6,7 +6,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from uapc.arithmetic import algebraic, normal_form, opaque_terms
+from uapc.arithmetic import algebraic, deadline, normal_form, opaque_terms
 from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.algebraic import Value
 from uapc.arithmetic.expressions import Expr
@@ -115,6 +115,9 @@ class Model:
             return not args[0]
         if not args and op != "call":
             return {"true": True, "false": False}.get(op)
+        # A long term has many operations, and each may be slow on irrational numbers.
+        if algebraic.Irrational in map(type, args) and deadline.remaining() <= 0:
+            return None
         try:
             return self._calculate(node, args)
         except algebraic.TooLarge:

@@ -90,11 +90,12 @@ class Task:
                 read_preference(path, 1)
         if len(entries) > 1 and forks():
             tables()
-            import_module("uapc.arithmetic.portfolio")
+            for name in ("flint", "uapc.arithmetic.portfolio", "uapc.arithmetic.subqueries"):
+                import_module(name)
             if self.follow_up:
                 import_module("uapc.analysis.findings")
             if any(entry.tactics for entry in entries):
-                import_module("uapc.tactics.script.interpreter")
+                import_module("uapc.tactics.script.gaps")
 
     def perform(self, entry: Entry, send: Send) -> None:
         """The whole life of a worker. No exception leaves it."""
