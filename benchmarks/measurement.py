@@ -17,7 +17,7 @@ Report = Callable[..., None]
 @dataclass(frozen=True)
 class Method:
     name: str
-    """The default encoding `flat`, `marco`, `mutate` or `minimize`."""
+    """The default encoding `flat`, `marco`, a form of `mutate`, or `minimize`."""
     calculus: str = "tight"
 
     def __str__(self) -> str:
@@ -26,6 +26,8 @@ class Method:
 
 DEFAULT = Method("flat")
 MARCO, MUTATE, MINIMIZE = Method("marco"), Method("mutate"), Method("minimize")
+MUTATE_FORMULAS = Method("mutate formulas")
+"""It leaves the statements alone, as `minimize` does."""
 
 
 @dataclass

@@ -1,4 +1,7 @@
-"""How much `minimize` removes and explains, against mutating and proving again."""
+"""How much `minimize` removes and explains, against mutating and proving again.
+
+Both leave the statements alone: without an equation or an assignment, the model is another one.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +17,7 @@ from benchmarks.arguments import count, seconds
 from benchmarks.hardware import describe_machine
 from benchmarks.isolation import load_everything, run_jobs
 from benchmarks.markdown import plain, table
-from benchmarks.measurement import MINIMIZE, MUTATE, Measurement
+from benchmarks.measurement import MINIMIZE, MUTATE_FORMULAS, Measurement
 from benchmarks.models import ARCHIVES, models_in
 from benchmarks.timing import Job
 from uapc.errors import InputError
@@ -92,7 +95,7 @@ def main(arguments: Sequence[str]) -> int:
     limits = options.timeout, options.timeout
     ours = measured([Job("minimal", model, MINIMIZE, *limits) for model in models])
     proved = {model: one for model, one in zip(models, ours, strict=True) if one.proved}
-    theirs = measured([Job("minimal", model, MUTATE, *limits) for model in proved])
+    theirs = measured([Job("minimal", model, MUTATE_FORMULAS, *limits) for model in proved])
     print(*report(list(map(Pair, proved.values(), theirs))), sep="\n\n")
     print(f"\nThis took {time.monotonic() - start:.0f} s on {describe_machine()}.")
     return int(any(one.status == "error" for one in (*ours, *theirs)))

@@ -11,7 +11,15 @@ from time import perf_counter
 
 from benchmarks.baselines.marco import Marco
 from benchmarks.baselines.mutate import GreedyMutation
-from benchmarks.measurement import MARCO, MINIMIZE, MUTATE, Method, Report, checksum
+from benchmarks.measurement import (
+    MARCO,
+    MINIMIZE,
+    MUTATE,
+    MUTATE_FORMULAS,
+    Method,
+    Report,
+    checksum,
+)
 from benchmarks.models import Model
 from benchmarks.phases import PhaseClock
 from uapc.analysis.labels.labelling import label_problem
@@ -94,7 +102,7 @@ def _prove_and_follow_up(job: Job, report: Report) -> None:
             proof_steps=len(attempt.proof.nodes),
             stage="following",
         )
-        if job.method == MUTATE:
+        if job.method in (MUTATE, MUTATE_FORMULAS):
             _time_mutation(job, attempt, prove_seconds, report)
         elif job.method == MINIMIZE:
             _time_minimizing(job, attempt.proof, prove_seconds, report)
@@ -171,7 +179,7 @@ def _time_marco(job: Job, proof: Proof, report: Report) -> None:
 def _time_mutation(job: Job, attempt: Attempt, prove_seconds: float, report: Report) -> None:
     start = perf_counter()
     greedy = GreedyMutation(job.model.entry, attempt.used, prove_seconds)
-    for mutations in greedy.progress():
+    for mutations in greedy.progress(statements=job.method == MUTATE):
         report(attempts=greedy.attempts, cut_off_seconds=greedy.cut_off_seconds)
         report(**_count_levels(mutations, greedy.atoms))
     seconds = perf_counter() - start

@@ -8,7 +8,7 @@ from time import perf_counter
 
 from uapc.analysis import levels
 from uapc.analysis.labels.labelling import label_problem
-from uapc.analysis.results import Atom, Mutation
+from uapc.analysis.results import ASSUMED_KINDS, Atom, Mutation
 from uapc.arithmetic import deadline
 from uapc.errors import InputError
 from uapc.syntax.archive import Entry
@@ -44,12 +44,13 @@ class GreedyMutation:
         self.attempts = 0
         self.cut_off_seconds = 0.0
 
-    def progress(self) -> Iterator[list[Mutation]]:
+    def progress(self, statements: bool = True) -> Iterator[list[Mutation]]:
         """The mutations that have been kept, after each atom."""
         kept: list[Mutation] = []
         for atom in self.atoms:
+            is_open = atom.kind != "goal" and (statements or atom.kind in ASSUMED_KINDS)
             for level in sorted(atom.options, key=levels.highest_first):
-                if atom.kind != "goal" and self._keeps(atom, level):
+                if is_open and self._keeps(atom, level):
                     kept.append(levels.mutation_of(atom, {level}))
                     break
             yield kept
