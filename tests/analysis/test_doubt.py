@@ -11,6 +11,7 @@ from uapc.analysis.leaves import leaf as leaves
 from uapc.analysis.leaves.budget import Budget
 from uapc.analysis.replay import certification as replay
 from uapc.analysis.results import Summary
+from uapc.analysis.search import proposals
 from uapc.arithmetic import solver
 from uapc.report import json_report
 from uapc.report.result import EntryResult
@@ -115,7 +116,9 @@ def test_a_doubt_that_matters_gets_more_time(no_answer):
     assert waits[0] < 5
 
 
-def test_without_time_for_questions_the_proofs_own_cores_give_a_set(monkeypatch):
+@pytest.mark.parametrize("most_leaves", [0, 500])
+def test_without_time_for_questions_the_proofs_own_cores_give_a_set(monkeypatch, most_leaves):
+    monkeypatch.setattr(proposals, "_MOST_LEAVES_WITH_CHOICE", most_leaves)
     solver.reset()
     analysis = analysis_of(TWO_CLAIMS, APART)
     monkeypatch.setattr(Budget, "left", lambda _: 0.0)

@@ -25,6 +25,8 @@ __all__ = ["Answer", "Question", "Search"]
 Question = tuple[Leaf, LevelRange]
 
 _RECENT_RANGES = 8
+_MOST_LEAVES_WITH_CHOICE = 500
+"""To choose a range for each of more leaves can take clingo longer than the time that is left."""
 _FEW_PROPOSALS = 64
 """Once so many are refuted, every leaf is asked about each, so that the rounds stay few."""
 
@@ -203,8 +205,9 @@ class Search(Literals):
         """The assumption that keeps each leaf in a valid range, at worst that of its own core."""
         if self._only_known is None:
             demands = []
+            has_choice = len(self.leaves) <= _MOST_LEAVES_WITH_CHOICE
             for leaf in self.leaves:
-                ranges = [leaf.own_core, *leaf.valid[-_RECENT_RANGES:]]
+                ranges = [leaf.own_core, *(leaf.valid[-_RECENT_RANGES:] if has_choice else ())]
                 demands.append([self.inside(leaf, valid) for valid in ranges])
             self._only_known = self.program.require_one_of(demands)
         return self._only_known
