@@ -140,3 +140,13 @@ def test_no_counterexample_is_proved(shared):
     for entry in load(shared / "corpus" / "counterexample.kyx").entries:
         with deadline.within(0.5):
             assert prove(entry).proof is None, entry.name
+
+
+def test_a_script_for_a_release_that_unfolded_less_is_repaired():
+    (entry,) = loads("""ArchiveEntry "t"
+    Problem h=0 -> <w:=1; c:=0; {h'=w,c'=1}>h>=1 End.
+    Tactic "s" unfold; assignd(1); composed(1); assignd(1); solve(1); QE End.
+    End.""").entries
+    attempt = prove(entry)
+    assert (attempt.proof is not None, attempt.used, attempt.script) == (True, "s", "repaired")
+    assert "was skipped" in attempt.message
