@@ -25,7 +25,7 @@ from benchmarks.phases import PhaseClock
 from uapc.analysis.labels.labelling import label_problem
 from uapc.analysis.options import Options
 from uapc.analysis.proof_analysis import Analysis
-from uapc.analysis.results import Atom, Mutation
+from uapc.analysis.results import STATEMENT_KINDS, Atom, Mutation
 from uapc.arithmetic import deadline, solver
 from uapc.arithmetic.translation import translator
 from uapc.errors import OutOfTime
@@ -115,7 +115,7 @@ def _prove_and_follow_up(job: Job, report: Report) -> None:
 
 def _count_levels(mutations: Sequence[Mutation], atoms: Sequence[Atom]) -> dict[str, int]:
     removed = {mutation.label for mutation in mutations if mutation.level == "R"}
-    statements = {atom.label for atom in atoms if atom.kind in ("assignment", "ode")}
+    statements = {atom.label for atom in atoms if atom.kind in STATEMENT_KINDS}
     return {
         "removed": len(removed),
         "removed_statements": len(removed & statements),

@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from uapc.syntax.trees import Origin
 
 ASSUMED_KINDS = ("assumption", "test", "domain")
-KINDS = (*ASSUMED_KINDS, "goal", "assignment", "ode")
+STATEMENT_KINDS = ("assignment", "ode")
+KINDS = (*ASSUMED_KINDS, "goal", *STATEMENT_KINDS)
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,7 +9,7 @@ and proofs take turns, with more time in each round.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from uapc.analysis import levels
@@ -17,7 +17,7 @@ from uapc.analysis.levels import ID, REMOVE
 from uapc.analysis.options import Options, select
 from uapc.analysis.proof_analysis import Analysis
 from uapc.analysis.replay.certification import top_instance
-from uapc.analysis.results import ASSUMED_KINDS, Atom, MutationSet
+from uapc.analysis.results import ASSUMED_KINDS, STATEMENT_KINDS, Atom, MutationSet
 from uapc.arithmetic import deadline
 from uapc.errors import InternalError, OutOfTime
 from uapc.kernel import Proof
@@ -28,7 +28,6 @@ from uapc.runs.search import RunSearch
 from uapc.syntax.printer import show
 from uapc.syntax.trees import Bool, Formula, Node
 
-STATEMENT_KINDS = ("assignment", "ode")
 _FIRST_SECONDS, _MOST_SECONDS = 0.1, 120.0
 _GROWTH = 4
 _ATOM_SHARE = 1 / 25
@@ -67,15 +66,14 @@ class Minimizer:
         self._searches: dict[Formula, RunSearch] = {}
         self._unprovable: set[str] = set()
         self._level_of: dict[str, str] = {}
+        self._options = self._options_by_label()
         self._open_to_change = self._changeable()
 
     def _changeable(self) -> list[Atom]:
         """The atoms that the user lets go, the heaviest first."""
-        options, atoms, scope = self._first.options, self._problem.atoms, self._first.scope
-        held = [*options.keep, *(selector for selector, level in options.cap if level != "R")]
-        kept = {atom.label for selector in held for atom in select(selector, atoms, scope)}
-        weights = {a.label: w for text, w in options.weights for a in select(text, atoms, scope)}
-        free = [atom for atom in atoms if atom.label not in kept]
+        options, weights = self._options, dict(self._options.weights)
+        kept = {*options.keep, *(label for label, level in options.cap if level != "R")}
+        free = [atom for atom in self._problem.atoms if atom.label not in kept]
         return sorted(free, key=lambda atom: -weights.get(atom.label, 1))
 
     def _is_left(self, atom: Atom) -> bool:
@@ -148,7 +146,7 @@ class Minimizer:
         if (run := self._searches[without].advance(seconds)) is not None:
             self._runs[atom.label] = run, dict(level_of)
             del self._searches[without]
-            self._drop_unfit_runs()
+            self._drop_unfit_runs([atom.label])
         return run is not None
 
     def _reads_differently(self, atom: Atom) -> bool:
@@ -174,7 +172,7 @@ class Minimizer:
         if proof is None:
             self._unprovable.add(atom.label)
         else:
-            self._adopt(Analysis(proof, self._options_by_label(), lenient=True), gone)
+            self._adopt(Analysis(proof, self._options, lenient=True), gone)
 
     def _with_true_for(self, gone: frozenset[str]) -> Formula:
         """A truth value that has a place gets a label, so the labels stay as they were."""
@@ -183,7 +181,7 @@ class Minimizer:
         return levels.mutated(self._problem.formula, {}, forms)
 
     def _options_by_label(self) -> Options:
-        """The user's options for a later proof, which has other hints."""
+        """The user's options with labels of atoms alone, since a later proof has other hints."""
         options = self._first.options
 
         def labels(selector: str) -> list[str]:
@@ -209,13 +207,15 @@ class Minimizer:
         if proof.conclusion.right != (levels.mutated(self._problem.formula, level_of),):
             raise InternalError("the minimal model is not the formula that was proved")
         self.best, self._level_of = Best(analysis, found, proof, gone), level_of
-        self._drop_unfit_runs()
+        self._drop_unfit_runs([*self._runs])
         return True
 
-    def _drop_unfit_runs(self) -> None:
+    def _drop_unfit_runs(self, labels: Sequence[str]) -> None:
         """A run that was found in another model counts only if this one has it too."""
-        kept = {k: known for k, known in self._runs.items() if self._still_a_run(k, known[1])}
-        self._runs, self._lost_runs = kept, self._lost_runs | (self._runs.keys() - kept.keys())
+        for label in labels:
+            if not self._still_a_run(label, self._runs[label][1]):
+                del self._runs[label]
+                self._lost_runs.add(label)
 
     def _still_a_run(self, label: str, then: Mapping[str, str]) -> bool:
         """A model that only assumes less than another has all the runs of that one."""

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from uapc.analysis.results import Atom, Mutation
+from uapc.analysis.results import STATEMENT_KINDS, Atom, Mutation
 from uapc.minimizing.results import Minimal
 from uapc.report.outcomes import (
     VERDICT_WORDS,
@@ -23,7 +23,6 @@ from uapc.report.outcomes import (
 )
 from uapc.report.result import EntryResult
 from uapc.report.sarif_rules import RULES
-from uapc.report.text.sets import STATEMENT_KINDS
 from uapc.runs.results import Run
 from uapc.syntax.source import Source, printable, without_stray_bytes
 from uapc.syntax.trees import Origin

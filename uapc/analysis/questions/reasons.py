@@ -12,7 +12,7 @@ from uapc.analysis.levels import ID, REMOVE
 from uapc.analysis.options import select
 from uapc.analysis.proof_analysis import Analysis
 from uapc.analysis.questions.proof_view import labelled_text, path_to
-from uapc.analysis.results import Atom, MutationSet, Reason
+from uapc.analysis.results import STATEMENT_KINDS, Atom, MutationSet, Reason
 from uapc.arithmetic.solver import Sat
 
 _NOTES = {
@@ -115,7 +115,7 @@ class Reasons:
         label, names = next(iter(wanted)), " and ".join(_named(self._atoms[x]) for x in wanted)
         if len(wanted) > 1:
             needed = f"{names} cannot all change: then"
-        elif self._atoms[label].kind in ("assignment", "ode"):
+        elif self._atoms[label].kind in STATEMENT_KINDS:
             needed = f"{names} is needed: without the formulas that it gave a value to,"
         else:
             needed = (

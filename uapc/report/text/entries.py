@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
-from uapc.analysis.results import MutationSet
+from uapc.analysis.results import STATEMENT_KINDS, MutationSet
 from uapc.report.outcomes import (
     STATUS_WORDS,
     condition_words,
@@ -18,7 +18,7 @@ from uapc.report.result import EntryResult
 from uapc.report.text.minimal import minimal_lines
 from uapc.report.text.proofs import countermodel_lines, reason_lines, sequent_lines
 from uapc.report.text.runs import run_lines
-from uapc.report.text.sets import STATEMENT_KINDS, set_lines
+from uapc.report.text.sets import set_lines
 from uapc.report.text.style import Style, block, counted, table, with_commas
 from uapc.syntax.source import printable
 

@@ -10,7 +10,6 @@ from uapc.report.result import EntryResult
 from uapc.report.text.source import GONE, INSIDE, MIXED, WEAKER, MarkedSource
 from uapc.report.text.style import Style, counted, table, with_commas
 
-STATEMENT_KINDS = ("assignment", "ode")
 _KIND_WORDS = {"ode": "ODE", "goal": "claim"}
 _LEGEND = {
     GONE: "can go",
