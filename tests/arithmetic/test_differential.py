@@ -13,6 +13,7 @@ from uapc.arithmetic import engines, normal_form, relaxations, strategies
 from uapc.arithmetic.engines import NLSAT
 from uapc.arithmetic.models import Model
 from uapc.arithmetic.second_solver import cross_check
+from uapc.arithmetic.quantifiers import instances
 from uapc.arithmetic.solver import Sat, Unsat, refute, reset
 from uapc.syntax import trees as t
 
@@ -158,9 +159,9 @@ def test_the_negation_of_a_specified_truth_is_never_satisfied(quantifiers):
     assert refuted >= 90
 
 
-@pytest.mark.parametrize("relax", [relaxations.clear_denominators, relaxations.instantiate])
+@pytest.mark.parametrize("relax", [relaxations.clear_denominators, instances.at_bounds])
 def test_a_relaxation_keeps_what_is_true(relax):
-    for formula, pins in true_cases(4, 200, quantifiers=relax is relaxations.instantiate):
+    for formula, pins in true_cases(4, 200, quantifiers=relax is instances.at_bounds):
         pieces = [relax(piece) for part in [*pins, formula] for piece in normal_form.pieces(part)]
         assert isinstance(engines.check(pieces, NLSAT.using(rlimit=10**6)), Model | None), formula
 

@@ -12,6 +12,8 @@ from uapc.arithmetic.engines import CLASSIC, NLQSAT, NLSAT, SMT, SUBSTITUTING, E
 from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.guessing import guessing
 from uapc.arithmetic.peeling import peeled
+from uapc.arithmetic.quantifiers.idle import with_idle_quantifiers
+from uapc.arithmetic.squares import quantifying_squares
 from uapc.arithmetic.strategies import (
     Strategy,
     abbreviated,
@@ -20,6 +22,8 @@ from uapc.arithmetic.strategies import (
     first_of,
     growing,
     instantiated,
+    linearised,
+    matched,
     refuting,
     with_core,
 )
@@ -60,9 +64,13 @@ def attempt(pieces: Sequence[Expr], effort: Effort, small_core: bool) -> Outcome
         return None
     if not any(piece.height for piece in pieces):
         return _ground(effort, small_core, pieces)
-    strategies = [instantiated(partial(_ground, effort, small_core))]
+    ground = partial(_ground, effort, small_core)
+    strategies = [instantiated(ground), matched(ground)]
+    if effort is Effort.BRIEF:
+        strategies.insert(0, matched(linearised(_LINEAR)))
+        strategies.append(with_idle_quantifiers(partial(_ground, effort, False)))
     if size <= 300 and effort is Effort.BRIEF:
-        eliminate = direct(_NLQSAT)
+        eliminate = quantifying_squares(direct(_NLQSAT))
         if small_core:
             eliminate = first_of(growing(eliminate), eliminate)
         strategies += [cleared(eliminate), eliminate] if has_quotients(pieces) else [eliminate]

@@ -25,6 +25,9 @@ QUANTIFIERS = frozenset({"forall", "exists"})
 RELATIONS: Mapping[str, Callable[[Any, Any], bool]] = MappingProxyType(
     {"<": operator.lt, "<=": operator.le, "=": operator.eq, "!=": operator.ne}
 )
+FORMULAS = frozenset(
+    {"true", "false", "unknown", "flag", "not", "and", "or", *RELATIONS, *QUANTIFIERS}
+)
 POWER = "^"
 """The function that stands for a power whose exponent is no number, or too large."""
 

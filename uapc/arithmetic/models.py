@@ -32,6 +32,8 @@ class Model:
         self.points = dict(points)
         self.total = total
         """Whether functions are `DEFAULT` away from the points. If not, they are unknown there."""
+        self.with_values: dict[Expr, Expr | None] = {}
+        """What `quantifiers/truth.py` has made of some expressions."""
         self._values: dict[Expr, Any] = {}
         self._truths: dict[Expr, bool | None] = {}
 

@@ -18,7 +18,8 @@ from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.guessing import guessing
 from uapc.arithmetic.memory import Pieces, Query
 from uapc.arithmetic.models import Model
-from uapc.arithmetic.squares import on_squares, only_squared
+from uapc.arithmetic.quantifiers.idle import with_idle_quantifiers
+from uapc.arithmetic.squares import on_squares, only_squared, over_squares, quantifying_squares
 from uapc.arithmetic.strategies import (
     Strategy,
     abbreviated,
@@ -27,6 +28,7 @@ from uapc.arithmetic.strategies import (
     first_of,
     growing,
     instantiated,
+    matched,
     within_goal,
 )
 from uapc.arithmetic.translation import Arbitrary
@@ -141,7 +143,10 @@ def _strategies(pieces: Sequence[Expr]) -> list[Strategy]:
     exact = [direct(SMT, Arbitrary.FUNCTIONS), growing(direct(NLQSAT)), direct(_ELIMINATE)]
     if opaque_terms.inside(pieces):
         exact[1:1] = [cleared(direct(NLQSAT)), direct(NLQSAT, Arbitrary.FIXED)]
-    return [instances[0], direct(NLQSAT), *instances[1:3], *exact, *instances[3:]]
+    first = [instances[0], direct(NLQSAT), matched(ground[0]), with_idle_quantifiers(ground[0])]
+    if any(over_squares(piece) is not piece for piece in pieces):
+        first.insert(0, quantifying_squares(direct(NLQSAT)))
+    return [*first, *instances[1:3], *exact, matched(ground[1]), *instances[3:]]
 
 
 @cache

@@ -13,48 +13,13 @@ from uapc.arithmetic import expressions as ex
 from uapc.arithmetic import normal_form
 from uapc.arithmetic.expressions import Expr
 
-_MAX_INSTANCES = 64
-
 _Factors = Counter[Expr]
 _Ratio = tuple[Expr, _Factors, tuple[Expr, ...]]
 """A numerator and a denominator, which give a term's value unless one of some terms is zero."""
 
-_instantiated: dict[Expr, Expr] = ex.memo()
+_linear: dict[Expr, Expr] = ex.memo()
 _cleared: dict[Expr, Expr] = ex.memo()
 _ratios: dict[Expr, _Ratio] = ex.memo()
-
-
-def instantiate(formula: Expr) -> Expr:
-    """Keep of each universal only its instances at the terms that its variable is compared to.
-
-    For `forall s (0<=s & s<=t -> Q(s))` those are the two ends of the interval.
-    """
-    allowance = _MAX_INSTANCES
-
-    def parts(node: Expr) -> Sequence[Expr]:
-        nonlocal allowance
-        if node.op != "forall":
-            return node.args if node.height else ()
-        chosen = _compared_terms(node)[: max(allowance, 1)]
-        allowance -= len(chosen)
-        return [normal_form.skolemise(ex.instance(node, term)) for term in chosen]
-
-    def combine(node: Expr, args: list[Expr]) -> Expr:
-        return ex.all_of(args) if node.op == "forall" else ex.rebuild_if_entered(node, args)
-
-    return ex.fold(formula, _instantiated, parts, combine) if formula.height else formula
-
-
-def _compared_terms(quantifier: Expr) -> list[Expr]:
-    variable = ex.make("bound", quantifier.head)
-    found = [
-        side
-        for node in ex.nodes(quantifier)
-        if node.op in ex.RELATIONS and variable in node.args
-        for side in node.args
-        if not side.bound
-    ]
-    return list(dict.fromkeys(found)) or [ex.ZERO]
 
 
 def abbreviate(pieces: Sequence[Expr]) -> list[Expr]:
@@ -65,7 +30,7 @@ def abbreviate(pieces: Sequence[Expr]) -> list[Expr]:
     """
     sides = Counter(side for p in pieces if p.op in ex.RELATIONS for side in p.args)
     symbols = {
-        side: ex.make("symbol", (normal_form.WITNESS, ("abbreviation", side.serial)))
+        side: _abbreviation(side)
         for side, uses in sides.items()
         if uses > 1 and side.degree > 1 and side not in pieces[-1].args
     }
@@ -75,6 +40,28 @@ def abbreviate(pieces: Sequence[Expr]) -> list[Expr]:
         else piece
         for piece in pieces
     ]
+
+
+def linearise(formula: Expr) -> Expr:
+    """Put a new symbol for each summand that is not linear, in a formula without quantifiers.
+
+    That is enough where a goal only repeats its assumptions. The models of the result mean nothing.
+    """
+
+    def parts(node: Expr) -> Sequence[Expr]:
+        scaled = node.op == "*" and any(arg.op == "number" for arg in node.args)
+        return node.args if scaled or node.op == "+" or node.op in ex.FORMULAS else ()
+
+    def combine(node: Expr, args: list[Expr]) -> Expr:
+        if not args and (node.args or node.opaque):
+            return _abbreviation(node)
+        return ex.rebuild_if_entered(node, args)
+
+    return ex.fold(formula, _linear, parts, combine)
+
+
+def _abbreviation(term: Expr) -> Expr:
+    return ex.make("symbol", (normal_form.WITNESS, ("abbreviation", term.serial)))
 
 
 def clear_denominators(formula: Expr) -> Expr:

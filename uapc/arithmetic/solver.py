@@ -15,7 +15,17 @@ from uapc.arithmetic.memory import Pieces, Query
 from uapc.arithmetic.models import Model
 from uapc.syntax.trees import Formula, Not
 
-__all__ = ["Model", "Sat", "Unknown", "Unsat", "refute", "reset", "settle_ahead", "statistics"]
+__all__ = [
+    "Model",
+    "Sat",
+    "Unknown",
+    "Unsat",
+    "refute",
+    "reset",
+    "satisfies",
+    "settle_ahead",
+    "statistics",
+]
 
 DEFAULT_SECONDS = 20.0
 MAX_REMEMBERED = 2_000_000
@@ -64,6 +74,16 @@ def settle_ahead(questions: Sequence[Sequence[Formula]], seconds: float) -> None
     queries = [(*refinement.known_facts(pieces), *pieces) for pieces in queries]
     with deadline.within(seconds):
         _settle(queries, Effort.FULL, small_core=True)
+
+
+def satisfies(model: Model, formula: Formula) -> bool:
+    """Whether a formula is surely true in a model. Unlike `Model.holds`, it asks Z3 if need be."""
+    if (known := model.holds(formula)) is not None:
+        return known
+    from uapc.arithmetic.quantifiers import truth
+
+    with _interruptible():
+        return truth.satisfies(model, normal_form.normalise(formula))
 
 
 def _sources(formulas: Sequence[Formula]) -> dict[Expr, int]:

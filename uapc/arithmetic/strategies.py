@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from uapc.arithmetic import engines, normal_form, relaxations
-from uapc.arithmetic import expressions as ex
-from uapc.arithmetic.algebraic import Irrational
+from uapc.arithmetic import engines, relaxations
 from uapc.arithmetic.engines import Engine, Outcome
 from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.models import DEFAULT, Model
+from uapc.arithmetic.quantifiers import instances
+from uapc.arithmetic.quantifiers.truth import satisfies
 from uapc.arithmetic.translation import Arbitrary
 
 Strategy = Callable[[Sequence[Expr]], Outcome]
@@ -42,28 +42,57 @@ def on_slice(strategy: Strategy, pieces: Sequence[Expr], positions: Sequence[int
 
 def cleared(strategy: Strategy) -> Strategy:
     """Decide the pieces without their denominators; with them if a model makes one zero."""
-    return partial(_relaxed, relaxations.clear_denominators, strategy, strategy)
+    return partial(_cleared, strategy)
+
+
+def _cleared(strategy: Strategy, pieces: Sequence[Expr]) -> Outcome:
+    weaker = [relaxations.clear_denominators(piece) for piece in pieces]
+    return _relaxed(strategy, weaker, pieces, after_misfit=strategy)
 
 
 def instantiated(strategy: Strategy) -> Strategy:
-    """Decide the pieces with some instances in place of each universal."""
-    return partial(_relaxed, relaxations.instantiate, strategy, None)
+    """Decide the pieces with the instances of each universal at the bounds of its variable."""
+    return partial(_instantiated, strategy)
+
+
+def _instantiated(strategy: Strategy, pieces: Sequence[Expr]) -> Outcome:
+    return _relaxed(strategy, [instances.at_bounds(piece) for piece in pieces], pieces)
+
+
+def matched(strategy: Strategy) -> Strategy:
+    """Decide the pieces with the instances that match their other terms, if there are such."""
+    return partial(_matched, strategy)
+
+
+def _matched(strategy: Strategy, pieces: Sequence[Expr]) -> Outcome:
+    weaker = instances.at_matches(pieces)
+    if weaker == [instances.at_bounds(piece) for piece in pieces]:
+        return None
+    return _relaxed(strategy, weaker, pieces)
 
 
 def _relaxed(
-    relax: Callable[[Expr], Expr],
     strategy: Strategy,
-    after_misfit: Strategy | None,
+    weaker: Sequence[Expr],
     pieces: Sequence[Expr],
+    after_misfit: Strategy | None = None,
 ) -> Outcome:
-    weaker = [relax(piece) for piece in pieces]
     outcome = strategy(weaker)
     if not isinstance(outcome, Model):
         return outcome
     changed = (piece for piece, used in zip(pieces, weaker, strict=True) if used is not piece)
-    if all(_satisfies(outcome, piece) for piece in changed):
+    if all(satisfies(outcome, piece) for piece in changed):
         return completed(outcome, pieces)
     return after_misfit(pieces) if after_misfit else None
+
+
+def linearised(strategy: Strategy) -> Strategy:
+    """Refute the pieces, which have no quantifier, by linear reasoning alone."""
+    return partial(_linearised, strategy)
+
+
+def _linearised(strategy: Strategy, pieces: Sequence[Expr]) -> Outcome:
+    return _refuting(strategy, [relaxations.linearise(piece) for piece in pieces])
 
 
 def abbreviated(strategy: Strategy) -> Strategy:
@@ -103,7 +132,7 @@ def _growing(strategy: Strategy, pieces: Sequence[Expr]) -> Outcome:
         if not isinstance(outcome, Model):
             return outcome
         near = [i for i in others if pieces[i].symbols & reached]
-        broken = next((i for i in near + others if not _satisfies(outcome, pieces[i])), None)
+        broken = next((i for i in near + others if not satisfies(outcome, pieces[i])), None)
         if broken is None:
             return completed(outcome, pieces)
         others.remove(broken)
@@ -133,23 +162,6 @@ def _first_of(strategies: Sequence[Strategy], pieces: Sequence[Expr]) -> Outcome
 
 def _cost(piece: Expr) -> tuple[int, int, int]:
     return piece.height, piece.degree, piece.size
-
-
-def _satisfies(model: Model, piece: Expr) -> bool:
-    """Whether a piece is surely true in a model. For a universal, Z3 looks for an exception."""
-    truth = model.value(piece)
-    if truth is not None or not piece.height:
-        return truth is True
-    for leaf in engines.leaves(piece):
-        value = model.value(leaf)
-        if isinstance(value, Irrational):
-            return False
-        as_flag = ex.TRUE if value else ex.FALSE
-        piece = ex.substitute(piece, leaf, as_flag if leaf.op == "flag" else ex.number(value))
-    exception = normal_form.skolemise(ex.negation(piece))
-    if exception.height:
-        return False
-    return isinstance(engines.check([exception], engines.NLSAT.briefly()), frozenset)
 
 
 def completed(model: Model, pieces: Sequence[Expr]) -> Model:

@@ -13,20 +13,21 @@ from uapc.analysis.leaves.conjuncts import Conjunct
 from uapc.analysis.leaves.failures import Failure
 from uapc.analysis.leaves.ranges import ONLY_ID, Effect, LevelRange, Levels, Nogood
 from uapc.analysis.levels import ID, REMOVE, highest
+from uapc.arithmetic import solver
 from uapc.arithmetic.solver import Model, Sat
 
 if TYPE_CHECKING:
     from uapc.analysis.leaves.leaf import Leaf
 
 
-def satisfies(leaf: Leaf, model: Model, conjunct: Conjunct, levels: LevelRange) -> bool | None:
+def satisfies(leaf: Leaf, model: Model, conjunct: Conjunct, levels: LevelRange) -> bool:
     """Whether a conjunct holds in some instance, at each of the levels given for an exact hint."""
     effects = leaf.failure.effects
     worst = {
         group: levels[group] if group in leaf.exact else effects[group].worst(levels[group])
         for group in conjunct.groups
     }
-    return model.holds(conjunct.render(worst, leaf.exact))
+    return solver.satisfies(model, conjunct.render(worst, leaf.exact))
 
 
 def widened(leaf: Leaf, failing: LevelRange, relied_on: Failure, model: Model) -> Nogood:
