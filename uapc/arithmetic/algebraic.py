@@ -79,9 +79,14 @@ def rational(text: str) -> int | Fraction:
 def show(value: Value) -> str:
     """A rational number exactly, as Z3 and cvc5 read it, or the first digits of another."""
     if isinstance(value, Irrational):
-        return str(value.numeral.as_decimal(6)).replace("?", "...")
+        return digits(value)
     top = str(Decimal(value.numerator))
     return top if value.denominator == 1 else f"{top}/{Decimal(value.denominator)}"
+
+
+def digits(value: Value) -> str:
+    """The first six decimal places, as in `1.414213...`."""
+    return str(_numeral(value).as_decimal(6)).rstrip("?") + "..."
 
 
 def checked(value: Value, exponent: int = 1) -> Value:

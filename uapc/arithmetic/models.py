@@ -10,7 +10,7 @@ from uapc.arithmetic import algebraic, deadline, normal_form, opaque_terms
 from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.algebraic import Value
 from uapc.arithmetic.expressions import Expr
-from uapc.arithmetic.functions import calls, enclosures
+from uapc.arithmetic.functions import calls, enclosures, reals
 from uapc.syntax.trees import Formula, Term
 
 DEFAULT = 1
@@ -32,13 +32,15 @@ class Model:
         self.points = dict(points)
         self.total = total
         """Whether functions are `DEFAULT` away from the points. If not, they are unknown there."""
+        self.reals: dict[Hashable, reals.Real] = {}
+        """The values that are not algebraic. `symbols` has rational numbers close to them."""
         self.with_values: dict[Expr, Expr | None] = {}
         """What `quantifiers/truth.py` has made of some expressions."""
         self._values: dict[Expr, Any] = {}
         self._truths: dict[Expr, bool | None] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Model, (self.symbols, self.points, self.total)
+        return Model, (self.symbols, self.points, self.total)  # solver workers make no `reals`
 
     def holds(self, formula: Formula) -> bool | None:
         """The truth value of any formula, or None if it cannot be computed."""
@@ -50,11 +52,20 @@ class Model:
     def truth(self, formula: Expr) -> bool | None:
         """Like `value`, but it also decides what enclosures of exp, sin and their kin can."""
         truth: bool | None = self.value(formula)
-        if truth is None and any(
-            calls.is_interpreted(t.head) for t in opaque_terms.inside([formula])
+        if truth is None and (
+            self.reals or any(calls.is_interpreted(t.head) for t in opaque_terms.inside([formula]))
         ):
-            return enclosures.truth(formula, self.value)
+            truth = reals.evaluate(formula, self._exact)
         return truth
+
+    def real(self, term: Expr) -> reals.Real | None:
+        """The value of a term with the real functions."""
+        value: reals.Real | None = reals.evaluate(term, self._exact)
+        return value
+
+    def _exact(self, node: Expr) -> Any:
+        is_real = node.op == "symbol" and node.head in self.reals
+        return self.reals[node.head] if is_real else self.value(node)
 
     def rational(self, term: Term) -> Fraction | None:
         """The value of a term, if it is a rational number."""
@@ -63,8 +74,16 @@ class Model:
 
     def moved(self, symbol: Term, value: Fraction) -> Model:
         """This interpretation with another value for one variable or constant."""
-        moved = Model(self.symbols, self.points, self.total)
-        moved.symbols[normal_form.of_term(symbol).head] = value
+        return self._with(normal_form.of_term(symbol).head, value)
+
+    def with_real(self, symbol: Expr, value: reals.Real) -> Model:
+        moved = self._with(symbol.head, enclosures.midpoint(value.ball))
+        moved.reals[symbol.head] = value
+        return moved
+
+    def _with(self, head: Hashable, value: Value) -> Model:
+        moved = Model({**self.symbols, head: value}, self.points, self.total)
+        moved.reals = {other: real for other, real in self.reals.items() if other != head}
         return moved
 
     def values(self) -> dict[str, str]:
@@ -75,7 +94,7 @@ class Model:
                 kind, name = head
                 if kind == normal_form.CONSTANT and (normal_form.VARIABLE, name) in self.symbols:
                     name += "()"
-                shown[name] = algebraic.show(value)
+                shown[name] = (algebraic.digits if head in self.reals else algebraic.show)(value)
         return dict(sorted(shown.items()))
 
     def value(self, expression: Expr) -> Any:
@@ -102,7 +121,7 @@ class Model:
         if op == "number":
             return node.head
         if op == "symbol":
-            return self.symbols.get(node.head, DEFAULT)
+            return None if node.head in self.reals else self.symbols.get(node.head, DEFAULT)
         if op in ("and", "or"):
             deciding = op == "or"
             return deciding if deciding in args else None if None in args else not deciding

@@ -143,10 +143,10 @@ def _strategies(pieces: Sequence[Expr]) -> list[Strategy]:
     exact = [direct(SMT, Arbitrary.FUNCTIONS), growing(direct(NLQSAT)), direct(_ELIMINATE)]
     if opaque_terms.inside(pieces):
         exact[1:1] = [cleared(direct(NLQSAT)), direct(NLQSAT, Arbitrary.FIXED)]
-    first = [instances[0], direct(NLQSAT), matched(ground[0]), with_idle_quantifiers(ground[0])]
+    leaders = [instances[0], direct(NLQSAT), matched(ground[0]), with_idle_quantifiers(ground[0])]
     if any(over_squares(piece) is not piece for piece in pieces):
-        first.insert(0, quantifying_squares(direct(NLQSAT)))
-    return [*first, *instances[1:3], *exact, matched(ground[1]), *instances[3:]]
+        leaders.insert(0, quantifying_squares(direct(NLQSAT)))
+    return [*leaders, *instances[1:3], *exact, matched(ground[1]), *instances[3:]]
 
 
 @cache

@@ -2,14 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
 from uapc.arithmetic import algebraic
-from uapc.arithmetic import expressions as ex
-from uapc.arithmetic.expressions import Expr
-from uapc.arithmetic.functions import calls
 
 Ball = Any
 """A `flint.arb`. A comparison of balls is true only if it holds for all their members."""
@@ -26,7 +22,7 @@ _DIGITS = 20
 
 def at_point(name: str, point: Fraction) -> tuple[Fraction, Fraction] | None:
     """A lower and an upper bound on the value of a function."""
-    ball = _apply(name, [_ball(point)]) if abs(point) <= _LARGEST_POINT else None
+    ball = apply(name, [ball_of(point)]) if abs(point) <= _LARGEST_POINT else None
     if ball is None:
         return None
     low, high = (ball * _GRID).lower().floor(), (ball * _GRID).upper().ceil()
@@ -40,55 +36,7 @@ def approximate(value: algebraic.Value | None) -> Fraction | None:
     return None if value is None else Fraction(value)
 
 
-def truth(formula: Expr, exact: Callable[[Expr], Any]) -> bool | None:
-    """The truth of a formula, where `exact` gives None for what needs a real function's value."""
-
-    def parts(node: Expr) -> Sequence[Expr]:
-        return node.args if exact(node) is None and node.op not in ex.QUANTIFIERS else ()
-
-    def combine(node: Expr, args: list[Any]) -> Any:
-        if (value := exact(node)) is not None:
-            return value if isinstance(value, bool) else _ball(value)
-        if node.op in ("and", "or"):
-            deciding = node.op == "or"
-            return deciding if deciding in args else None if None in args else not deciding
-        if any(arg is None for arg in args):
-            return None
-        if node.op in ex.RELATIONS:
-            return _compare(node.op, *args)
-        ball = _calculate(node, args)
-        return ball if ball is not None and ball.is_finite() else None
-
-    result: bool | None = ex.fold(formula, {}, parts, combine)
-    return result
-
-
-def _compare(relation: str, a: Ball, b: Ball) -> bool | None:
-    if a < b or a > b:
-        return bool(ex.RELATIONS[relation](0, 1) if a < b else ex.RELATIONS[relation](1, 0))
-    return None
-
-
-def _calculate(term: Expr, args: list[Ball]) -> Ball | None:
-    match term.op:
-        case "+":
-            return args[0] + args[1]
-        case "*":
-            return args[0] * args[1]
-        case "^":
-            return args[0] ** term.head
-        case "/":
-            return args[0] / args[1]
-        case "max":
-            return args[0].max(args[1])
-        case "root" if args[0] > 0:
-            return args[0] ** _ball(term.head)
-        case "call" if calls.is_interpreted(term.head):
-            return _apply(calls.name_of(term), args)
-    return None
-
-
-def _apply(name: str, args: list[Ball]) -> Ball | None:
+def apply(name: str, args: list[Ball]) -> Ball | None:
     from flint import arb
 
     if name == "pi":
@@ -99,12 +47,16 @@ def _apply(name: str, args: list[Ball]) -> Ball | None:
     return ball if ball.is_finite() else None
 
 
-def _ball(value: algebraic.Value) -> Ball:
+def ball_of(value: algebraic.Value) -> Ball:
     from flint import arb, fmpq
 
     middle = approximate(value) or Fraction(0)
     ball = arb(fmpq(middle.numerator, middle.denominator))
     return ball + arb(0, 10.0 ** (1 - _DIGITS)) if isinstance(value, algebraic.Irrational) else ball
+
+
+def midpoint(ball: Ball) -> Fraction:
+    return _exactly(ball.mid())
 
 
 def _exactly(point: Ball) -> Fraction:

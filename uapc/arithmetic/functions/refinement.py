@@ -11,13 +11,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 
 from uapc.arithmetic import expressions as ex
-from uapc.arithmetic import opaque_terms
 from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.functions import calls, enclosures, facts
+from uapc.arithmetic.functions.real_models import calls_functions, with_real_functions
 from uapc.arithmetic.memory import Pieces, Query
 from uapc.arithmetic.models import Model
-from uapc.syntax.functions import Description
-from uapc.syntax.variables import is_first_order
 
 Ask = Callable[[Pieces, float], Query | Model | None]
 """Gives a core or a model of some pieces within a budget, for unknown functions."""
@@ -35,7 +33,7 @@ _real_models: dict[Query, Model | None] = ex.memo()
 
 
 def is_needed(pieces: Sequence[Expr]) -> bool:
-    return any(calls.is_interpreted(term.head) for term in opaque_terms.inside(pieces))
+    return any(map(calls_functions, pieces))
 
 
 def known_facts(pieces: Sequence[Expr]) -> list[Expr]:
@@ -68,11 +66,11 @@ def decide(pieces: Pieces, budget: float, ask: Ask) -> Query | Model | None:
         if answer is None:
             return None
         broken = _broken(facts.instances_of_laws(terms, answer), answer, told)
-        real = _with_real_functions(answer, pieces)
+        real = with_real_functions(answer, pieces)
         if real is None and (count == 0 or not broken):
             for pins in _pins(terms, answer, at_start=count == 0, nearby=not broken):
                 found = ask((*pins, *pieces), budget * _SEARCH_SHARE)
-                if isinstance(found, Model) and (real := _with_real_functions(found, pieces)):
+                if isinstance(found, Model) and (real := with_real_functions(found, pieces)):
                     break
         if real is not None:
             _real_models[query] = real
@@ -90,23 +88,6 @@ def _broken(candidates: Iterable[Expr], model: Model, told: Sequence[Expr]) -> l
     """The simplest facts that a model does not satisfy."""
     found = {fact: None for fact in candidates if not model.value(fact) and fact not in told}
     return sorted(found, key=lambda fact: (fact.degree, fact.size))[:_FACTS_PER_ROUND]
-
-
-def _with_real_functions(model: Model, pieces: Sequence[Expr]) -> Model | None:
-    """The model without Z3's values for the functions, if the query still holds then."""
-    points = {point: value for point, value in model.points.items() if _is_free(point[0])}
-    real = Model(model.symbols, points, model.total)
-    affected = [piece for piece in pieces if is_needed([piece])]
-    terms = facts.interpreted_calls(pieces)
-    affected += [facts.defining(term) for term in terms if _is_free(term.head)]
-    return real if all(real.truth(piece) for piece in affected) else None
-
-
-def _is_free(head: str) -> bool:
-    """Whether a function may have any value that its defining fact allows."""
-    meaning = calls.meaning_of(head)
-    described = isinstance(meaning, Description) and is_first_order(meaning.formula)
-    return described or not calls.is_interpreted(head)
 
 
 def _pins(terms: list[Expr], model: Model, at_start: bool, nearby: bool) -> Iterator[list[Expr]]:

@@ -1,0 +1,70 @@
+"""From a model of Z3, for which the functions are unknown, to one with the real functions.
+
+Z3 may satisfy `y=sin(x) & x>0` by x=1 and y=1/2. With the real sine that fails, but y can follow:
+it becomes the exact number sin(1). So does x become pi/2 where Z3 had both at one rational number.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from uapc.arithmetic import expressions as ex
+from uapc.arithmetic import opaque_terms
+from uapc.arithmetic.expressions import Expr
+from uapc.arithmetic.functions import calls, facts
+from uapc.arithmetic.functions.reals import Real
+from uapc.arithmetic.models import Model
+from uapc.syntax.functions import Description
+from uapc.syntax.variables import is_first_order
+
+
+def with_real_functions(model: Model, pieces: Sequence[Expr]) -> Model | None:
+    """A model of a query that is close to Z3's, if one is found."""
+    points = {point: value for point, value in model.points.items() if _is_free(point[0])}
+    real = Model(model.symbols, points, model.total)
+    defining = [facts.defining(t) for t in facts.interpreted_calls(pieces) if _is_free(t.head)]
+    if all(map(real.truth, [*filter(calls_functions, pieces), *defining])):
+        return real
+    moved = fixed = 0
+    for gap in _closed_gaps(model, pieces):
+        if not _is_zero(real, gap):
+            symbols = (node for node in ex.nodes(gap) if node.op == "symbol")
+            for symbol in (symbol for symbol in symbols if not symbol.symbols & fixed):
+                if solved := _solved(real, gap, symbol):
+                    real, moved = solved, moved | symbol.symbols
+                    break
+        fixed |= gap.symbols
+    affected = [piece for piece in pieces if calls_functions(piece) or piece.symbols & moved]
+    return real if moved and all(map(real.truth, [*affected, *defining])) else None
+
+
+def calls_functions(piece: Expr) -> bool:
+    return any(calls.is_interpreted(term.head) for term in opaque_terms.inside([piece]))
+
+
+def _is_free(head: str) -> bool:
+    """Whether a function may have any value that its defining fact allows."""
+    meaning = calls.meaning_of(head)
+    described = isinstance(meaning, Description) and is_first_order(meaning.formula)
+    return described or not calls.is_interpreted(head)
+
+
+def _closed_gaps(model: Model, pieces: Sequence[Expr]) -> list[Expr]:
+    """`a-b` for each comparison whose sides are equal in a model, those with few symbols first."""
+    atoms = (n for piece in pieces for n in ex.nodes(piece) if n.op in ex.RELATIONS and not n.bound)
+    gaps = dict.fromkeys(ex.add(atom.args[0], ex.negate(atom.args[1])) for atom in atoms)
+    closed = (gap for gap in gaps if model.value(gap) == 0)
+    return sorted(closed, key=lambda gap: gap.symbols.bit_count())
+
+
+def _is_zero(model: Model, term: Expr) -> bool:
+    value = model.real(term)
+    return value is not None and value.sign() == 0
+
+
+def _solved(model: Model, gap: Expr, symbol: Expr) -> Model | None:
+    """The model with that value of a symbol which closes a gap that is affine in it."""
+    at_zero, at_one = (model.with_real(symbol, Real.of(value)).real(gap) for value in (0, 1))
+    root = at_zero and at_one and at_zero.over(at_zero - at_one)
+    solved = root and model.with_real(symbol, root)
+    return solved if solved and _is_zero(solved, gap) else None
