@@ -12,6 +12,7 @@ from uapc.arithmetic.engines import CLASSIC, NLQSAT, NLSAT, SMT, SUBSTITUTING, E
 from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.guessing import guessing
 from uapc.arithmetic.peeling import peeled
+from uapc.arithmetic.quantifiers.coefficients import with_fixed_coefficients
 from uapc.arithmetic.quantifiers.idle import with_idle_quantifiers
 from uapc.arithmetic.squares import quantifying_squares
 from uapc.arithmetic.strategies import (
@@ -27,6 +28,7 @@ from uapc.arithmetic.strategies import (
     refuting,
     with_core,
 )
+from uapc.arithmetic.substitution import substituting
 
 _LINEAR = direct(SMT.using(rlimit=300_000), track=True)
 _ELIMINATION = Engine(("simplify", "fm", "smt")).using(rlimit=300_000)
@@ -59,16 +61,19 @@ def attempt(pieces: Sequence[Expr], effort: Effort, small_core: bool) -> Outcome
     if is_linear(pieces):
         return _ground(effort, small_core, pieces) if size <= 50_000 else None
     # The degree of a maximum counts that of its arguments, though Z3 sees it as an unknown.
+    # So does that of a quotient.
     mild = has_few_symbols(pieces) or any(t.op == "max" for t in opaque_terms.inside(pieces))
-    if size > 2000 or degree > (12 if mild else 6):
+    if size > 2000 or degree > (12 if mild else 8 if has_quotients(pieces) else 6):
         return None
     if not any(piece.height for piece in pieces):
         return _ground(effort, small_core, pieces)
     ground = partial(_ground, effort, small_core)
     strategies = [instantiated(ground), matched(ground)]
     if effort is Effort.BRIEF:
-        strategies.insert(0, matched(linearised(_LINEAR)))
-        strategies.append(with_idle_quantifiers(partial(_ground, effort, False)))
+        for_model = partial(_ground, effort, False)
+        fixed = [with_fixed_coefficients(for_model, seed) for seed in (0, 1)]
+        idle = with_idle_quantifiers(for_model)
+        strategies = [matched(linearised(_LINEAR)), fixed[0], *strategies, fixed[1], idle]
     if size <= 300 and effort is Effort.BRIEF:
         eliminate = quantifying_squares(direct(_NLQSAT))
         if small_core:
@@ -95,7 +100,8 @@ def _ground(effort: Effort, small_core: bool, pieces: Sequence[Expr]) -> Outcome
         full = [*[run(_NLSAT)] * quotients, run(_CLASSIC)]
     else:
         guess = partial(guessing, direct(_SUBSTITUTING))
-        usual = peeled(multiplied_out(_SUBSTITUTING))
+        usual = multiplied_out(_SUBSTITUTING)
+        usual = peeled(substituting(usual) if small_core else usual)
         brief = [usual, guess(0), abbreviated(usual)]
         full = [multiplied_out(_NLSAT), guess(1), guess(2), *[run(_NLSAT)] * quotients]
     return first_of(*(brief if effort is Effort.BRIEF else full))(pieces)

@@ -23,16 +23,14 @@ def guessing(strategy: Strategy, seed: int) -> Strategy:
     return partial(_guessing, strategy, seed)
 
 
-def _guessing(strategy: Strategy, seed: int, pieces: Sequence[Expr]) -> Outcome:
+def plausible_values(
+    symbols: Sequence[Expr], pieces: Sequence[Expr], seed: int
+) -> dict[Expr, Expr]:
+    """Small numbers for some symbols, as far as no piece plainly rules them out."""
     choices = random.Random(seed)
-    nonlinear = (leaf for piece in pieces if piece.degree > 1 for leaf in leaves(piece))
-    symbols = [leaf for leaf in dict.fromkeys(nonlinear) if leaf.op == "symbol"]
-    choices.shuffle(symbols)
-    if seed == 0:  # a symbol that is in many products makes many of them linear
-        symbols.sort(key=lambda s: -sum(p.degree > 1 for p in pieces if p.symbols & s.symbols))
     values: dict[Hashable, Fraction | int] = {}
-    equations, fixed = [], 0
-    for symbol in symbols[:-_LEFT_TO_Z3]:
+    numbers, fixed = {}, 0
+    for symbol in symbols:
         # Only a piece whose symbols are all fixed can tell that a value is wrong.
         unfixed = ~(fixed | symbol.symbols)
         judges = [p for p in pieces if p.symbols & symbol.symbols and not p.symbols & unfixed]
@@ -40,8 +38,19 @@ def _guessing(strategy: Strategy, seed: int, pieces: Sequence[Expr]) -> Outcome:
             model = Model({**values, symbol.head: value}, {})
             if all(model.value(piece) is not False for piece in judges):
                 values[symbol.head], fixed = value, fixed | symbol.symbols
-                equations.append(ex.compare("=", symbol, ex.number(value)))
+                numbers[symbol] = ex.number(value)
                 break
+    return numbers
+
+
+def _guessing(strategy: Strategy, seed: int, pieces: Sequence[Expr]) -> Outcome:
+    nonlinear = (leaf for piece in pieces if piece.degree > 1 for leaf in leaves(piece))
+    symbols = [leaf for leaf in dict.fromkeys(nonlinear) if leaf.op == "symbol"]
+    random.Random(seed).shuffle(symbols)
+    if seed == 0:  # a symbol that is in many products makes many of them linear
+        symbols.sort(key=lambda s: -sum(p.degree > 1 for p in pieces if p.symbols & s.symbols))
+    numbers = plausible_values(symbols[:-_LEFT_TO_Z3], pieces, seed)
+    equations = [ex.compare("=", symbol, number) for symbol, number in numbers.items()]
     # Z3 is quick to see that the guesses are wrong, and then gets fewer of them.
     while equations:
         outcome = strategy([*equations, *pieces])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from uapc.arithmetic import expressions as ex
+from uapc.arithmetic.algebraic import Irrational
 from uapc.arithmetic.answers import Effort
 from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.models import Model
@@ -12,6 +13,7 @@ Pieces = tuple[Expr, ...]
 """A query in its order, which ends with the goal."""
 
 _SHAPES_PER_GOAL = 8
+_MODELS_TO_TRY = 32
 
 models: dict[Query, Model] = ex.memo()
 spent: dict[Query, float] = ex.memo()
@@ -22,6 +24,8 @@ _cores: dict[Expr, list[Query]] = ex.memo()
 """Each core under that one of its pieces which had the fewest, so that the lists stay short."""
 _shrunk: dict[Query, bool] = ex.memo()
 _shapes: dict[object, list[frozenset[object]]] = ex.memo()
+_recent_models: dict[Model, None] = ex.memo()
+"""Those that were last found or of use are at the end."""
 
 
 def remember_core(core: Query, shrunk: bool) -> None:
@@ -65,3 +69,19 @@ def likely_core(pieces: Pieces) -> Pieces | None:
         if len(found) < len(pieces) and wanted.issubset(map(shape, found)):
             return found
     return None
+
+
+def remember_model(model: Model) -> None:
+    # Irrational numbers are slow to compute with. Z3's values for a function obey only those of
+    # its definitions that its own query had.
+    if model.points or Irrational in map(type, model.symbols.values()):
+        return
+    _recent_models.pop(model, None)
+    _recent_models[model] = None
+    if len(_recent_models) > _MODELS_TO_TRY:
+        del _recent_models[next(iter(_recent_models))]
+
+
+def recent_models() -> list[Model]:
+    """Models of other queries, the latest first. Leaves of one proof often fail alike."""
+    return list(reversed(_recent_models))

@@ -99,6 +99,8 @@ class Model:
 
     def value(self, expression: Expr) -> Any:
         """The number or truth value of an expression, or None."""
+        if expression in self._values:
+            return self._values[expression]
         return ex.fold(expression, self._values, _evaluated_parts, self._combine)
 
     def adopt(self, term: Expr, value: Value) -> bool:

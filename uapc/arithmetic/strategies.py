@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from uapc.arithmetic import engines, relaxations
+from uapc.arithmetic import engines, opaque_terms, relaxations
 from uapc.arithmetic.engines import Engine, Outcome
 from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.models import DEFAULT, Model
@@ -170,3 +170,11 @@ def completed(model: Model, pieces: Sequence[Expr]) -> Model:
         for leaf in engines.leaves(piece):
             model.symbols.setdefault(leaf.head, DEFAULT)
     return model
+
+
+def restricted(model: Model, pieces: Sequence[Expr]) -> Model:
+    """An interpretation that agrees with a model on some pieces, and lists only what they have."""
+    heads = (leaf.head for piece in pieces for leaf in engines.leaves(piece))
+    symbols = {head: model.symbols.get(head, DEFAULT) for head in heads}
+    arbitrary = any(term.op != "max" for term in opaque_terms.inside(pieces))
+    return Model(symbols, model.points, model.total) if arbitrary else Model(symbols, {})

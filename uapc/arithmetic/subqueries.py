@@ -16,7 +16,8 @@ from uapc.arithmetic.answers import Effort
 from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.memory import Pieces, Query
 from uapc.arithmetic.models import Model
-from uapc.arithmetic.strategies import completed
+from uapc.arithmetic.quantifiers.truth import satisfies
+from uapc.arithmetic.strategies import completed, restricted
 
 Progress = Query | Model | list[Pieces]
 """Some pieces that cannot hold together, a model of all, or the subqueries that are still open."""
@@ -52,6 +53,7 @@ def record(pieces: Pieces, outcome: frozenset[int] | Model) -> Query:
     """Remember an answer about an open subquery. Gives the pieces that the answer rests on."""
     if isinstance(outcome, Model):
         memory.models[frozenset(pieces)] = outcome
+        memory.remember_model(outcome)
         return frozenset(pieces)
     core = _noted(pieces, frozenset(pieces[position] for position in outcome))
     memory.remember_core(core, shrunk=False)
@@ -114,16 +116,30 @@ def _attempt(pieces: Pieces, effort: Effort, small_core: bool) -> Progress:
     query = frozenset(pieces)
     for step in (Effort.BRIEF, Effort.FULL):
         if memory.tried.get(query, Effort.RECALL) < step <= effort:
+            if step is Effort.BRIEF and (model := _earlier_model(pieces)):
+                return model
             if step is Effort.BRIEF and (core := _like_an_earlier_core(pieces)):
                 return core
             outcome = attempts.attempt(pieces, step, small_core)
             if isinstance(outcome, frozenset):
                 return _noted(pieces, frozenset(pieces[position] for position in outcome))
             if outcome is not None:
+                memory.remember_model(outcome)
                 return outcome
             if deadline.remaining() > 0:
                 memory.tried[query] = step
     return [pieces]
+
+
+def _earlier_model(pieces: Pieces) -> Model | None:
+    """A model of another query that satisfies this one too, cut down to the symbols of this one."""
+    # The goal is the likeliest to be false, and a quantifier is the dearest to check.
+    ordered = sorted(pieces[::-1], key=lambda piece: piece.height)
+    for model in memory.recent_models():
+        if all(satisfies(model, piece) for piece in ordered):
+            memory.remember_model(model)
+            return restricted(model, pieces)
+    return None
 
 
 def _like_an_earlier_core(pieces: Pieces) -> Query | None:
