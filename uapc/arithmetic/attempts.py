@@ -37,6 +37,7 @@ _LONG = 150
 _NLSAT = NLSAT.briefly()
 _CLASSIC = CLASSIC.using(variable_ordering_strategy=4).briefly()
 _SUBSTITUTING = SUBSTITUTING.using(rlimit=60_000, timeout=200)
+_FOR_CORE = SUBSTITUTING.briefly()
 _NLQSAT = NLQSAT.briefly()
 
 
@@ -92,16 +93,17 @@ def _ground(effort: Effort, small_core: bool, pieces: Sequence[Expr]) -> Outcome
     run = with_core if small_core else direct
     quotients = has_quotients(pieces)
 
-    def multiplied_out(engine: Engine) -> Strategy:
-        return cleared(run(engine)) if quotients else run(engine)
+    def multiplied_out(strategy: Strategy) -> Strategy:
+        return cleared(strategy) if quotients else strategy
 
     if has_few_symbols(pieces):
-        brief = [multiplied_out(_NLSAT)]
+        brief = [multiplied_out(run(_NLSAT))]
         full = [*[run(_NLSAT)] * quotients, run(_CLASSIC)]
     else:
         guess = partial(guessing, direct(_SUBSTITUTING))
-        usual = multiplied_out(_SUBSTITUTING)
-        usual = peeled(substituting(usual) if small_core else usual)
+        usual = peeled(multiplied_out(direct(_SUBSTITUTING)))
+        if small_core:  # Z3 answers less often when it is asked for a core
+            usual = first_of(peeled(substituting(multiplied_out(with_core(_FOR_CORE)))), usual)
         brief = [usual, guess(0), abbreviated(usual)]
-        full = [multiplied_out(_NLSAT), guess(1), guess(2), *[run(_NLSAT)] * quotients]
+        full = [multiplied_out(run(_NLSAT)), guess(1), guess(2), *[run(_NLSAT)] * quotients]
     return first_of(*(brief if effort is Effort.BRIEF else full))(pieces)
