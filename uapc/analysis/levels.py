@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Set
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from uapc.analysis.labels.tags import ID, REMOVE, tag_of, variant
@@ -79,7 +80,10 @@ def _turned(atom: Cmp | Assign, turn: Turn) -> Node | None:
     for shape, side in zip(_sides(before), _sides(atom), strict=True):
         if side != (terms.setdefault(shape, side) if isinstance(shape, Var) else shape):
             return None
-    right = ANY_VALUE if isinstance(after, AssignAny) else replace(after.parts[-1], terms)
+    if isinstance(after, AssignAny):
+        right: Any = ANY_VALUE
+    else:
+        right = terms.get(after.parts[-1]) or replace(after.parts[-1], terms)
     if isinstance(atom, Cmp):
         return Cmp(str(after.head), atom.left, right)
     return Assign(atom.var, right)
@@ -147,7 +151,13 @@ def at_level(atom: Node, level: str) -> Node:
 def text_of(atom: Node, level: str = ID) -> str:
     if level == REMOVE and isinstance(atom, Statement) and not isinstance(atom, Equation):
         return "?true"
-    return show(at_level(atom, level)).rstrip(";")
+    return _text(at_level(atom, level))
+
+
+@lru_cache(maxsize=4096)
+def _text(atom: Node) -> str:
+    """The hints of a long proof repeat a few atoms many times."""
+    return show(atom).rstrip(";")
 
 
 def mutated(

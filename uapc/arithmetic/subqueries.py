@@ -134,7 +134,7 @@ def _attempt(pieces: Pieces, effort: Effort, small_core: bool) -> Progress:
 def _earlier_model(pieces: Pieces) -> Model | None:
     """A model of another query that satisfies this one too, cut down to the symbols of this one."""
     # The goal is the likeliest to be false, and a quantifier is the dearest to check.
-    ordered = sorted(pieces[::-1], key=lambda piece: piece.height)
+    ordered = sorted((pieces[-1], *pieces[:-1]), key=lambda piece: piece.height)
     for model in memory.recent_models():
         if all(satisfies(model, piece) for piece in ordered):
             memory.remember_model(model)

@@ -44,8 +44,8 @@ _IN_BLOCK = re.compile(
     rf'|(?P<next>{_HEADER}|\b(?:Definitions|ProgramVariables|Problem)\b|\bTactic\s*+")'
 )
 _IN_TACTIC = re.compile(
-    rf"{_COMMENT}|(?P<comment>/\*)|(?P<end>{_END})"
-    rf'|(?P<next>{_HEADER}|\bTactic\s*+")|(?P<string>")'
+    rf'(?=[/"A-Z])(?:{_COMMENT}|(?P<comment>/\*)|(?P<end>{_END})'  # the look ahead is for speed
+    rf'|(?P<next>{_HEADER}|\bTactic\s*+")|(?P<string>"))'
 )
 _BETWEEN_ENTRIES = re.compile(rf"{_COMMENT}|(?P<comment>/\*)|(?P<next>{_HEADER})")
 
@@ -176,7 +176,7 @@ class _Splitter:
         while (found := pattern.search(self.text, self.at)) and found.lastgroup != "next":
             self.at = found.start()
             # A comment that runs into the next entry would splice two models into one.
-            if found.lastgroup == "comment" or _HEADER_LINE.search(found.group()):
+            if found.lastgroup == "comment" or _has_header_line(found.group()):
                 self.at += len("/*")
                 raise self.source.error(found.start(), UNCLOSED_COMMENT)
             if found.lastgroup == "string":
@@ -193,7 +193,7 @@ class _Splitter:
             raise self._unexpected('a text in straight double quotes (")')
         found = _QUOTED.match(self.text, self.at)
         # Without its own closing quote, a string would swallow the header of the next entry.
-        if found is None or _HEADER_LINE.search(found.group()):
+        if found is None or _has_header_line(found.group()):
             raise self.source.error(self.at, "this string is never closed")
         self.at = found.end()
         text = without_stray_bytes(found.group()[1:-1])
@@ -226,6 +226,10 @@ class _Splitter:
             return self.source.error(self.at, UNCLOSED_COMMENT)
         what = quoted(found) if found else "end of file"
         return self.source.error(self.at, f"unexpected {what}; expected {wanted}")
+
+
+def _has_header_line(text: str) -> bool:
+    return ("\n" in text or "\r" in text) and _HEADER_LINE.search(text) is not None
 
 
 def _end_of(pattern: re.Pattern[str], text: str, offset: int) -> int:

@@ -11,11 +11,13 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
+from itertools import count
 from types import MappingProxyType
 from typing import Any, Self
 
 _bits: dict[str, int] = {}
 _set = object.__setattr__
+_serials = count()
 
 
 def mask(*names: str) -> int:
@@ -82,6 +84,8 @@ class Node:
     writes: int = field(init=False)
     """Every variable that a statement or a quantifier in this node binds."""
     _hash: int = field(init=False)
+    _kin: int = field(init=False)
+    """Nodes that were found equal come to share this number, so they are compared only once."""
 
     @property
     def head(self) -> Hashable:
@@ -121,27 +125,15 @@ class Node:
         _set(self, "names", names | writes)
         _set(self, "writes", writes)
         _set(self, "_hash", hash(tuple(key)))
+        _set(self, "_kin", next(_serials))
 
     def __hash__(self) -> int:
         return self._hash
 
     def __eq__(self, other: object) -> bool:
-        if self is other:
-            return True
         if not isinstance(other, Node) or self._hash != other._hash:
             return False
-        pending = [(self, other)]
-        seen = set()  # substitution shares subterms, so a small graph can be a huge tree
-        while pending:
-            a, b = pending.pop()
-            ours, theirs = a.parts, b.parts
-            if type(a) is not type(b) or a.head != b.head or len(ours) != len(theirs):
-                return False
-            for pair in zip(ours, theirs, strict=False):
-                if pair[0] is not pair[1] and (key := (id(pair[0]), id(pair[1]))) not in seen:
-                    seen.add(key)
-                    pending.append(pair)
-        return True
+        return self._kin == other._kin or _are_equal(self, other)
 
     def __repr__(self) -> str:
         shown = (repr(getattr(self, f.name)) for f in fields(self) if f.init and not f.kw_only)
@@ -150,6 +142,27 @@ class Node:
     def __reduce__(self) -> tuple[Any, ...]:
         # Masks and hashes mean nothing in another process.
         return _restore, (type(self), self._arguments(self.parts), self.origin, self.tag)
+
+
+def _are_equal(first: Node, second: Node) -> bool:
+    """Parts go first, since a small graph with shared subterms can be a huge tree."""
+    pending = [(first, second, False)]
+    while pending:
+        a, b, parts_are_equal = pending.pop()
+        if a._kin == b._kin:
+            continue
+        if parts_are_equal:
+            # The older number spreads, so that all equal nodes end up with the same one.
+            older, younger = (a, b) if a._kin < b._kin else (b, a)
+            _set(younger, "_kin", older._kin)
+            continue
+        ours, theirs = a.parts, b.parts
+        if type(a) is not type(b) or a.head != b.head or len(ours) != len(theirs):
+            return False
+        pending.append((a, b, True))
+        for pair in zip(ours, theirs, strict=False):
+            pending.append((*pair, False))
+    return True
 
 
 def _restore(kind: type[Node], arguments: Any, origin: Origin | None, tag: Tag | None) -> Node:

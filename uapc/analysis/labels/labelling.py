@@ -181,13 +181,30 @@ def _context(sequent: Sequent, step: Step) -> list[Formula]:
     return [sequent[other] for other in sequent.positions() if other != at]
 
 
-def _labels_by_text(formulas: Sequence[Formula]) -> dict[Node, dict[str, Node]]:
-    found: dict[Node, dict[str, Node]] = {}
-    for formula in formulas:
-        for atom in atoms(formula):
-            if atom.tag is not None and atom.tag.label is not None:
-                found.setdefault(atom, {}).setdefault(atom.tag.label, atom)
-    return found
+class _Twins:
+    """Finds the labelled atoms that have the text of a hint. Most formulas outlast many steps."""
+
+    def __init__(self) -> None:
+        self._by_text: dict[int, tuple[Formula, dict[Node, dict[str, Node]]]] = {}
+
+    def _of(self, formula: Formula) -> dict[Node, dict[str, Node]]:
+        # Equal formulas can differ in their labels. An entry keeps its formula's id alive.
+        if id(formula) not in self._by_text:
+            found: dict[Node, dict[str, Node]] = {}
+            for atom in atoms(formula):
+                if atom.tag is not None and atom.tag.label is not None:
+                    found.setdefault(atom, {}).setdefault(atom.tag.label, atom)
+            self._by_text[id(formula)] = formula, found
+        return self._by_text[id(formula)][1]
+
+    def among(self, formulas: Sequence[Formula], hint: Node) -> dict[Node, dict[str, Node]]:
+        """For each atom of a hint, its twins by their labels."""
+        found: dict[Node, dict[str, Node]] = {atom: {} for atom in atoms(hint)}
+        for by_text in map(self._of, formulas):
+            for text in by_text.keys() & found.keys():
+                for label, twin in by_text[text].items():
+                    found[text].setdefault(label, twin)
+        return found
 
 
 def label_proof(proof: Proof | ConditionalProof, problem: LabelledProblem) -> LabelledProof:
@@ -196,28 +213,27 @@ def label_proof(proof: Proof | ConditionalProof, problem: LabelledProblem) -> La
     result = LabelledProof(problem, assumed=assumed)
     any_terms = any(levels.TERM in atom.options for atom in problem.atoms)
     any_values = any(map(any_levels, problem.nodes.values()))
+    all_twins = _Twins()
 
     def label_hint(number: int, goal: Sequent, step: Step, hint: Node) -> Node:
-        context = _labels_by_text(_context(goal, step))
+        context = all_twins.among(_context(goal, step), hint)
         everywhere = goal.left + goal.right if any_terms or any_values else ()
-        twins = _labels_by_text(everywhere)
+        twins = all_twins.among(everywhere, hint)
 
         def visit(atom: Node) -> Node:
             if isinstance(atom, Bool):
                 return atom
             label = f"h{len(result.hints) + 1}"
-            any_value = label not in problem.withheld and any(
-                map(any_levels, twins.get(atom, {}).values())
-            )
+            any_value = label not in problem.withheld and any(map(any_levels, twins[atom].values()))
             forms = levels.generalisations(atom, problem.turns, any_value=any_value)
             # An invariant that repeats an atom has to be able to follow it to the user's term.
-            for other, twin in twins.get(atom, {}).items():
+            for other, twin in twins[atom].items():
                 form = variant(twin, frozenset({(other, levels.TERM)}))
                 forms = forms if form is twin else {levels.TERM: form}
             atom = levels.labelled(atom, label, forms)
             result.hints.append(_describe(label, atom, step.rule))
             result.introduced[label] = number
-            result.repeated[label] = list(context.get(atom, ()))
+            result.repeated[label] = list(context[atom])
             return atom
 
         return map_atoms(hint, visit)

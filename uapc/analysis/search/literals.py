@@ -54,6 +54,7 @@ class Literals:
         self._at_id = {x: lit for (x, level), lit in self._covers_everywhere.items() if level == ID}
         self.covers: dict[int, Table] = {}
         """For the node of each leaf: that it has to hold with a group at a level."""
+        self._last_asked: tuple[Answer, dict[int, Levels]] = frozenset(), {}
         self.leaves = list(self._build_leaves(labelled))
         tables = [self.admit, self.pick, *self.covers.values()]
         self.watched = {lit for table in tables for row in table.values() for lit in row.values()}
@@ -84,8 +85,15 @@ class Literals:
 
     def asked_of(self, leaf: Leaf, answer: Answer) -> LevelRange:
         """The instances in which an answer needs a leaf to hold."""
-        covers = self.covers[leaf.number]
-        return {g: _levels(covers[g], answer, g in leaf.exact) for g in leaf.groups}
+        if answer is not self._last_asked[0]:
+            self._last_asked = answer, {}
+        covers, of_row, found = self.covers[leaf.number], self._last_asked[1], {}
+        for group in leaf.groups:
+            row = id(covers[group])  # in a flat encoding, all leaves share the row of a group
+            if row not in of_row:
+                of_row[row] = _levels(covers[group], answer, group in leaf.exact)
+            found[group] = of_row[row]
+        return found
 
     def literals(self, leaf: Leaf, nogood: Nogood) -> list[int]:
         """The literals that are true together exactly where a nogood hits."""
