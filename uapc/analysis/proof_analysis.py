@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
+from typing import NamedTuple
 
 from uapc.analysis import levels
 from uapc.analysis.connected_labels import members
@@ -28,6 +29,14 @@ from uapc.syntax.scope import Scope
 
 _PASSES_PER_SET = 3
 """Certifying a set takes about as long as this many passes of labelling."""
+_SHARE_OF_LARGE_PROOF = 1 / 6
+"""A proof is large if certifying a set takes this share of the time that is left."""
+
+
+class _Certified(NamedTuple):
+    answer: Answer
+    found: MutationSet
+    certificates: list[AnyProof]
 
 
 class Analysis:
@@ -67,6 +76,7 @@ class Analysis:
         self.certified: set[Answer] = set()
         """The answers that replay has passed."""
         self._tally = Tally(self.atoms)
+        self._reserve: _Certified | None = None
         self._stopped_at_limit = False
         self._listed_all = False
         """Whether `sets` gave every set that is known to hold, though there may be others."""
@@ -97,6 +107,8 @@ class Analysis:
         self.complete = self._listed_all = self._stopped_at_limit = False
         count, whole = 0, True
         with suppress(OutOfTime):
+            if self._replay_seconds > _SHARE_OF_LARGE_PROOF * deadline.remaining():
+                self._keep_in_reserve()
             for answer in self.search.answers(self.preferred):
                 self._stopped_at_limit = count == limit
                 if count == limit or (count and not self.search.budget.left()):
@@ -114,8 +126,17 @@ class Analysis:
                 yield found
             self._listed_all = whole
             self.complete = whole and not self.search.in_doubt
-            if not count and not whole and (unchanged := self.search.as_written()) is not None:
-                yield self._tallied(unchanged)
+            if not count and not whole and not self._reserve:
+                unchanged = self.search.as_written()
+                yield from () if unchanged is None else [self._tallied(unchanged)]
+        if not count and self._reserve and not self._stopped_at_limit:
+            yield self._tallied(self._reserve.answer)
+
+    def _keep_in_reserve(self) -> None:
+        """Certify a set before the search, which may leave too little time for that."""
+        if self._reserve is None and (answer := self.search.by_own_cores()) is not None:
+            with suppress(replay.Undecided):
+                self._reserve = _Certified(answer, self.certify(answer), self.certificates)
 
     def _time_for_first_replay(self) -> float | None:
         """All but what the problem as written would need, in case Z3 gives no answer."""
@@ -123,7 +144,10 @@ class Analysis:
         return 0.9 * spare if spare > self._replay_seconds else None
 
     def _tallied(self, answer: Answer) -> MutationSet:
-        found = self.certify(answer)
+        if self._reserve and answer == self._reserve.answer:
+            _, found, self.certificates = self._reserve
+        else:
+            found = self.certify(answer)
         self._tally.add(m.label for m in found.mutations if m.choice == levels.REMOVE)
         return found
 

@@ -261,7 +261,7 @@ def rebuild(node: Expr, args: Sequence[Expr]) -> Expr:
 
 
 def substitute(root: Expr, leaf: Expr, replacement: Expr) -> Expr:
-    """Replace a symbol, a bound variable or `UNKNOWN`."""
+    """Replace a bound variable, `UNKNOWN`, or a term that has a symbol."""
 
     def parts(node: Expr) -> tuple[Expr, ...]:
         return node.args if node.symbols & leaf.symbols or node.bound & leaf.bound else ()

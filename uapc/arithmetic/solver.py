@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 
 from uapc.arithmetic import deadline, memory, normal_form
 from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.answers import Effort, Sat, Unknown, Unsat, statistics
+from uapc.arithmetic.clashes import obvious_clash
 from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.functions import refinement
 from uapc.arithmetic.memory import Pieces, Query
 from uapc.arithmetic.models import Model
-from uapc.syntax.trees import Formula, Not
+from uapc.syntax.trees import Formula
 
 __all__ = [
     "Model",
@@ -50,7 +51,7 @@ def refute(
     sources = _sources(formulas)
     if not sources:
         return Sat(Model({}, {}))
-    clash = _obvious_clash(formulas, sources)
+    clash = obvious_clash(formulas, sources)
     if clash is not None:
         return Unsat(clash)
     budget = min(DEFAULT_SECONDS if seconds is None else seconds, deadline.remaining())
@@ -99,30 +100,6 @@ def reset() -> None:
     """Clear the counters and every cache. Models that were handed out stay usable."""
     statistics.calls, statistics.seconds = 0, 0.0
     ex.forget()
-
-
-_opposites: dict[Expr, Expr] = ex.memo()
-
-
-def _obvious_clash(
-    formulas: Sequence[Formula], sources: Mapping[Expr, int]
-) -> frozenset[int] | None:
-    """Find `false`, or a literal or a quantified formula beside its negation."""
-    if ex.FALSE in sources:
-        return frozenset({sources[ex.FALSE]})
-    for piece, index in sources.items():
-        if piece.op in ex.RELATIONS or piece.op == "not":
-            if piece not in _opposites:
-                _opposites[piece] = ex.opposite(piece)
-            if _opposites[piece] in sources:
-                return frozenset({index, sources[_opposites[piece]]})
-    for index, formula in enumerate(formulas):
-        if formula.writes and isinstance(formula, Not):
-            denied = normal_form.pieces(formula.body)
-            exact = not normal_form.normalise(formula.body).symbols & ex.UNKNOWN.symbols
-            if exact and all(piece in sources for piece in denied):
-                return frozenset({index, *(sources[piece] for piece in denied)})
-    return None
 
 
 def _answer(pieces: Pieces, budget: float, small_core: bool, briefly: bool) -> Query | Model | None:

@@ -37,7 +37,8 @@ _EXPLAINING_SHARE = 0.25
 """Of the time limit, for finding out whether a failure rests on an undefined term."""
 _DOUBTING_SHARE = 0.04
 """Of the time limit, to look for a run against a conditional proof."""
-_ALLOCATIONS_PER_COLLECTION = 50_000
+_COLLECTION_THRESHOLDS = 200_000, 50, 50
+"""Little of a proof ever becomes garbage, so looking for some is mostly time lost."""
 
 FollowUp = Callable[[Entry, AnyProof, Options, Channel], None]
 
@@ -46,7 +47,7 @@ def prepare_worker() -> None:
     """Set up a process that is to work on one entry."""
     allow_deep_recursion()
     gc.enable()
-    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
+    gc.set_threshold(*_COLLECTION_THRESHOLDS)
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from typing import Any
 
 from uapc.analysis.labels.tags import tag_of
 from uapc.analysis.labels.tracking import Tracking
-from uapc.analysis.leaves.ranges import Effect, LevelRange
+from uapc.analysis.leaves.ranges import ONLY_ID, Effect, LevelRange
 from uapc.analysis.leaves.rendering import Rendering, wanted_of_part
 from uapc.analysis.levels import TERM, follows
 from uapc.arithmetic.polynomials import operands
@@ -39,7 +39,7 @@ from uapc.syntax.trees import (
     mask,
     walk,
 )
-from uapc.syntax.variables import free_variables, fresh
+from uapc.syntax.variables import free_variables, fresh, is_first_order
 
 Signed = tuple[Formula, bool]
 """A formula, and the truth value that is wanted of it."""
@@ -199,8 +199,10 @@ class Conjunct:
         key = tuple([levels[g] for g in self.groups]), at_every_level.intersection(self.groups)
         found = self._rendered.get(key)
         if found is None:
-            rendering = Rendering(self._group_of, levels, at_every_level)
-            result = rendering.formula(self._formula, self._wanted)
+            result = self._formula
+            if not ({*key[0]} <= {ONLY_ID} and is_first_order(result)):
+                rendering = Rendering(self._group_of, levels, at_every_level)
+                result = rendering.formula(result, self._wanted)
             found = self._rendered[key] = result if self._wanted else Not(result)
         return found
 

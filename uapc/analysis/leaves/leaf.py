@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
 
 from uapc.analysis.leaves.budget import Budget
 from uapc.analysis.leaves.failures import Failure
@@ -52,6 +51,7 @@ class Leaf:
             for group in groups
         }
         """For a statement, all those whose removal does the same to this leaf."""
+        self._own_core: LevelRange | None = None
         self._removals = Removals(self)
 
     def up_to(self, group: str, level: str) -> Levels:
@@ -85,10 +85,15 @@ class Leaf:
         limit = self._budget.patience() if seconds is None else min(seconds, self._budget.left())
         return refute(formulas, seconds=limit, core=True, briefly=seconds is None)
 
-    @cached_property
-    def own_core(self) -> LevelRange:
-        """The valid range that the leaf as it is written gives, by the core of its proof."""
-        return self.valid[-1] if self._ask_z3(self.as_written, None) is None else self.as_written
+    def own_core(self, may_ask: bool = True) -> LevelRange:
+        """The valid range that the leaf as it is written gives, by the core of its proof.
+
+        Unless it `may_ask` Z3, the core is the coarse one that is remembered from proving.
+        """
+        if self._own_core is None:
+            holds = self._ask_z3(self.as_written, None if may_ask else 0) is None
+            self._own_core = self.valid[-1] if holds else self.as_written
+        return self._own_core
 
     def objections(self, levels: LevelRange, likely_valid: bool = True) -> list[Nogood]:
         """What brief questions show against a range. Without any, it is valid or it is hard.

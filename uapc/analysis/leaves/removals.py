@@ -28,7 +28,7 @@ class Removals:
 
     def try_each(self, groups: list[str]) -> None:
         leaf = self._leaf
-        needed = leaf.own_core if len(groups) > 1 else leaf.as_written
+        needed = leaf.own_core() if len(groups) > 1 else leaf.as_written
         self._tried.update(group for group in groups if group not in needed)
         for group in groups:
             if group not in self._tried:

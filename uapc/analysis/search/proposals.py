@@ -10,6 +10,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import takewhile
 
 from uapc.analysis.connected_labels import leaders, members
 from uapc.analysis.labels.labelling import LabelledProof
@@ -27,6 +29,8 @@ Question = tuple[Leaf, LevelRange]
 _RECENT_RANGES = 8
 _MOST_LEAVES_WITH_CHOICE = 500
 """To choose a range for each of more leaves can take clingo longer than the time that is left."""
+_SHARE_FOR_CORES = 0.7
+"""Of the budget. The leaves that are left then get the cores that are remembered."""
 _FEW_PROPOSALS = 64
 """Once so many are refuted, every leaf is asked about each, so that the rounds stay few."""
 
@@ -64,7 +68,7 @@ class Search(Literals):
         """
         found: list[tuple[Leaf, Nogood]] = []
         changing: set[str] = set()
-        for leaf in self.leaves if self.budget.left() else ():
+        for leaf in takewhile(lambda _: self.budget.left(), self.leaves):
             if changing.isdisjoint(leaf.groups):
                 nogoods = leaf.objections(self.asked_of(leaf, answer), self._refuted > 0)
                 found += [(leaf, nogood) for nogood in nogoods]
@@ -117,6 +121,8 @@ class Search(Literals):
             answer = self.propose([*assumptions, *(doubt.switch for doubt in self._doubts)])
             if answer is None or not (questions := self.unconfirmed(answer)):
                 return answer
+            if not self.budget.left():
+                break
             unanswered = self._wait(questions, self.budget.first_wait())
             if unanswered:
                 self.budget.waited_in_vain()
@@ -203,14 +209,25 @@ class Search(Literals):
 
     def _within_what_is_known(self) -> int:
         """The assumption that keeps each leaf in a valid range, at worst that of its own core."""
-        if self._only_known is None:
-            demands = []
-            has_choice = len(self.leaves) <= _MOST_LEAVES_WITH_CHOICE
-            for leaf in self.leaves:
-                ranges = [leaf.own_core, *(leaf.valid[-_RECENT_RANGES:] if has_choice else ())]
-                demands.append([self.inside(leaf, valid) for valid in ranges])
+        if self._only_known is None and len(self.leaves) > _MOST_LEAVES_WITH_CHOICE:
+            self._only_known = self._within_own_cores
+        elif self._only_known is None:
+            ranges = (
+                (leaf, [leaf.own_core(), *leaf.valid[-_RECENT_RANGES:]]) for leaf in self.leaves
+            )
+            demands = [[self.inside(leaf, one) for one in valid] for leaf, valid in ranges]
             self._only_known = self.program.require_one_of(demands)
         return self._only_known
+
+    @cached_property
+    def _within_own_cores(self) -> int:
+        enough = self.budget.left() * (1 - _SHARE_FOR_CORES)
+        cores = [(leaf, leaf.own_core(self.budget.left() > enough)) for leaf in self.leaves]
+        return self.program.require_one_of([[self.inside(*core)] for core in cores])
+
+    def by_own_cores(self) -> Answer | None:
+        """The best answer that leaves each leaf its own core. It takes no search."""
+        return self.program.solve([self._within_own_cores], self.watched)
 
     def as_written(self) -> Answer | None:
         """The answer that changes nothing, if the options allow it."""
