@@ -34,6 +34,8 @@ _LINEAR = direct(SMT.using(rlimit=300_000), track=True)
 _ELIMINATION = Engine(("simplify", "fm", "smt")).using(rlimit=300_000)
 _LONG = 150
 """On a longer chain such as `x<y, y<z`, the simplex method can take cubic time."""
+_SMALL, _LARGE = 300, 700
+"""Sizes of a query with quantifiers: nlqsat can take a small one, and a large one has few tries."""
 _NLSAT = NLSAT.briefly()
 _CLASSIC = CLASSIC.using(variable_ordering_strategy=4).briefly()
 _SUBSTITUTING = SUBSTITUTING.using(rlimit=60_000, timeout=200)
@@ -68,28 +70,45 @@ def attempt(pieces: Sequence[Expr], effort: Effort, small_core: bool) -> Outcome
         return None
     if not any(piece.height for piece in pieces):
         return _ground(effort, small_core, pieces)
-    ground = partial(_ground, effort, small_core)
-    strategies = [instantiated(ground), matched(ground)]
-    if effort is Effort.BRIEF:
-        for_model = partial(_ground, effort, False)
-        fixed = [with_fixed_coefficients(for_model, seed) for seed in (0, 1)]
-        idle = with_idle_quantifiers(for_model)
-        strategies = [matched(linearised(_LINEAR)), fixed[0], *strategies, fixed[1], idle]
-    if size <= 300 and effort is Effort.BRIEF:
+    return first_of(*_quantified(effort, small_core, size, has_quotients(pieces)))(pieces)
+
+
+def _quantified(effort: Effort, small_core: bool, size: int, quotients: bool) -> list[Strategy]:
+    if effort is Effort.FULL:
+        briefly, fully = (partial(_ground, one, small_core) for one in (Effort.BRIEF, effort))
+        return [instantiated(first_of(briefly, fully)), matched(briefly)]
+    # Each of these gets one check of its instances, or a question without an answer takes long.
+    once, for_model = partial(_once, small_core), partial(_once, False)
+    fixed = [with_fixed_coefficients(for_model, seed) for seed in (0, 1)]
+    strategies = [matched(linearised(_LINEAR))]
+    if size > _LARGE:
+        return [*strategies, with_idle_quantifiers(for_model), instantiated(once)]
+    strategies += fixed[0], instantiated(once), matched(once), fixed[1]
+    strategies.append(with_idle_quantifiers(for_model))
+    if size <= _SMALL:
         eliminate = quantifying_squares(direct(_NLQSAT))
         if small_core:
             eliminate = first_of(growing(eliminate), eliminate)
-        strategies += [cleared(eliminate), eliminate] if has_quotients(pieces) else [eliminate]
-    return first_of(*strategies)(pieces)
+        strategies += [cleared(eliminate), eliminate] if quotients else [eliminate]
+    return strategies
+
+
+def _once(small_core: bool, pieces: Sequence[Expr]) -> Outcome:
+    """The first of the brief attempts at a query without quantifiers."""
+    return _ground_strategies(Effort.BRIEF, small_core, pieces)[0](pieces)
 
 
 def _ground(effort: Effort, small_core: bool, pieces: Sequence[Expr]) -> Outcome:
+    return first_of(*_ground_strategies(effort, small_core, pieces))(pieces)
+
+
+def _ground_strategies(effort: Effort, small_core: bool, pieces: Sequence[Expr]) -> list[Strategy]:
     if is_linear(pieces):
         if effort is not Effort.BRIEF:
-            return None
+            return []
         if len(pieces) <= _LONG:
-            return _LINEAR(pieces)
-        return peeled(first_of(refuting(with_core(_ELIMINATION)), _LINEAR))(pieces)
+            return [_LINEAR]
+        return [peeled(first_of(refuting(with_core(_ELIMINATION)), _LINEAR))]
     run = with_core if small_core else direct
     quotients = has_quotients(pieces)
 
@@ -106,4 +125,4 @@ def _ground(effort: Effort, small_core: bool, pieces: Sequence[Expr]) -> Outcome
             usual = first_of(peeled(substituting(multiplied_out(with_core(_FOR_CORE)))), usual)
         brief = [usual, guess(0), abbreviated(usual)]
         full = [multiplied_out(run(_NLSAT)), guess(1), guess(2), *[run(_NLSAT)] * quotients]
-    return first_of(*(brief if effort is Effort.BRIEF else full))(pieces)
+    return brief if effort is Effort.BRIEF else full
