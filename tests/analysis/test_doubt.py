@@ -7,12 +7,14 @@ import jsonschema
 import pytest
 
 from tests.support import ROOT, all_sets, analysis_of, choices
+from uapc.analysis import proof_analysis
 from uapc.analysis.leaves import leaf as leaves
 from uapc.analysis.leaves.budget import Budget
 from uapc.analysis.replay import certification as replay
 from uapc.analysis.results import Summary
 from uapc.analysis.search import proposals
-from uapc.arithmetic import solver
+from uapc.arithmetic import deadline, solver
+from uapc.errors import OutOfTime
 from uapc.report import json_report
 from uapc.report.result import EntryResult
 from uapc.report.text import entries
@@ -158,3 +160,26 @@ def test_the_reports_name_the_open_levels(no_answer):
     assert report["entries"][0]["undecided"][0] == weaker
     rows = [line.split() for line in entries.render([result]).splitlines()]
     assert ["a2", "y>1", "might", "go", "step", "3"] in rows
+
+
+@pytest.fixture
+def large_proof(monkeypatch):
+    monkeypatch.setattr(proof_analysis, "_SHARE_OF_LARGE_PROOF", 0)
+    solver.reset()
+    with deadline.within(600):
+        yield analysis_of(TWO_CLAIMS, APART)
+
+
+def test_a_large_proof_has_its_set_even_if_the_search_uses_up_the_time(large_proof, monkeypatch):
+    def out_of_time(*_):
+        monkeypatch.setattr(replay, "certify", None)
+        raise OutOfTime("the time is up")
+
+    monkeypatch.setattr(proposals.Search, "propose", out_of_time)
+    (found,) = large_proof.sets()
+    assert (choices(found), found.certified, large_proof.complete) == ({"a3": "r"}, True, False)
+    assert show(large_proof.certificates[0].conclusion.right[0]) == found.formula
+
+
+def test_the_set_in_reserve_is_not_given_beside_better_ones(large_proof):
+    assert all_sets(large_proof) == [{"a1": "ge", "a2": "ge", "a3": "r"}]

@@ -12,8 +12,8 @@ import pytest
 from uapc.arithmetic import engines, normal_form, relaxations, strategies
 from uapc.arithmetic.engines import NLSAT
 from uapc.arithmetic.models import Model
-from uapc.arithmetic.second_solver import cross_check
 from uapc.arithmetic.quantifiers import instances
+from uapc.arithmetic.second_solver import cross_check
 from uapc.arithmetic.solver import Sat, Unsat, refute, reset
 from uapc.syntax import trees as t
 

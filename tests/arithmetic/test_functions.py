@@ -10,6 +10,7 @@ import pytest
 from uapc.arithmetic import expressions as ex
 from uapc.arithmetic import normal_form
 from uapc.arithmetic.functions import calls, facts
+from uapc.arithmetic.models import Model
 from uapc.arithmetic.solver import Sat, Unknown, Unsat, refute
 from uapc.syntax.archive import loads
 from uapc.syntax.trees import Not
@@ -39,6 +40,8 @@ def in_floats(root, values):
             return FUNCTIONS[calls.name_of(node)](*args)
         if node.op in ("number", "symbol", "^"):
             return args[0] ** node.head if args else values.get(node.head, node.head)
+        if node.op == "/":
+            return args[0] / args[1]
         return {"+": sum, "*": math.prod, "max": max, "and": all, "or": any}[node.op](args)
 
     return root is ex.TRUE or ex.fold(root, {}, ex.arguments, combine)
@@ -173,3 +176,40 @@ def test_two_functions_with_one_description_are_equal_only_if_it_says_so(
 ):
     definitions = " ".join(f"Real {name}<<{description}>>(Real u);" for name in "fg")
     assert isinstance(refute([Not(problem(claim, definitions))], seconds=120), answer)
+
+
+@pytest.mark.parametrize(
+    ("claim", "shown"),
+    [
+        ("x=pi/2 -> cos(x)>0", {"x": "1.570796..."}),
+        ("-pi/2<=x & x<0 -> -pi/2<x", {"x": "-1.570796..."}),
+        ("x=1 & y=sin(x) -> y>sin(x)", {"x": "1", "y": "0.841470..."}),
+        (
+            "x=5*pi/2 & y*(1+cos(x)^2)=sin(x)+exp(1) -> y<3",
+            {"x": "7.853981...", "y": "3.718281..."},
+        ),
+    ],
+)
+def test_a_countermodel_can_lie_on_an_equation_with_real_functions(claim, shown):
+    model = refute([Not(problem(claim))], seconds=120).model
+    assert model.holds(problem(claim)) is False
+    assert model.values() == shown
+
+
+def test_exact_reals_agree_with_floats():
+    rng, signs = random.Random(3), []
+    model = Model({}, {})
+
+    def term(depth):
+        if depth == 0:
+            return rng.choice(["pi", "(pi/2)", "(-3*pi/2)", "1", "2", "0"])
+        a, b = term(depth - 1), term(rng.randrange(depth))
+        forms = ["({}+{})", "({}-{})", "({}*{})", "({}/(1+{}^2))", "max({},{})", "sin({})"]
+        return rng.choice([*forms, "cos({})", "tanh({})", "({0}-{1}-{0})"]).format(a, b)
+
+    for _ in range(400):
+        expression = normal_form.of_term(problem(f"{term(3)}=0").left)
+        sign, close = model.real(expression).sign(), in_floats(expression, {})
+        assert abs(close) < 1e-9 if not sign else sign * close > 0
+        signs.append(sign)
+    assert min(map(signs.count, (-1, 0, 1))) >= 20 > signs.count(None)

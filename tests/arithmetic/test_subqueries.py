@@ -4,13 +4,14 @@ import random
 
 import pytest
 
-from tests.arithmetic.test_differential import random_formula
+from tests.arithmetic.test_differential import random_formula, random_term
 from uapc.arithmetic import engines, normal_form, pool, relaxations
 from uapc.arithmetic.guessing import guessing
 from uapc.arithmetic.models import Model
 from uapc.arithmetic.peeling import peeled
 from uapc.arithmetic.solver import Sat, Unknown, Unsat, refute, reset, settle_ahead, statistics
-from uapc.arithmetic.strategies import abbreviated, direct
+from uapc.arithmetic.strategies import abbreviated, direct, with_core
+from uapc.arithmetic.substitution import substituting
 from uapc.syntax import trees as t
 from uapc.syntax.parser import parse_formula
 
@@ -119,3 +120,60 @@ def test_a_wrong_guess_refutes_nothing():
 def test_solving_equations_leaves_nlsat_a_query_that_it_takes():
     pieces = pieces_of(parse("w*r=v, r!=0, v>1, u=v*v+w, u*r<3"))
     assert isinstance(direct(engines.SUBSTITUTING)(pieces), Model)
+
+
+def test_an_earlier_model_answers_a_query_that_it_satisfies():
+    refute(parse("x>1, y*x>2, z*y>7"))
+    calls = statistics.calls
+    formulas = parse("x>=1, y*x>=2")
+    model = refute(formulas).model
+    assert statistics.calls == calls
+    assert all(map(model.holds, formulas)) and set(model.values()) == {"x", "y"}
+    assert refute(parse("x < -1, y*x>2")).model.holds(parse_formula("y<0"))
+
+
+def test_a_core_has_the_equations_that_went_into_it():
+    pieces = pieces_of(parse("a=b+1, u=7*w, b=c*c, d>0, a<1"))
+    assert substituting(with_core(engines.NLSAT))(pieces) == frozenset({0, 2, 4})
+
+
+def test_substituting_changes_no_answer():
+    rng, answers = random.Random(9), []
+    for _ in range(150):
+        defined = [t.Cmp("=", t.Var(name), random_term(rng, 1, True)) for name in "xy"]
+        formulas = [*defined, *(random_formula(rng, 1) for _ in range(2))]
+        rng.shuffle(formulas)
+        pieces = pieces_of(formulas)
+        outcome = substituting(with_core(engines.NLSAT.using(rlimit=100_000)))(pieces)
+        if isinstance(outcome, Model):
+            assert all(outcome.value(piece) for piece in pieces), formulas
+        elif outcome is not None:
+            assert not isinstance(NLSAT([pieces[index] for index in outcome]), Model), formulas
+        answers.append(type(outcome))
+    assert min(answers.count(Model), answers.count(frozenset)) >= 20
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "w=1, w*x>y | w*y>x, !(1*x>y | 1*y>x)",
+        r"\forall t (a*b)*t^2>=c, a*b=k, !\forall t k*t^2>=c",
+        "k=a*b, k>c^3, !a*b>c^3",
+    ],
+)
+def test_what_rewriting_leaves_needs_no_z3(text):
+    assert refute(parse(text)) == Unsat(frozenset({0, 1, 2}))
+    assert statistics.calls == 0
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "w>=1, w*x>y, !1*x>y",
+        "w=1, w*x>y, !2*x>y",
+        r"t=1, \exists t t*x>1, !\exists s 1*x>1",
+        "w=1, [x:=w;]x>0, ![x:=1;]x<0",
+    ],
+)
+def test_what_only_looks_like_rewriting_is_not_refuted(text):
+    assert not isinstance(refute(parse(text)), Unsat)

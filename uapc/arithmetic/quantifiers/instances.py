@@ -11,7 +11,9 @@ from uapc.arithmetic import normal_form
 from uapc.arithmetic.expressions import Expr
 
 _MAX_INSTANCES = 64
-_ROUNDS_OF_MATCHING = 4
+_ROUNDS_OF_MATCHING = 6
+_GOOD_MATCH = 0.5
+"""The share of the votes that a term needs to be taken at once."""
 _MOST_MATCHES = 2
 _LARGEST_PATTERN = 400
 
@@ -31,15 +33,18 @@ def at_matches(pieces: Sequence[Expr]) -> list[Expr]:
     """Keep of each universal the instance that looks most like the rest of a query.
 
     Beside `v*t0>=r`, that of `forall t (v*t<r)` is at t0. An instance can bring a witness that
-    another universal matches in the next round. One without a match is taken `at_bounds`.
+    another universal matches better, so a poor match waits. Without any, it is taken `at_bounds`.
     """
-    current, before = list(pieces), None
+    current, least = list(pieces), _GOOD_MATCH
     for _ in range(_ROUNDS_OF_MATCHING):
-        if current == before or not any(piece.height for piece in current):
+        if not any(piece.height for piece in current):
             break
-        sides = (side for piece in current for side in _compound_sides(piece))
-        choose = partial(_matching_terms, list(dict.fromkeys(s for s in sides if not s.bound)))
+        sides = dict.fromkeys(side for piece in current for side in _compound_sides(piece))
+        choose = partial(_matching_terms, list(sides), least)
         current, before = [_instantiate(piece, choose, {}) for piece in current], current
+        if current == before and not least:
+            break
+        least = 0 if current == before else _GOOD_MATCH
     return [at_bounds(piece) for piece in current]
 
 
@@ -89,16 +94,16 @@ def _compound_sides(formula: Expr) -> tuple[Expr, ...]:
     return _sides[formula]
 
 
-def _matching_terms(ground: Sequence[Expr], quantifier: Expr) -> list[Expr]:
-    """Each side with the variable votes, by its size, for the terms that make it a ground one."""
+def _matching_terms(sides: Sequence[Expr], least: float, quantifier: Expr) -> list[Expr]:
+    """Each side with the variable votes, by its size, for the terms that make it another side."""
     variable = ex.make("bound", quantifier.head)
+    patterns = [side for side in _compound_sides(quantifier) if side.bound & variable.bound]
     votes: Counter[Expr] = Counter()
-    for pattern in _compound_sides(quantifier):
-        if pattern.bound & variable.bound:
-            found = (_match(pattern, side).get(variable) for side in ground)
-            votes.update(dict.fromkeys(filter(None, found), pattern.size))
-    best = votes.most_common(_MOST_MATCHES)
-    return [term for term, count in best if count == best[0][1]]
+    for pattern in patterns:
+        found = (_match(pattern, side).get(variable) for side in sides if side.op == pattern.op)
+        votes.update({term: pattern.size for term in found if term and not term.bound})
+    best, needed = votes.most_common(_MOST_MATCHES), least * sum(side.size for side in patterns)
+    return [term for term, count in best if count == best[0][1] >= needed]
 
 
 def _match(pattern: Expr, term: Expr) -> dict[Expr, Expr]:
@@ -108,8 +113,9 @@ def _match(pattern: Expr, term: Expr) -> dict[Expr, Expr]:
     while pending:
         pattern, term = pending.pop()
         if pattern.op == "bound":
-            pattern = found.setdefault(pattern, term)
-        if pattern.bound and (pattern.op, pattern.head) == (term.op, term.head):
+            if found.setdefault(pattern, term) is not term:
+                return {}
+        elif pattern.bound and (pattern.op, pattern.head) == (term.op, term.head):
             pending += zip(pattern.args, term.args, strict=True)
         elif pattern is not term:
             return {}
