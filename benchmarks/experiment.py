@@ -68,7 +68,7 @@ class Experiment:
         ladders = [[f.model(size) for size in f.sizes[: self._settings.sizes]] for f in families]
         long_limit = self._settings.long_limit
         jobs = [self._job(parts.SCALING, m, DEFAULT, long_limit) for ms in ladders for m in ms]
-        self._repeat_short(jobs, self._measure(jobs))
+        self._measure(jobs * self._settings.repetitions)
         climbing = [ms for ms in ladders if ms[0].set_limit is None]  # MARCO computes no summary
         while climbing:
             results = self._measure([self._job(parts.SCALING, ms[0], MARCO) for ms in climbing])

@@ -33,8 +33,9 @@ def describe_method(settings: Settings) -> str:
   itself plans with its usual time limit.
 - **Unfinished work** counts as infinitely slow, and stays in the medians: a timeout, an error, or
   an analysis in which Z3 left a question open. A first set counts only if none was open by then.
-- **Repetitions.** The default is measured {settings.repetitions} times where proof and analysis
-  take less than {SHORT_SECONDS} s, and each figure is the median. All else is measured once.
+- **Repetitions.** The default is measured {settings.repetitions} times on the families, and
+  where proof and analysis take less than {SHORT_SECONDS} s. Each figure is the median. All else is
+  measured once.
 - **Compared models.** The baselines run on the examples, and on {sample}
   proved entries of the archives.
 - **Phases** exclude each other. Grounding includes reading the programs and the facts. Leaves is

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from uapc import kernel
 from uapc.kernel import Goal
-from uapc.syntax.trees import And, Assign, Formula, Imply, Modality, Seq, conjuncts
+from uapc.syntax.trees import And, Assign, Formula, Imply, Loop, Modality, Seq, conjuncts
 from uapc.tactics import steps
 from uapc.tactics.shapes import invented, is_modal
 
@@ -26,6 +26,8 @@ def prepare(goal: Goal, at: int) -> Goal:
     body = formula.body
     if isinstance(formula.program, Assign) and isinstance(body, Modality):
         return _expose_next_write(goal, at, formula)
+    if isinstance(formula.program, Loop):  # an invariant takes the place of its postcondition
+        return goal
     if (formula.program.writes & body.names).bit_count() > _LONG and _is_long(body):
         return _balance_postcondition(goal, at, body)
     return goal
