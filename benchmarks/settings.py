@@ -14,7 +14,7 @@ SPEED, BASELINES, SCALING, STARTUP = PARTS = (
 MANY_ATOMS = 30
 """From this many open atoms on, a model counts for the target against mutating and proving."""
 SHORT_SECONDS = 0.5
-"""Outside the families, only a measurement that is shorter than this, with its proof, is repeated."""
+"""Outside the families, only a measurement shorter than this, with its proof, is repeated."""
 
 
 @dataclass(frozen=True)

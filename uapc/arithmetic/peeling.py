@@ -6,6 +6,7 @@ Without those two, `y` may be in the same position, and so a whole chain of ineq
 
 from __future__ import annotations
 
+from collections import OrderedDict
 from collections.abc import Sequence
 from functools import partial
 
@@ -46,9 +47,10 @@ def _peel(pieces: Sequence[Expr]) -> tuple[list[tuple[Expr, list[Expr]]], list[i
     for position, piece in enumerate(pieces):
         for leaf in leaves(piece):
             readers.setdefault(leaf, {})[position] = piece
-    layers, gone, pending = [], set(), list(readers)
+    # A symbol with many pieces waits in line once, not once for each of them that goes.
+    layers, gone, pending = [], set(), OrderedDict.fromkeys(reversed(readers))
     while pending:
-        symbol = pending.pop()
+        symbol, _ = pending.popitem(last=False)
         own = readers[symbol]
         if own and _can_satisfy(symbol, own):
             layers.append((symbol, list(own.values())))
@@ -56,7 +58,7 @@ def _peel(pieces: Sequence[Expr]) -> tuple[list[tuple[Expr, list[Expr]]], list[i
                 gone.add(position)
                 for leaf in leaves(pieces[position]):
                     del readers[leaf][position]
-                    pending.append(leaf)
+                    pending[leaf] = None
     return layers, [position for position in range(len(pieces)) if position not in gone]
 
 
