@@ -131,7 +131,8 @@ def test_without_time_for_questions_the_proofs_own_cores_give_a_set(monkeypatch,
     assert {label for label, _ in open_levels(analysis)} == {"a1", "a2"}
 
 
-def test_if_no_replay_gets_an_answer_the_problem_itself_is_the_set(monkeypatch):
+@pytest.mark.parametrize("engine", ["clingo", "datalog"])
+def test_if_no_replay_gets_an_answer_the_problem_itself_is_the_set(monkeypatch, engine):
     certify = replay.certify
 
     def only_as_written(labelled, admitted, group_of):
@@ -140,7 +141,7 @@ def test_if_no_replay_gets_an_answer_the_problem_itself_is_the_set(monkeypatch):
         return certify(labelled, admitted, group_of)
 
     monkeypatch.setattr(replay, "certify", only_as_written)
-    analysis = analysis_of(TWO_CLAIMS)
+    analysis = analysis_of(TWO_CLAIMS, engine=engine)
     assert [choices(found) for found in analysis.sets()] == [{}]
     assert not analysis.complete
 
@@ -162,12 +163,12 @@ def test_the_reports_name_the_open_levels(no_answer):
     assert ["a2", "y>1", "might", "go", "step", "3"] in rows
 
 
-@pytest.fixture
-def large_proof(monkeypatch):
+@pytest.fixture(params=["clingo", "datalog"])
+def large_proof(monkeypatch, request):
     monkeypatch.setattr(proof_analysis, "_SHARE_OF_LARGE_PROOF", 0)
     solver.reset()
     with deadline.within(600):
-        yield analysis_of(TWO_CLAIMS, APART)
+        yield analysis_of(TWO_CLAIMS, APART, engine=request.param)
 
 
 def test_a_large_proof_has_its_set_even_if_the_search_uses_up_the_time(large_proof, monkeypatch):
@@ -183,3 +184,17 @@ def test_a_large_proof_has_its_set_even_if_the_search_uses_up_the_time(large_pro
 
 def test_the_set_in_reserve_is_not_given_beside_better_ones(large_proof):
     assert all_sets(large_proof) == [{"a1": "ge", "a2": "ge", "a3": "r"}]
+
+
+def test_the_set_in_reserve_leaves_time_for_the_problem_itself(large_proof, monkeypatch):
+    certify, whole, given = replay.certify, deadline.remaining(), []
+
+    def slow(labelled, admitted, group_of):
+        if any(len(levels) > 1 for levels in admitted.values()):
+            given.append(deadline.remaining())
+            raise OutOfTime("the time is up")
+        return certify(labelled, admitted, group_of)
+
+    monkeypatch.setattr(replay, "certify", slow)
+    assert [choices(found) for found in large_proof.sets()] == [{}]
+    assert len(given) == 2 and max(given) <= 0.9 * whole

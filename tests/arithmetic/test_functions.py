@@ -213,3 +213,23 @@ def test_exact_reals_agree_with_floats():
         assert abs(close) < 1e-9 if not sign else sign * close > 0
         signs.append(sign)
     assert min(map(signs.count, (-1, 0, 1))) >= 20 > signs.count(None)
+
+
+@pytest.mark.parametrize(
+    "argument", ["-10^12", "-exp(20)", "-10^6", "-3", "12", "25", "35", "10^6"]
+)
+def test_the_digits_of_a_countermodel_are_right(argument):
+    answer = refute([problem(f"y=exp(x) & x={argument}")], briefly=True)
+    assert isinstance(answer, Sat) or argument not in ("-3", "12")
+    if isinstance(answer, Sat):
+        x, y = (float(answer.model.values()[name].rstrip(".")) for name in "xy")
+        assert y == pytest.approx(math.exp(x), abs=2e-6)
+
+
+def test_a_model_keeps_no_unchecked_value_of_a_described_function():
+    def read(text):
+        return problem(text, "Real g<<._0>._1>>(Real u);")
+
+    formulas = [read(r"y*z>1 | \forall t (t!=0 | g(t)=-5)"), read("y*y>1")]
+    answer = refute(formulas, briefly=True)
+    assert answer.model.holds(read("g(0)<=0")) is None

@@ -128,26 +128,29 @@ class Analysis:
             self.complete = whole and not self.search.in_doubt
             if not count and not whole and not self._reserve:
                 unchanged = self.search.as_written()
-                yield from () if unchanged is None else [self._tallied(unchanged)]
+                yield from () if unchanged is None else [self._tallied(unchanged, optimal=False)]
         if not count and self._reserve and not self._stopped_at_limit:
             yield self._tallied(self._reserve.answer)
 
     def _keep_in_reserve(self) -> None:
         """Certify a set before the search, which may leave too little time for that."""
         if self._reserve is None and (answer := self.search.by_own_cores()) is not None:
-            with suppress(replay.Undecided):
-                self._reserve = _Certified(answer, self.certify(answer), self.certificates)
+            with suppress(OutOfTime), deadline.within(self._time_for_first_replay()):
+                found = self.certify(answer, optimal=False)
+                self._reserve = _Certified(answer, found, self.certificates)
+                self.certified.discard(answer)  # until it is given
 
     def _time_for_first_replay(self) -> float | None:
         """All but what the problem as written would need, in case Z3 gives no answer."""
         spare = deadline.remaining() - self._replay_seconds
         return 0.9 * spare if spare > self._replay_seconds else None
 
-    def _tallied(self, answer: Answer) -> MutationSet:
+    def _tallied(self, answer: Answer, optimal: bool = True) -> MutationSet:
         if self._reserve and answer == self._reserve.answer:
             _, found, self.certificates = self._reserve
+            self.certified.add(answer)
         else:
-            found = self.certify(answer)
+            found = self.certify(answer, optimal)
         self._tally.add(m.label for m in found.mutations if m.choice == levels.REMOVE)
         return found
 
@@ -161,11 +164,11 @@ class Analysis:
                 seek_withheld(self.search, frozenset().union(*self.certified))
         return tuple(open_levels(self.search, self.atoms))
 
-    def certify(self, answer: Answer) -> MutationSet:
+    def certify(self, answer: Answer, optimal: bool = True) -> MutationSet:
         """The set of an answer, once its replay has succeeded."""
         admitted, group_of = self.search.admitted(answer), self.search.fused_with
         if self._second_reading:
-            admitted = self._second_reading.output_set(self.search, answer)
+            admitted = self._second_reading.output_set(self.search, answer, optimal)
         self.certificates = replay.certify(self.labelled, admitted, group_of)
         self.certified.add(answer)
 

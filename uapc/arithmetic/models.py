@@ -40,7 +40,9 @@ class Model:
         self._truths: dict[Expr, bool | None] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Model, (self.symbols, self.points, self.total)  # solver workers make no `reals`
+        if self.reals:  # solver workers make none
+            raise TypeError("a model with values that are not algebraic cannot be pickled")
+        return Model, (self.symbols, self.points, self.total)
 
     def holds(self, formula: Formula) -> bool | None:
         """The truth value of any formula, or None if it cannot be computed."""
@@ -76,10 +78,18 @@ class Model:
         """This interpretation with another value for one variable or constant."""
         return self._with(normal_form.of_term(symbol).head, value)
 
-    def with_real(self, symbol: Expr, value: reals.Real) -> Model:
-        moved = self._with(symbol.head, enclosures.midpoint(value.ball))
+    def with_real(self, symbol: Expr, value: reals.Real) -> Model | None:
+        """Like `moved`. None if the value is not known well enough to be shown."""
+        if (close := enclosures.close_to(value.ball)) is None:
+            return None
+        moved = self._with(symbol.head, close)
         moved.reals[symbol.head] = value
         return moved
+
+    def with_points(self, points: Mapping[Point, Value]) -> Model:
+        changed = Model(self.symbols, points, self.total)
+        changed.reals = dict(self.reals)
+        return changed
 
     def _with(self, head: Hashable, value: Value) -> Model:
         moved = Model({**self.symbols, head: value}, self.points, self.total)

@@ -17,6 +17,8 @@ _DIGITS = (1, 2, 3, 5, 8)
 
 
 def approximate(model: Model, term: Term) -> float:
+    if model.reals:
+        model = Model(model.symbols, model.points, model.total)
     value = model.value(normal_form.of_term(term))
     if isinstance(value, algebraic.Irrational):
         return float(value.numeral.as_decimal(30).rstrip("?"))

@@ -86,11 +86,13 @@ class SecondReading:
                 if leader.get(first) != leader.get(second):
                     raise _disagreement(first, is_clingo, claim.format(first, second))
 
-    def output_set(self, search: Search, answer: Answer) -> dict[str, frozenset[str]]:
+    def output_set(
+        self, search: Search, answer: Answer, optimal: bool = True
+    ) -> dict[str, frozenset[str]]:
         """What `Search.admitted` gives, but derived by pyDatalog. The engines must agree."""
         expected = search.admitted(answer)
         denials = [*_refuted(search, expected)]
-        if not self._all_optimal or search.in_doubt or not search.budget.left():
+        if not (optimal and self._all_optimal) or search.in_doubt or not search.budget.left():
             denials += _left_out(search, expected)
         ask = DatalogProgram(self._path, [*self._facts, *dict.fromkeys(denials)]).ask
         derived = {label: {ID} for (label,) in ask("kept(L)")}

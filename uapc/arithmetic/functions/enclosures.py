@@ -55,8 +55,12 @@ def ball_of(value: algebraic.Value) -> Ball:
     return ball + arb(0, 10.0 ** (1 - _DIGITS)) if isinstance(value, algebraic.Irrational) else ball
 
 
-def midpoint(ball: Ball) -> Fraction:
-    return _exactly(ball.mid())
+def close_to(ball: Ball) -> Fraction | None:
+    """A number within 10^-8 of all in a ball, unless the ball is too wide or too far out."""
+    scaled = ball * _GRID
+    if not (scaled.rad() < 1 and abs(scaled) < _GRID**2):
+        return None
+    return _exactly(scaled.mid().floor().mid()) / _GRID
 
 
 def _exactly(point: Ball) -> Fraction:

@@ -20,9 +20,9 @@ from uapc.syntax.variables import is_first_order
 
 def with_real_functions(model: Model, pieces: Sequence[Expr]) -> Model | None:
     """A model of a query that is close to Z3's, if one is found."""
-    points = {point: value for point, value in model.points.items() if _is_free(point[0])}
-    real = Model(model.symbols, points, model.total)
-    defining = [facts.defining(t) for t in facts.interpreted_calls(pieces) if _is_free(t.head)]
+    described = [term for term in facts.interpreted_calls(pieces) if _is_described(term.head)]
+    defining = list(map(facts.defining, described))
+    real = _without_guesses(model, described)
     if all(map(real.truth, [*filter(calls_functions, pieces), *defining])):
         return real
     moved = fixed = 0
@@ -34,19 +34,29 @@ def with_real_functions(model: Model, pieces: Sequence[Expr]) -> Model | None:
                     real, moved = solved, moved | symbol.symbols
                     break
         fixed |= gap.symbols
+    real = _without_guesses(real, described)
     affected = [piece for piece in pieces if calls_functions(piece) or piece.symbols & moved]
     return real if moved and all(map(real.truth, [*affected, *defining])) else None
+
+
+def _without_guesses(model: Model, described: Sequence[Expr]) -> Model:
+    """Of Z3's values for interpreted functions, it keeps those of some calls, to be checked."""
+    points = {at: value for at, value in model.points.items() if not calls.is_interpreted(at[0])}
+    for term in described:  # inner calls come first
+        at = term.head, tuple(map(model.with_points(points).value, term.args))
+        if at in model.points:
+            points[at] = model.points[at]
+    return model.with_points(points)
 
 
 def calls_functions(piece: Expr) -> bool:
     return any(calls.is_interpreted(term.head) for term in opaque_terms.inside([piece]))
 
 
-def _is_free(head: str) -> bool:
+def _is_described(head: str) -> bool:
     """Whether a function may have any value that its defining fact allows."""
     meaning = calls.meaning_of(head)
-    described = isinstance(meaning, Description) and is_first_order(meaning.formula)
-    return described or not calls.is_interpreted(head)
+    return isinstance(meaning, Description) and is_first_order(meaning.formula)
 
 
 def _closed_gaps(model: Model, pieces: Sequence[Expr]) -> list[Expr]:
@@ -64,7 +74,8 @@ def _is_zero(model: Model, term: Expr) -> bool:
 
 def _solved(model: Model, gap: Expr, symbol: Expr) -> Model | None:
     """The model with that value of a symbol which closes a gap that is affine in it."""
-    at_zero, at_one = (model.with_real(symbol, Real.of(value)).real(gap) for value in (0, 1))
+    probes = (model.with_real(symbol, Real.of(value)) for value in (0, 1))
+    at_zero, at_one = (probe.real(gap) if probe else None for probe in probes)
     root = at_zero and at_one and at_zero.over(at_zero - at_one)
     solved = root and model.with_real(symbol, root)
     return solved if solved and _is_zero(solved, gap) else None

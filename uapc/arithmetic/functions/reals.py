@@ -6,11 +6,11 @@ ball shows that it is positive or negative. Only the polynomial can show that it
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import reduce
 from typing import Any
 
 from uapc.arithmetic import algebraic
@@ -72,11 +72,17 @@ class Real:
     def __add__(self, other: Real) -> Real:
         ball = self.ball + other.ball
         if self.bottom == other.bottom:
-            return Real(ball, _sum(self.top, other.top), self.bottom)
+            return Real(ball, _sum(self.top, other.top), self.bottom)._tightened()
         if self._is_too_large_with(other):
             return Real.constant(ball)
         top = _sum(_product(self.top, other.bottom), _product(other.top, self.bottom))
-        return Real(ball, top, _product(self.bottom, other.bottom))
+        return Real(ball, top, _product(self.bottom, other.bottom))._tightened()
+
+    def _tightened(self) -> Real:
+        """The ball of `(exp(25)+1)-exp(25)` is wide, but its polynomial is exactly 1."""
+        if {*self.top, *self.bottom} != _UNIT.keys():
+            return self
+        return Real.of(self.top.get(frozenset(), 0) / self.bottom[frozenset()])
 
     def __mul__(self, other: Real) -> Real:
         ball = self.ball * other.ball
@@ -139,7 +145,7 @@ def _calculate(term: Expr, args: list[Real]) -> Real | None:
         case "*":
             return args[0] * args[1]
         case "^" if term.head <= _HIGHEST_POWER:
-            return reduce(Real.__mul__, args * term.head)
+            return math.prod(args * int(term.head), start=Real.of(1))
         case "^":
             return Real.constant(args[0].ball ** term.head, ("^", term.head, args[0].identity()))
         case "/":
