@@ -67,7 +67,7 @@ def decide(pieces: Pieces, budget: float, ask: Ask) -> Query | Model | None:
             return None
         broken = _broken(facts.instances_of_laws(terms, answer), answer, told)
         real = with_real_functions(answer, pieces)
-        if real is None and (count == 0 or not broken):
+        if real is None:
             for pins in _pins(terms, answer, at_start=count == 0, nearby=not broken):
                 found = ask((*pins, *pieces), budget * _SEARCH_SHARE)
                 if isinstance(found, Model) and (real := with_real_functions(found, pieces)):
@@ -99,9 +99,23 @@ def _pins(terms: list[Expr], model: Model, at_start: bool, nearby: bool) -> Iter
             for term, start in starts
             for part, value in zip((term.args[0], term), start, strict=True)
         ]
+    if rounded := _at_whole_numbers(terms, model):
+        yield rounded
     if nearby and (points := dict(_points(terms, model))):
         fixed = [ex.compare("=", term.args[0], ex.number(point)) for term, point in points.items()]
         yield [*fixed, *_enclosures(terms, model)]
+
+
+def _at_whole_numbers(terms: list[Expr], model: Model) -> list[Expr]:
+    """Equations such as `x=2` and `sin(x)=0.909`, which leave Z3 an easy query."""
+    pins = []
+    for term, point in _points(terms, model):
+        whole = point if term.args[0].op == "number" else Fraction(round(point))
+        if enclosure := enclosures.at_point(calls.name_of(term), whole):
+            value = enclosure[0].limit_denominator(_PLAIN_DENOMINATOR)
+            pins.append(ex.compare("=", term.args[0], ex.number(whole)))
+            pins.append(ex.compare("=", term, ex.number(value)))
+    return [pin for pin in dict.fromkeys(pins) if pin is not ex.TRUE]
 
 
 def _enclosures(terms: list[Expr], model: Model) -> list[Expr]:
