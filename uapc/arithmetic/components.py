@@ -16,7 +16,7 @@ def split(pieces: Sequence[Expr]) -> list[list[int]]:
     for position, piece in enumerate(pieces):
         # All arbitrary functions stay in one part, whose model alone interprets them. `UNKNOWN`
         # is in no piece, so its bit is free to say that.
-        arbitrary = any(term.op != "max" for term in opaque_terms.inside([piece]))
+        arbitrary = piece.opaque and any(term.op != "max" for term in opaque_terms.inside([piece]))
         symbols = piece.symbols | (ex.UNKNOWN.symbols if arbitrary else 0)
         members = [position]
         for other in [other for other in parts if other & symbols or other == symbols]:

@@ -297,15 +297,20 @@ def fold(
 ) -> _Result:
     """Compute a result from those of the parts, once for each node and without recursion."""
     pending: list[tuple[_Key, Sequence[_Key] | None]] = [(root, None)]
+    result_of = results.__getitem__
     while pending:
         node, inner = pending.pop()
         if inner is not None:
-            results[node] = combine(node, [results[part] for part in inner])
-        elif node not in results:
-            inner = parts(node)
+            results[node] = combine(node, [*map(result_of, inner)])
+        elif node in results:
+            continue
+        elif inner := parts(node):
             pending.append((node, inner))
-            for part in reversed(inner):
-                pending.append((part, None))
+            for part in inner[::-1]:
+                if part not in results:
+                    pending.append((part, None))
+        else:
+            results[node] = combine(node, [])
     return results[root]
 
 

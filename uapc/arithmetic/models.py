@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -112,6 +112,10 @@ class Model:
         if expression in self._values:
             return self._values[expression]
         return ex.fold(expression, self._values, _evaluated_parts, self._combine)
+
+    def is_known_to_break(self, formulas: Iterable[Expr]) -> bool:
+        """Whether one of them has been found false here before. Nothing is computed."""
+        return False in map(self._values.get, formulas)
 
     def adopt(self, term: Expr, value: Value) -> bool:
         """While building a model: give an opaque term a value that satisfies its definition.

@@ -136,7 +136,7 @@ def _earlier_model(pieces: Pieces) -> Model | None:
     # The goal is the likeliest to be false, and a quantifier is the dearest to check.
     ordered = sorted((pieces[-1], *pieces[:-1]), key=lambda piece: piece.height)
     for model in memory.recent_models():
-        if all(satisfies(model, piece) for piece in ordered):
+        if not model.is_known_to_break(pieces) and all(satisfies(model, p) for p in ordered):
             memory.remember_model(model)
             return restricted(model, pieces)
     return None
