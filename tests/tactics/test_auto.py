@@ -2,10 +2,13 @@ from itertools import takewhile
 
 import pytest
 
-from uapc.kernel import Sequent
+from uapc.arithmetic import deadline
+from uapc.kernel import Goal, Sequent
 from uapc.syntax.archive import loads
 from uapc.syntax.parser import parse_formula
 from uapc.syntax.trees import atoms
+from uapc.tactics.auto import Auto, Hints
+from uapc.tactics.first_order import Stuck
 from uapc.tactics.prover import prove_formula
 
 
@@ -52,6 +55,21 @@ def test_proves(text):
 def test_gives_up_with_an_open_goal(text):
     result = attempt(text)
     assert result.proof is None and result.open_goal is not None and not result.timed_out
+
+
+@pytest.mark.parametrize(
+    ("text", "hint"),
+    [
+        ("x=0 -> [{x:=x+1;}*]x<5", "[{x:=x+1;}*]x<5"),
+        ("x=0 -> [{x:=x+c;}*]x<5", "[c:=c+1;][{x:=x+c;}*]x<5"),
+        ("x=0 -> <{x:=x-1;}*>x>5", "v>=0 & <{x:=x-1;}*>x>5"),
+    ],
+)
+def test_a_hint_is_not_tried_on_its_own_loop(text, hint):
+    formula = parse_formula(hint)
+    auto = Auto(Hints(invariants=(formula,), variants=(("v", formula),)))
+    with deadline.within(30), pytest.raises(Stuck):
+        auto.close(Goal(Sequent((), (parse_formula(text),))))
 
 
 def test_the_open_goal_is_that_of_the_annotation(sequent):

@@ -29,6 +29,7 @@ from uapc.syntax.trees import (
     atoms,
     conjunction,
     mask,
+    walk,
 )
 from uapc.syntax.variables import free_variables, invariants_of, is_game
 from uapc.tactics import long_programs, loops, postponing, steps, unfolding
@@ -68,6 +69,14 @@ class Hints:
 
     def __bool__(self) -> bool:
         return any(vars(self).values())
+
+    def without(self, formula: Formula) -> Hints:
+        """The hints without this invariant or variant."""
+        return replace(
+            self,
+            invariants=tuple(hint for hint in self.invariants if hint != formula),
+            variants=tuple(hint for hint in self.variants if hint[1] != formula),
+        )
 
 
 class Auto:
@@ -183,7 +192,8 @@ class Auto:
                 yield partial(self._by_liveness, at=at), 0.7 / len(right)
             elif _runs(formula, Diamond, Loop):
                 for var, variant in (*annotated_variants(goal, at), *self._hints.variants):
-                    yield partial(loops.convergence, at=at, var=var, variant=variant), 0.5
+                    plan = partial(loops.convergence, at=at, var=var, variant=variant)
+                    yield self._without_circles(plan, variant), 0.5
         if self._hints.lemmas:
             yield self._by_lemmas, 0.7
         for at in (*right, *left):
@@ -210,7 +220,8 @@ class Auto:
             return
         for invariant in given:
             share = 1 if invariant is given[-1] else 0.7
-            yield partial(loops.induction, at=at, invariant=invariant), share
+            plan = partial(loops.induction, at=at, invariant=invariant)
+            yield self._without_circles(plan, invariant), share
         if len(annotated) > 1:
             yield partial(loops.induction, at=at, invariant=conjunction(annotated)), 0.5
         tried = set(given)
@@ -220,7 +231,24 @@ class Auto:
                 tried.add(invariant)
                 yield partial(loops.induction, at=at, invariant=invariant), 0.5
         for invariant in given[:1] or [invented(post)]:
-            yield partial(loops.induction, at=at, invariant=invariant, remember=True), 0.5
+            plan = partial(loops.induction, at=at, invariant=invariant, remember=True)
+            yield self._without_circles(plan, invariant), 0.5
+
+    def _without_circles(self, plan: Plan, formula: Formula) -> Plan:
+        """A plan that does not try its invariant or variant on a loop inside that formula.
+
+        The invariant `[{a}*]P` asks for `[{a}*]P` at the start, where it would be tried again.
+        """
+        others = self._hints.without(formula)
+        if others == self._hints or not any(isinstance(part, Loop) for part in walk(formula)):
+            return plan
+
+        def close_with_others(goal: Goal) -> Sequence[Goal]:
+            for premise in plan(goal):
+                Auto(others).close(premise)
+            return ()
+
+        return close_with_others
 
     def _by_lemmas(self, goal: Goal) -> Sequence[Goal]:
         """Cut in each lemma that arithmetic proves here, and go on without any."""
