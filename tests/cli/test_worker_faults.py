@@ -35,11 +35,11 @@ def raising(error):
 def after_the_first_set(monkeypatch, fault):
     certify, certified = Analysis.certify, []
 
-    def faulty(analysis, answer):
+    def faulty(analysis, answer, optimal=True):
         if certified:
             fault()
         certified.append(answer)
-        return certify(analysis, answer)
+        return certify(analysis, answer, optimal)
 
     monkeypatch.setattr(Analysis, "certify", faulty)
 
