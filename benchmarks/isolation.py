@@ -14,8 +14,8 @@ from benchmarks.timing import Job, measure
 from uapc.processes.child import Child, wait_for_any
 from uapc.processes.interrupts import uninterrupted
 from uapc.processes.serving import Send
+from uapc.proving.prover import prove_formula
 from uapc.syntax.parser import parse_formula
-from uapc.tactics.prover import prove_formula
 
 _TICK_SECONDS = 0.05
 _UNTIMED_SECONDS = 60.0
@@ -24,8 +24,10 @@ _UNTIMED_SECONDS = 60.0
 
 def load_everything() -> None:
     """Import what the tool imports on demand, so that no import falls into a timed region."""
-    for name in ("uapc.arithmetic", "uapc.kernel", "uapc.tactics", "uapc.runs", "uapc.analysis"):
-        for module in pkgutil.walk_packages(import_module(name).__path__, f"{name}."):
+    for name in ("arithmetic", "ode", "auto", "bellerophon", "proving", "runs", "analysis"):
+        for module in pkgutil.walk_packages(
+            import_module(f"uapc.{name}").__path__, f"uapc.{name}."
+        ):
             import_module(module.name)
     # This loads the tables of both parsers, and leaves Z3 alone.
     prove_formula(parse_formula("true -> true"), "implyR(1); id")

@@ -31,8 +31,8 @@ from uapc.arithmetic.translation import translator
 from uapc.errors import OutOfTime
 from uapc.kernel import Proof
 from uapc.minimizing.minimizer import Minimizer, first_options
+from uapc.proving.prover import Attempt, prove, prove_formula
 from uapc.syntax.parser import parse_formula
-from uapc.tactics.prover import Attempt, prove, prove_formula
 from uapc.workers.tasks import DEFAULT_TIMEOUT, internal_error, prepare_worker
 
 _WARM_UP = "w>0 & u>=0 -> [{w'=u*w}]w^3>0"

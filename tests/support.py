@@ -5,9 +5,9 @@ from pathlib import Path
 
 from uapc.analysis.options import Options
 from uapc.analysis.proof_analysis import Analysis
+from uapc.proving.prover import prove, prove_formula
 from uapc.syntax.archive import load
 from uapc.syntax.parser import parse_formula
-from uapc.tactics.prover import prove, prove_formula
 
 ROOT = Path(__file__).resolve().parents[1]
 CASES = load(ROOT / "tests/data/cases.kyx").entries

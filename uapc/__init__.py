@@ -4,32 +4,22 @@ The names of `uapc.api` are here too. They are imported on first use, so that a 
 package can be imported without the rest.
 """
 
+import sys
 from importlib import import_module
+from importlib.util import find_spec
 from typing import TYPE_CHECKING
+
+from uapc.released import MovedModules
+
+sys.meta_path.insert(0, MovedModules())
 
 if TYPE_CHECKING:
     from uapc.api import *  # noqa: F403
 else:
-    _PARTS = (
-        "analysis",
-        "api",
-        "arithmetic",
-        "cli",
-        "editing",
-        "errors",
-        "kernel",
-        "minimizing",
-        "processes",
-        "report",
-        "runs",
-        "syntax",
-        "tactics",
-        "workers",
-    )
 
     def __getattr__(name: str) -> object:
         # `from uapc import kernel` asks here first, and must not pull in the API.
-        if name not in _PARTS and (name == "__all__" or not name.startswith("_")):
+        if name == "__all__" or not (name.startswith("_") or find_spec(f"uapc.{name}")):
             api = import_module("uapc.api")
             if name == "__all__" or name in api.__all__:
                 return getattr(api, name)

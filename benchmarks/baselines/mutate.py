@@ -10,14 +10,14 @@ from uapc.analysis import levels
 from uapc.analysis.labels.labelling import label_problem
 from uapc.analysis.results import ASSUMED_KINDS, Atom, Mutation
 from uapc.arithmetic import deadline
+from uapc.bellerophon.parser import readable_calls
+from uapc.check.terms import ATOMS, ODE, Loop, Node
+from uapc.check.variables import N, replace, with_invariants, with_parts
 from uapc.errors import InputError
+from uapc.proving.prover import AUTO, prove_formula
 from uapc.syntax.archive import Entry
 from uapc.syntax.parser import parse_formula
 from uapc.syntax.printer import show
-from uapc.syntax.trees import ATOMS, ODE, Loop, Node
-from uapc.syntax.variables import N, replace, with_invariants, with_parts
-from uapc.tactics.prover import AUTO, prove_formula
-from uapc.tactics.script.parser import readable_calls
 
 PATIENCE, LEAST_SECONDS = 3, 0.2
 """An attempt gets this many times the time of the original proof, and at least these seconds."""

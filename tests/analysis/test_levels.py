@@ -10,9 +10,9 @@ from uapc.analysis.options import CALCULI, Options
 from uapc.analysis.questions.instances import list_instances
 from uapc.analysis.questions.reasons import Reasons
 from uapc.analysis.replay import certification as replay
+from uapc.check.terms import atoms
 from uapc.errors import InputError, InternalError
 from uapc.syntax.printer import show
-from uapc.syntax.trees import atoms
 
 RELEASED = str(ROOT / "tests/released/stored/rules")
 GUARDED = "x>=0 -> [{a:=1; ?a>=0; x:=x+a;}*@invariant(x>=0)]x>=0"

@@ -5,9 +5,9 @@ import pytest
 from tests.support import ROOT, all_sets, analysis_of
 from uapc.analysis.findings.hints import unused_hints
 from uapc.arithmetic import deadline
+from uapc.proving.prover import prove
 from uapc.syntax.archive import load, loads
 from uapc.syntax.printer import show
-from uapc.tactics.prover import prove
 
 VALID = {entry.name: entry for entry in load(ROOT / "tests/data/liveness.kyx").entries}
 INVALID = load(ROOT / "tests/data/liveness-invalid.kyx").entries

@@ -15,7 +15,7 @@ from uapc.arithmetic.models import Model
 from uapc.arithmetic.quantifiers import instances
 from uapc.arithmetic.second_solver import cross_check
 from uapc.arithmetic.solver import Sat, Unsat, refute, reset
-from uapc.syntax import trees as t
+from uapc.check import terms as t
 
 OPERATORS = {
     "+": operator.add, "-": operator.sub, "*": operator.mul, "<": operator.lt, "<=": operator.le,

@@ -12,8 +12,8 @@ from uapc.arithmetic import normal_form
 from uapc.arithmetic.functions import calls, facts
 from uapc.arithmetic.models import Model
 from uapc.arithmetic.solver import Sat, Unknown, Unsat, refute
+from uapc.check.terms import Not
 from uapc.syntax.archive import loads
-from uapc.syntax.trees import Not
 
 FUNCTIONS = {name: getattr(math, name) for name in ("exp", "sin", "cos", "tanh")}
 FUNCTIONS |= {"arctan": math.atan, "pi": lambda: math.pi}

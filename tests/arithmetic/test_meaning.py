@@ -2,8 +2,8 @@ import pytest
 
 from uapc.arithmetic.second_solver import cross_check
 from uapc.arithmetic.solver import Sat, Unsat, refute, reset
+from uapc.check.terms import Not
 from uapc.syntax.parser import parse_formula
-from uapc.syntax.trees import Not
 
 VALID = [
     "true",

@@ -6,9 +6,9 @@ import pytest
 
 from uapc.arithmetic import attempts
 from uapc.arithmetic.solver import Sat, Unsat, refute, reset
+from uapc.check.terms import Not, conjuncts
 from uapc.syntax.archive import load
 from uapc.syntax.parser import parse_formula
-from uapc.syntax.trees import Not, conjuncts
 
 BRAKING = r"""b>0 & A>=0 & v>=0 & e>0 & y>100 & x+v^2/(2*b)+(A/b+1)*(A/2*e^2+e*v)<=m & t>=0
     & \forall s (0<=s & s<=t -> s<=e & v+A*s>=0) -> x+v*t+A/2*t^2+(v+A*t)^2/(2*b)<=m"""

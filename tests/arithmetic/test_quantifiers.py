@@ -15,7 +15,7 @@ from uapc.arithmetic.quantifiers.idle import with_idle_quantifiers
 from uapc.arithmetic.solver import Sat, Unsat, refute, reset, satisfies
 from uapc.arithmetic.squares import over_squares
 from uapc.arithmetic.strategies import direct, linearised, matched
-from uapc.syntax import trees as t
+from uapc.check import terms as t
 from uapc.syntax.parser import parse_formula
 
 LINEAR = direct(engines.SMT, track=True)

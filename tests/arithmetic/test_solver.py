@@ -8,8 +8,8 @@ import pytest
 from uapc.arithmetic import deadline, pool, solver
 from uapc.arithmetic.second_solver import cross_check
 from uapc.arithmetic.solver import Sat, Unknown, Unsat, refute, reset, statistics
+from uapc.check import terms as t
 from uapc.errors import InputError
-from uapc.syntax import trees as t
 from uapc.syntax.parser import parse_formula
 
 X, Y = t.Var("x"), t.Var("y")
@@ -62,7 +62,7 @@ def test_trivial_queries_do_not_import_z3():
     code = """
 import sys
 from uapc.arithmetic.solver import refute
-from uapc.syntax.trees import *
+from uapc.check.terms import *
 x = Cmp(">", Var("x"), ONE)
 queries = [x, Not(x)], [Cmp("<", ONE, ZERO)], [TRUE], [Forall("x", x), Not(Forall("x", x))]
 print(*(type(refute(query)).__name__ for query in queries), "z3" in sys.modules)

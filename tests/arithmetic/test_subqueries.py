@@ -12,7 +12,7 @@ from uapc.arithmetic.peeling import peeled
 from uapc.arithmetic.solver import Sat, Unknown, Unsat, refute, reset, settle_ahead, statistics
 from uapc.arithmetic.strategies import abbreviated, direct, with_core
 from uapc.arithmetic.substitution import substituting
-from uapc.syntax import trees as t
+from uapc.check import terms as t
 from uapc.syntax.parser import parse_formula
 
 NLSAT = direct(engines.NLSAT.using(rlimit=100_000))

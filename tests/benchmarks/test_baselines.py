@@ -3,9 +3,9 @@ import pytest
 from benchmarks.baselines.marco import Marco
 from benchmarks.baselines.mutate import GreedyMutation
 from tests.support import CASES, all_sets, analysis_of
+from uapc.proving.prover import prove_formula
 from uapc.syntax.archive import loads
 from uapc.syntax.parser import parse_formula
-from uapc.tactics.prover import prove_formula
 
 LOOP = "x>0 & y>0 -> [{{x:=x+1; y:=y+1;}}*{annotation}]x>=0"
 

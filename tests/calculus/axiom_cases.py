@@ -8,10 +8,10 @@ from functools import partial
 
 from tests.calculus.harness import ASSUME, ID, Case, equation
 from uapc import kernel as k
+from uapc.check.terms import Imply
 from uapc.syntax.parser import parse_formula as formula
 from uapc.syntax.parser import parse_program as program
 from uapc.syntax.parser import parse_term as term
-from uapc.syntax.trees import Imply
 
 INSIDE = (0,)
 

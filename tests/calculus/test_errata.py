@@ -24,10 +24,10 @@ from uapc.analysis.proof_analysis import Analysis
 from uapc.analysis.questions.proof_view import proof_with_sets
 from uapc.analysis.replay.certification import ReplayFailed, replay_instance
 from uapc.analysis.search.program import RULES
+from uapc.proving.prover import prove, prove_formula
 from uapc.syntax.archive import load
 from uapc.syntax.parser import parse_formula as formula
 from uapc.syntax.printer import show
-from uapc.tactics.prover import prove, prove_formula
 
 FUSING = "fuses(step(N),L,K) :- matches(N,L,K), not by_da(N)."
 CLASHES = "denies(step(N),L,M) :- clash(N,L,M), not by_da(N)."

@@ -13,7 +13,7 @@ from tests.calculus.rule_cases import RULE_CASES
 from tests.support import ROOT
 from uapc import kernel
 from uapc.analysis.search.program import RULES
-from uapc.tactics.script.library import TACTICS
+from uapc.bellerophon.library import TACTICS
 
 CASES = RULE_CASES + AXIOM_CASES
 LINES = [

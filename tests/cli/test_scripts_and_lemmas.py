@@ -6,10 +6,10 @@ import pytest
 
 import uapc as api
 from uapc.arithmetic.solver import Unknown
+from uapc.bellerophon import gaps
+from uapc.check.terms import mask
 from uapc.kernel import leaves
 from uapc.runs import beside_proof
-from uapc.syntax.trees import mask
-from uapc.tactics.script import gaps
 from uapc.workers import tasks
 
 HARD = "x>=8 & 5>=y & y>=0 -> [{x:=x+y;y:=x-2*y;}*]x>=0"
@@ -76,7 +76,7 @@ def test_a_lemma_is_proved_once(uapc, archive, tmp_path, monkeypatch, jobs, wher
         return prove(entry, *arguments, **options)
 
     monkeypatch.setattr(tasks, "prove", logging)
-    monkeypatch.setattr("uapc.tactics.prover.prove", logging)
+    monkeypatch.setattr("uapc.proving.prover.prove", logging)
     lemma = entry("lemma", HARD, f"{LOOP}; doall(auto)")
     users = [entry(name, HARD, 'useLemma("lemma")') for name in ("one", "two")]
     own = {"before": [lemma, *users], "after": [*users, lemma], "elsewhere": users}[where]

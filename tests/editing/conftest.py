@@ -3,8 +3,8 @@ import pytest
 from tests.editing.helpers import apply
 from uapc.analysis.options import Options
 from uapc.analysis.proof_analysis import Analysis
+from uapc.proving.prover import prove
 from uapc.syntax.archive import loads
-from uapc.tactics.prover import prove
 
 
 @pytest.fixture

@@ -8,9 +8,9 @@ from tests.editing.helpers import apply
 from uapc.analysis.proof_analysis import Analysis
 from uapc.arithmetic import deadline
 from uapc.editing.tidying import same_up_to_tidying
+from uapc.proving.prover import prove
 from uapc.syntax.archive import load, loads
 from uapc.syntax.parser import parse_formula
-from uapc.tactics.prover import prove
 
 ROOT = Path(__file__).resolve().parents[2]
 

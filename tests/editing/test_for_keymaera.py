@@ -5,8 +5,8 @@ import pytest
 from uapc.editing import apply_all, revise
 from uapc.editing.generating import script_from
 from uapc.kernel import Goal, Sequent
+from uapc.proving.prover import prove, run_script
 from uapc.syntax.archive import loads
-from uapc.tactics.prover import prove, run_script
 
 
 def archive(problem, script, definitions="Real c;"):

@@ -6,8 +6,8 @@ from uapc.editing import apply_all, revise
 from uapc.editing.draft import NEW_TACTIC, Draft
 from uapc.editing.generating import script_from
 from uapc.kernel import Goal, Sequent
+from uapc.proving.prover import prove, run_script
 from uapc.syntax.archive import loads
-from uapc.tactics.prover import prove, run_script
 
 
 def archive(problem, *scripts):

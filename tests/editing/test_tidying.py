@@ -4,10 +4,10 @@ import itertools
 
 import pytest
 
+from uapc.check.terms import Equiv
 from uapc.editing.tidying import same_up_to_tidying, tidied
+from uapc.proving.prover import prove_formula
 from uapc.syntax.parser import parse_formula
-from uapc.syntax.trees import Equiv
-from uapc.tactics.prover import prove_formula
 
 SHAPES = [
     *(f"A {connective} B" for connective in ("&", "|", "->", "<->")),

@@ -8,8 +8,8 @@ from uapc.analysis.options import CALCULI, Options
 from uapc.analysis.proof_analysis import Analysis
 from uapc.arithmetic import deadline
 from uapc.arithmetic.solver import Unknown
+from uapc.proving.prover import prove
 from uapc.syntax.archive import load, loads
-from uapc.tactics.prover import prove
 
 DATA = Path(__file__).parents[1] / "data"
 EXPECTED = json.loads((DATA / "expected.json").read_text())

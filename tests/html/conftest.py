@@ -8,9 +8,9 @@ from uapc.analysis.proof_analysis import Analysis
 from uapc.analysis.questions.loosening import loosen
 from uapc.analysis.questions.proof_view import proof_with_sets
 from uapc.analysis.questions.reasons import Reasons
+from uapc.proving.prover import prove
 from uapc.report.result import EntryResult
 from uapc.syntax.archive import load, loads
-from uapc.tactics.prover import prove
 
 
 def _result(entry, loosened=False, **options):

@@ -12,8 +12,8 @@ from tests.calculus.axiom_cases import AXIOM_CASES
 from tests.calculus.harness import goal_after, proof_by
 from tests.calculus.rule_cases import RULE_CASES
 from uapc import kernel as k
+from uapc.check import terms as t
 from uapc.kernel.rules import RULES, derived, rule
-from uapc.syntax import trees as t
 from uapc.syntax.parser import parse_formula as formula
 from uapc.syntax.parser import parse_program as program
 

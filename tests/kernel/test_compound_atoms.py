@@ -3,8 +3,8 @@
 import pytest
 
 from uapc import kernel as k
-from uapc.syntax import trees as t
-from uapc.syntax.functions import VALUE, Description
+from uapc.check import terms as t
+from uapc.check.functions import VALUE, Description
 from uapc.syntax.parser import parse_formula as formula
 
 P = t.Pred("p")

@@ -8,9 +8,9 @@ from tests.calculus.harness import ASSUME, analysis_by, goal_after
 from uapc import kernel as k
 from uapc.analysis.labels import tracking
 from uapc.analysis.replay import certification as replay
+from uapc.check.terms import Equiv
 from uapc.kernel.rules import RULES, derive, premises
 from uapc.syntax.parser import parse_formula as formula
-from uapc.syntax.trees import Equiv
 from uapc.tactics import steps
 from uapc.tactics.shapes import subformulas
 

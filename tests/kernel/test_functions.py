@@ -7,10 +7,10 @@ import pytest
 
 from uapc import kernel
 from uapc.arithmetic.solver import Unsat, refute
+from uapc.check import functions
+from uapc.check import terms as t
 from uapc.kernel import Goal, Refused, Sequent, implicit_functions
 from uapc.kernel.derivatives import derivative, regularity
-from uapc.syntax import functions
-from uapc.syntax import trees as t
 from uapc.syntax.archive import loads
 from uapc.syntax.parser import parse_formula, parse_term
 from uapc.syntax.printer import show

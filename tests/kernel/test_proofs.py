@@ -6,11 +6,7 @@ import pytest
 
 from tests.calculus.harness import ASSUME, QE, goal_after, proof_by
 from uapc import kernel as k
-from uapc.errors import InternalError
-from uapc.kernel.rules import rule
-from uapc.syntax.parser import parse_formula as formula
-from uapc.syntax.parser import parse_term as term
-from uapc.syntax.trees import (
+from uapc.check.terms import (
     ODE,
     TRUE,
     ZERO,
@@ -24,7 +20,11 @@ from uapc.syntax.trees import (
     Sealed,
     Var,
 )
-from uapc.tactics import prover
+from uapc.errors import InternalError
+from uapc.kernel.rules import rule
+from uapc.proving import prover
+from uapc.syntax.parser import parse_formula as formula
+from uapc.syntax.parser import parse_term as term
 
 
 def test_an_open_goal_gives_no_proof():

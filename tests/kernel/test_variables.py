@@ -2,9 +2,9 @@
 
 import pytest
 
+from uapc.check.terms import mask, unmask
+from uapc.check.variables import free_variables, fresh
 from uapc.syntax.parser import parse_formula
-from uapc.syntax.trees import mask, unmask
-from uapc.syntax.variables import free_variables, fresh
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,8 @@ import pytest
 from tests.calculus.harness import ASSIGN, ASSUME, QE, analysis_by, check_sets
 from uapc import kernel as k
 from uapc.analysis.options import CALCULI
+from uapc.check.terms import Box, Sealed
 from uapc.syntax.parser import parse_formula as formula
-from uapc.syntax.trees import Box, Sealed
 
 
 @pytest.mark.parametrize("calculus", CALCULI)

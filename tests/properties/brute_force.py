@@ -4,7 +4,7 @@ from functools import cache
 from itertools import product
 
 from uapc.arithmetic.solver import Unsat, refute
-from uapc.syntax.trees import (
+from uapc.check.terms import (
     ATOMS,
     TRUE,
     And,
@@ -16,7 +16,7 @@ from uapc.syntax.trees import (
     atoms,
     conjunction,
 )
-from uapc.syntax.variables import is_first_order
+from uapc.check.variables import is_first_order
 
 
 def classes(labels, links):

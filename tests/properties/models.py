@@ -6,8 +6,8 @@ from hypothesis import HealthCheck, assume, settings
 from hypothesis import strategies as st
 
 from tests.properties.interpreter import VARIABLES, counterexample, text
+from uapc.proving.prover import prove_formula
 from uapc.syntax.parser import parse_formula
-from uapc.tactics.prover import prove_formula
 
 SCALE = int(os.environ.get("UAPC_TEST_SCALE", "1"))
 

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 from tests.properties.interpreter import VARIABLES, counterexample, flow, holds, text, value
 from tests.properties.models import exact_steps, formulas, programs, seeded, steps
+from uapc.proving.prover import prove_formula
 from uapc.runs.search import find_run
 from uapc.syntax.parser import parse_formula
-from uapc.tactics.prover import prove_formula
 
 KINDS = {":=": "assignment", ":=*": "choice", "?": "test", "ode": "ode"}
 

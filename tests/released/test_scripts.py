@@ -1,11 +1,11 @@
 """Scripts that count on the goals which the tactics of the first release left."""
 
 import pytest
+from uapc.tactics.prover import prove, prove_formula, run_script
 
 import uapc
 from tests.support import ROOT
 from uapc.kernel import Goal, Refused, Sequent
-from uapc.tactics.prover import prove, prove_formula, run_script
 
 ENTRIES = {e.name: e for e in uapc.load(ROOT / "tests/released/stored/scripts.kyx").entries}
 

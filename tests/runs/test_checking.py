@@ -6,13 +6,13 @@ from fractions import Fraction
 import pytest
 from flint import arb
 
+from uapc.check.terms import ODE, Var
 from uapc.runs.checking.flows import Duration
 from uapc.runs.checking.paths import Require, path, ways
 from uapc.runs.checking.replay import Proposal, refuted_by_kernel, replay
 from uapc.runs.checking.values import precision
 from uapc.syntax.archive import loads
 from uapc.syntax.parser import parse_formula
-from uapc.syntax.trees import ODE, Var
 
 
 def parse(text):

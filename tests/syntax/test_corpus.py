@@ -4,10 +4,10 @@ import json
 
 import pytest
 
+from uapc.check.terms import Formula, atoms
 from uapc.syntax.archive import load
 from uapc.syntax.parser import parse_formula
 from uapc.syntax.printer import show
-from uapc.syntax.trees import Formula, atoms
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 import pytest
 
-from uapc.syntax import trees as t
+from uapc.check import terms as t
 from uapc.syntax.archive import loads
 from uapc.syntax.printer import show
 

@@ -10,7 +10,7 @@ from itertools import product
 
 import pytest
 
-from uapc.syntax import trees as t
+from uapc.check import terms as t
 from uapc.syntax.archive import loads
 
 VARIABLES = ["x", "y"]

@@ -4,8 +4,8 @@ from fractions import Fraction
 
 import pytest
 
+from uapc.check import terms as t
 from uapc.errors import InputError
-from uapc.syntax import trees as t
 from uapc.syntax.archive import loads
 from uapc.syntax.parser import (
     parse_equations,

@@ -15,7 +15,7 @@ from uapc.errors import InputError
 from uapc.syntax.archive import load
 from uapc.syntax.parser import parse_formula
 from uapc.syntax.printer import show
-from uapc.syntax.trees import atoms
+from uapc.check.terms import atoms
 try:
     entry = load("-").entries[0]
     if entry.error:

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from uapc.syntax import trees as t
+from uapc.check import terms as t
 from uapc.syntax.parser import parse_formula
 from uapc.syntax.printer import show
 

@@ -3,7 +3,7 @@
 import random
 
 from tests.arithmetic.test_differential import random_formula
-from uapc.syntax import trees as t
+from uapc.check import terms as t
 from uapc.syntax.parser import parse_formula
 
 

@@ -1,8 +1,8 @@
 import pytest
 
 from uapc.kernel import Goal, Sequent
+from uapc.proving.prover import run_script
 from uapc.syntax.parser import parse_formula
-from uapc.tactics.prover import run_script
 
 
 def _sequent(text):

@@ -3,13 +3,13 @@ from itertools import takewhile
 import pytest
 
 from uapc.arithmetic import deadline
+from uapc.auto.automation import Auto, Hints
+from uapc.check.terms import atoms
 from uapc.kernel import Goal, Sequent
+from uapc.proving.prover import prove_formula
 from uapc.syntax.archive import loads
 from uapc.syntax.parser import parse_formula
-from uapc.syntax.trees import atoms
-from uapc.tactics.auto import Auto, Hints
 from uapc.tactics.first_order import Stuck
-from uapc.tactics.prover import prove_formula
 
 
 def attempt(text):

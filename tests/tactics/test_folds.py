@@ -2,16 +2,16 @@
 
 import pytest
 
+from uapc.bellerophon.interpreter import Interpreter
+from uapc.bellerophon.labels import Task
+from uapc.bellerophon.parser import parse_script
+from uapc.bellerophon.reader import Reader
 from uapc.errors import UapcError
 from uapc.kernel import Goal, Sequent
+from uapc.proving.prover import prove, run_script
 from uapc.syntax.archive import loads
 from uapc.syntax.keymaera_printer import spell
 from uapc.syntax.parser import parse_formula
-from uapc.tactics.prover import prove, run_script
-from uapc.tactics.script.interpreter import Interpreter
-from uapc.tactics.script.labels import Task
-from uapc.tactics.script.parser import parse_script
-from uapc.tactics.script.reader import Reader
 
 DEFINITIONS = """Definitions
   Real c;

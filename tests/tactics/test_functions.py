@@ -6,8 +6,8 @@ from tests.support import analysis_of, choices
 from uapc.analysis.questions.reasons import Reasons
 from uapc.arithmetic import deadline
 from uapc.kernel import Goal, Refused, Sequent
+from uapc.proving.prover import prove, run_script
 from uapc.syntax.archive import loads
-from uapc.tactics.prover import prove, run_script
 
 DEFINITIONS = """import kyx.math.*;
     implicit Real decay(Real t) = {{decay:=2;}; {decay'=-decay}};

@@ -2,8 +2,8 @@
 
 import pytest
 
+from uapc.proving.prover import prove_formula
 from uapc.syntax.parser import parse_formula
-from uapc.tactics.prover import prove_formula
 
 MOVE = "{x:=1; ++ x:=c;}"
 

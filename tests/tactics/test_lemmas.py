@@ -3,11 +3,11 @@
 import pytest
 
 from uapc.kernel import Goal, Refused, Sequent
+from uapc.proving import prover
+from uapc.proving.lemmas import Lemmas, key_of, steps_of
+from uapc.proving.prover import prove, run_script
 from uapc.syntax.archive import loads
 from uapc.syntax.parser import parse_formula
-from uapc.tactics import prover
-from uapc.tactics.lemmas import Lemmas, key_of, steps_of
-from uapc.tactics.prover import prove, run_script
 
 HARD = "x>=8 & 5>=y & y>=0 -> [{x:=x+y;y:=x-2*y;}*]x>=0"
 BY_HAND = 'implyR(1); loop("x>=y & y>=0", 1); doall(auto)'

@@ -3,11 +3,11 @@
 import pytest
 
 from uapc.arithmetic import deadline
+from uapc.bellerophon.library import TACTICS
 from uapc.errors import OutOfTime
+from uapc.proving.prover import prove
 from uapc.syntax.archive import loads
 from uapc.tactics import first_order
-from uapc.tactics.prover import prove
-from uapc.tactics.script.library import TACTICS
 
 HARD = "x>=8 & 5>=y & y>=0 -> [{x:=x+y;y:=x-2*y;}*]x>=0"
 LOOP = 'implyR(1); loop("x>=y & y>=0", 1)'

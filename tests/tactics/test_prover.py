@@ -5,12 +5,12 @@ from pathlib import Path
 import pytest
 
 from uapc.arithmetic import deadline
+from uapc.check.terms import atoms
 from uapc.errors import InputError
 from uapc.kernel import Goal, Sequent, rerun
+from uapc.proving.prover import prove, prove_formula
 from uapc.syntax.archive import load, loads
 from uapc.syntax.parser import parse_formula
-from uapc.syntax.trees import atoms
-from uapc.tactics.prover import prove, prove_formula
 
 HARD = "x>=8 & 5>=y & y>=0 -> [{x:=x+y;y:=x-2*y;}*]x>=0"
 EASY = "x>0 -> [x:=x+1;]x>0"

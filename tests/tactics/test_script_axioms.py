@@ -3,10 +3,10 @@
 import pytest
 
 from uapc import kernel
+from uapc.bellerophon.computed_axioms import COMPUTED
+from uapc.bellerophon.derived_axioms import DERIVED
+from uapc.bellerophon.library.axioms import NAMES
 from uapc.kernel import Refused
-from uapc.tactics.script.computed_axioms import COMPUTED
-from uapc.tactics.script.derived_axioms import DERIVED
-from uapc.tactics.script.library.axioms import NAMES
 
 ODE = "{x'=v & x>0}"
 EQUIVALENCES = {

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import pytest
 
+from uapc.bellerophon.library import TACTICS
+from uapc.bellerophon.library.signatures import OWN_NAMES
 from uapc.errors import InputError
 from uapc.kernel import Goal, Refused, Sequent
+from uapc.proving.prover import prove, run_script
 from uapc.syntax.archive import loads
 from uapc.syntax.parser import parse_formula
-from uapc.tactics.prover import prove, run_script
-from uapc.tactics.script.library import TACTICS
-from uapc.tactics.script.library.signatures import OWN_NAMES
 
 NAMES = [
     ("x>0 ==> x>1", 'discreteGhost("x", "z", 1)', ["z>0 :: z=x ==> x>1"]),

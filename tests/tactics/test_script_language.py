@@ -6,7 +6,7 @@ import pytest
 
 from uapc.errors import InputError, UapcError
 from uapc.kernel import Goal, Refused
-from uapc.tactics.prover import run_script
+from uapc.proving.prover import run_script
 
 FOUR = "(a>0 & b>0) & (c>0 & d>0)"
 

@@ -3,8 +3,8 @@
 import pytest
 
 from uapc.analysis.proof_analysis import Analysis
+from uapc.proving.prover import prove_formula
 from uapc.syntax.parser import parse_formula
-from uapc.tactics.prover import prove_formula
 
 
 def sets(problem, script):

@@ -2,10 +2,10 @@
 
 import pytest
 
+from uapc.bellerophon.library import TACTICS
 from uapc.errors import UapcError
 from uapc.kernel import Goal, Refused
-from uapc.tactics.prover import run_script
-from uapc.tactics.script.library import TACTICS
+from uapc.proving.prover import run_script
 
 SEQUENT_RULES = [
     ("a>0 -> b>0 :: c>0", "implyR(1)", ["a>0 ==> c>0 :: b>0"]),

@@ -4,10 +4,10 @@ import pytest
 
 from uapc.arithmetic import deadline
 from uapc.arithmetic.partial_terms import partial_terms
+from uapc.proving.prover import explain_undefined, prove
 from uapc.syntax.archive import loads
 from uapc.syntax.parser import parse_formula
 from uapc.syntax.printer import show
-from uapc.tactics.prover import explain_undefined, prove
 
 
 def explanation(problem):

@@ -14,11 +14,11 @@ from pathlib import Path
 from uapc.analysis.folders import RULES, rules_folder
 from uapc.analysis.levels import ID, REMOVE, TERM, Turn
 from uapc.analysis.options import Options
+from uapc.check.terms import Assign, AssignAny, Cmp, Differential, Func, Node, Var, walk
+from uapc.check.variables import primes
 from uapc.errors import InputError
 from uapc.syntax.parser import parse_formula, parse_program
 from uapc.syntax.source import printable
-from uapc.syntax.trees import Assign, AssignAny, Cmp, Differential, Func, Node, Var, walk
-from uapc.syntax.variables import primes
 
 _COMMENT = re.compile(r'("(?:\\.|[^"\\\n])*")|%\*.*?\*%|%[^\n]*', re.DOTALL)
 _STATEMENT = re.compile(r'(?:"(?:\\.|[^"\\\n])*"|\.\.|[^.\s])(?:"(?:\\.|[^"\\\n])*"|\.\.|[^.])*')

@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 
 from uapc.analysis.labels.tags import ID, REMOVE, tag_of, variant
 from uapc.analysis.results import Atom, Mutation
-from uapc.syntax.printer import show
-from uapc.syntax.trees import (
+from uapc.check.terms import (
     ODE,
     TRUE,
     ZERO,
@@ -26,7 +25,8 @@ from uapc.syntax.trees import (
     Test,
     Var,
 )
-from uapc.syntax.variables import N, replace, with_parts
+from uapc.check.variables import N, replace, with_parts
+from uapc.syntax.printer import show
 
 __all__ = ["ID", "REMOVE", "TERM"]
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from uapc.syntax.trees import Origin
+from uapc.check.terms import Origin
 
 ASSUMED_KINDS = ("assumption", "test", "domain")
 STATEMENT_KINDS = ("assignment", "ode")

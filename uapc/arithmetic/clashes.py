@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from uapc.arithmetic import expressions as ex
 from uapc.arithmetic import normal_form
 from uapc.arithmetic.expressions import Expr
-from uapc.syntax.trees import Formula, Not
+from uapc.check.terms import Formula, Not
 
 _opposites: dict[Expr, Expr] = ex.memo()
 

@@ -11,7 +11,7 @@ from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.algebraic import Value
 from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.functions import calls, enclosures, reals
-from uapc.syntax.trees import Formula, Term
+from uapc.check.terms import Formula, Term
 
 DEFAULT = 1
 """The value of whatever a model does not list. It is positive, as a power may have to be."""

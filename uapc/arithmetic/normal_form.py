@@ -10,9 +10,9 @@ from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.functions import calls
 from uapc.arithmetic.polynomials import MAX_EXPONENT
-from uapc.syntax import trees
-from uapc.syntax.functions import unabbreviated
-from uapc.syntax.trees import Formula, Term
+from uapc.check import terms as t
+from uapc.check.functions import unabbreviated
+from uapc.check.terms import Formula, Term
 
 VARIABLE, CONSTANT, WITNESS = "variable", "constant", "witness"
 """The head of a symbol is one of these kinds, with a name."""
@@ -73,45 +73,45 @@ def skolemise(formula: Expr) -> Expr:
 
 def _signed_parts(signed: _Signed) -> Sequence[_Signed]:
     formula, sign = signed
-    if isinstance(formula, trees.Not):
+    if isinstance(formula, t.Not):
         return ((formula.body, not sign),)
-    if isinstance(formula, trees.Imply):
+    if isinstance(formula, t.Imply):
         return (formula.left, not sign), (formula.right, sign)
-    if isinstance(formula, trees.Equiv):
+    if isinstance(formula, t.Equiv):
         left, right = formula.left, formula.right
         return (left, False), (right, sign), (left, True), (right, not sign)
-    if isinstance(formula, trees.And | trees.Or | trees.Quantifier | trees.Sealed | trees.Switch):
+    if isinstance(formula, t.And | t.Or | t.Quantifier | t.Sealed | t.Switch):
         return [(part, sign) for part in formula.parts]
     return ()
 
 
 def _formula(signed: _Signed, parts: list[Expr]) -> Expr:
     formula, sign = signed
-    if isinstance(formula, trees.Cmp | trees.Pred | trees.Bool):
+    if isinstance(formula, t.Cmp | t.Pred | t.Bool):
         atom = _atom(formula)
         return atom if sign else ex.opposite(atom)
-    if isinstance(formula, trees.Not | trees.Sealed):
+    if isinstance(formula, t.Not | t.Sealed):
         return parts[0]
-    if isinstance(formula, trees.And):
+    if isinstance(formula, t.And):
         return ex.both(*parts) if sign else ex.either(*parts)
-    if isinstance(formula, trees.Or | trees.Imply):
+    if isinstance(formula, t.Or | t.Imply):
         return ex.either(*parts) if sign else ex.both(*parts)
-    if isinstance(formula, trees.Equiv):
+    if isinstance(formula, t.Equiv):
         return ex.both(ex.either(*parts[:2]), ex.either(*parts[2:]))
-    if isinstance(formula, trees.Switch):
+    if isinstance(formula, t.Switch):
         flag = ex.make("flag", formula.flag)
         return ex.both(ex.either(ex.opposite(flag), parts[0]), ex.either(flag, parts[1]))
-    if isinstance(formula, trees.Quantifier):
-        op = "forall" if isinstance(formula, trees.Forall) == sign else "exists"
+    if isinstance(formula, t.Quantifier):
+        op = "forall" if isinstance(formula, t.Forall) == sign else "exists"
         return ex.quantify(op, _variable(formula.var), parts[0])
     return ex.UNKNOWN
 
 
-def _atom(atom: trees.Cmp | trees.Pred | trees.Bool) -> Expr:
-    if isinstance(atom, trees.Bool):
+def _atom(atom: t.Cmp | t.Pred | t.Bool) -> Expr:
+    if isinstance(atom, t.Bool):
         return ex.TRUE if atom.value else ex.FALSE
     args = [of_term(term) for term in atom.parts]
-    if isinstance(atom, trees.Cmp):
+    if isinstance(atom, t.Cmp):
         if atom.op in (">", ">="):
             return ex.compare(atom.op.replace(">", "<"), args[1], args[0])
         return ex.compare(atom.op, *args)
@@ -126,23 +126,23 @@ def _variable(name: str) -> Expr:
 
 
 def _subterms(term: Term) -> Sequence[Term]:
-    return () if isinstance(term, trees.Differential) else term.parts
+    return () if isinstance(term, t.Differential) else term.parts
 
 
 def _term(term: Term, args: list[Expr]) -> Expr:
-    if isinstance(term, trees.BinOp):
+    if isinstance(term, t.BinOp):
         if term.op == "-":
             return ex.add(args[0], ex.negate(args[1]))
         return {"+": ex.add, "*": ex.multiply, "/": ex.divide, "^": _power}[term.op](*args)
-    if isinstance(term, trees.Var):
+    if isinstance(term, t.Var):
         return _variable(term.name)
-    if isinstance(term, trees.Num):
+    if isinstance(term, t.Num):
         return ex.number(term.value)
-    if isinstance(term, trees.Neg):
+    if isinstance(term, t.Neg):
         return ex.negate(args[0])
-    if isinstance(term, trees.Func):
+    if isinstance(term, t.Func):
         return _application(term.name, args)
-    if isinstance(term, trees.Interpreted):
+    if isinstance(term, t.Interpreted):
         plain = unabbreviated(term)
         return calls.call(term, args) if plain is term else of_term(plain)
     return _differential(term)
@@ -160,7 +160,7 @@ def _power(base: Expr, exponent: Expr) -> Expr:
 def _application(name: str, args: list[Expr]) -> Expr:
     if not args:
         return ex.make("symbol", (CONSTANT, name))
-    if trees.BUILTINS.get(name) != len(args):
+    if t.BUILTINS.get(name) != len(args):
         return ex.make("call", f"function {len(args)} {name}", *args)
     if name == "sqrt":
         return ex.make("root", Fraction(1, 2), *args)
@@ -180,6 +180,6 @@ def _differential(term: Term) -> Expr:
         return hashlib.sha256(repr((type(node).__name__, head, parts)).encode()).hexdigest()
 
     name = ex.fold(term, _digests, lambda node: node.parts, digest)
-    read = {node.name for node in trees.walk(term) if isinstance(node, trees.Var)}
+    read = {node.name for node in t.walk(term) if isinstance(node, t.Var)}
     read |= {variable + "'" for variable in read}
     return ex.make("call", f"differential {name}", *map(_variable, sorted(read)))

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from uapc.arithmetic.polynomials import number
-from uapc.syntax.functions import library_name, unabbreviated
-from uapc.syntax.trees import ONE, ZERO, BinOp, Cmp, Formula, Func, Node, Term, walk
+from uapc.check.functions import library_name, unabbreviated
+from uapc.check.terms import ONE, ZERO, BinOp, Cmp, Formula, Func, Node, Term, walk
 
 Fault = Literal["divides by zero", "takes the root of a negative number", "leaves the domain"]
 

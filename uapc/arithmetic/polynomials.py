@@ -11,7 +11,7 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any
 
-from uapc.syntax.trees import ONE, ZERO, BinOp, Neg, Num, Term
+from uapc.check.terms import ONE, ZERO, BinOp, Neg, Num, Term
 
 Polynomial = Any
 """A `flint.fmpq_mpoly`. The library is slow to import, so only a `Ring` imports it."""

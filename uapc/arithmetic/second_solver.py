@@ -11,8 +11,8 @@ from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.algebraic import show
 from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.functions import refinement
+from uapc.check.terms import Formula
 from uapc.errors import InputError
-from uapc.syntax.trees import Formula
 
 Opinion = Literal["agree", "no-answer", "conflict"]
 

@@ -14,7 +14,7 @@ from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.functions import refinement
 from uapc.arithmetic.memory import Pieces, Query
 from uapc.arithmetic.models import Model
-from uapc.syntax.trees import Formula
+from uapc.check.terms import Formula
 
 __all__ = [
     "Model",

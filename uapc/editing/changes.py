@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 from uapc.analysis import levels
 from uapc.analysis.proof_analysis import Analysis
+from uapc.check.terms import Assign, AssignAny, Cmp, Node, Origin, atoms
 from uapc.syntax.archive import Entry
 from uapc.syntax.printer import show
-from uapc.syntax.trees import Assign, AssignAny, Cmp, Node, Origin, atoms
 
 Span = tuple[int, int]
 Site = tuple[Span, ...]

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
+from uapc.bellerophon.likeness import likeness
+from uapc.bellerophon.locators import Position
+from uapc.check.terms import ATOMS, ODE, TRUE, Cmp, Modality, Node, Statement, Test
+from uapc.check.variables import with_parts
 from uapc.editing.changes import KEEP, Change, Changes, site_of
 from uapc.editing.tidying import SKIP, reduced, tidied
 from uapc.kernel import Sequent
-from uapc.syntax.trees import ATOMS, ODE, TRUE, Cmp, Modality, Node, Statement, Test
-from uapc.syntax.variables import with_parts
-from uapc.tactics.script.likeness import likeness
-from uapc.tactics.script.locators import Position
 from uapc.tactics.shapes import part_at, subformulas
 
 

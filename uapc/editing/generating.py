@@ -8,14 +8,14 @@ from dataclasses import dataclass
 from textwrap import indent
 
 from uapc.arithmetic import deadline
+from uapc.check.terms import TRUE, Node
 from uapc.editing.tidying import tidied
 from uapc.errors import InputError
 from uapc.kernel import Goal, Proof, Refused, Step
+from uapc.proving.prover import run_script
 from uapc.syntax.keymaera_printer import spell
 from uapc.syntax.scope import Scope
-from uapc.syntax.trees import TRUE, Node
 from uapc.tactics.basics import attempt
-from uapc.tactics.prover import run_script
 
 _TACTICS = {
     "loop": ("loop", "invariant"),

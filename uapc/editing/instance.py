@@ -14,10 +14,10 @@ from uapc.analysis.replay.certification import replay_instance
 from uapc.analysis.results import KINDS, Atom
 from uapc.analysis.search.proposals import Answer
 from uapc.arithmetic import deadline
+from uapc.check.terms import Formula, Node
 from uapc.errors import InputError, OutOfTime, UapcError
 from uapc.kernel import Proof
 from uapc.syntax.source import printable
-from uapc.syntax.trees import Formula, Node
 
 _FORMS = {">=": "ge", "<=": "le", "!=": "ne"}
 _SPARING_SHARE = 0.25

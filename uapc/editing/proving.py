@@ -11,6 +11,9 @@ from typing import TypeVar
 
 from uapc.analysis.proof_analysis import Analysis
 from uapc.arithmetic import deadline
+from uapc.bellerophon.library.signatures import OWN_NAMES
+from uapc.bellerophon.reader import Reader
+from uapc.check.terms import ODE, Loop, walk
 from uapc.editing.annotating import annotations_of, culprits, unused_annotations
 from uapc.editing.changes import REMOVAL, Change, Site, wanted_changes
 from uapc.editing.counterparts import Counterparts
@@ -23,12 +26,9 @@ from uapc.editing.tidying import same_up_to_tidying
 from uapc.editing.tracing import LEGACY_MANNER, MANNERS, Trace, Tracer
 from uapc.errors import InputError, InternalError, OutOfTime, UapcError
 from uapc.kernel import Goal, Refused, Sequent
+from uapc.proving.prover import AUTO, prove, run_script
 from uapc.syntax.archive import Entry
 from uapc.syntax.source import printable
-from uapc.syntax.trees import ODE, Loop, walk
-from uapc.tactics.prover import AUTO, prove, run_script
-from uapc.tactics.script.library.signatures import OWN_NAMES
-from uapc.tactics.script.reader import Reader
 
 T = TypeVar("T")
 

@@ -12,22 +12,22 @@ from typing import TypeVar
 
 from uapc import kernel
 from uapc.arithmetic import deadline
+from uapc.auto.annotated import AnnotatedAuto
+from uapc.auto.automation import Auto
+from uapc.bellerophon import trees
+from uapc.bellerophon.folds import EXPANDED, View
+from uapc.bellerophon.interpreter import ScriptFailed
+from uapc.bellerophon.labels import Task
+from uapc.bellerophon.likeness import REINDEXED, SIMILAR, is_instance, likeness
+from uapc.bellerophon.locators import Position
+from uapc.bellerophon.registry import Results
+from uapc.check.terms import TRUE, Box, Connective, Formula, Func, Imply, Node, Pred, Term
 from uapc.editing.counterparts import Counterparts
 from uapc.editing.tidying import SKIP
 from uapc.editing.tracing import Called, EntryInterpreter, Trace, script_path
 from uapc.kernel import Goal, Sequent
 from uapc.syntax.archive import Entry, Script
-from uapc.syntax.trees import TRUE, Box, Connective, Formula, Func, Imply, Node, Pred, Term
-from uapc.tactics.annotated_auto import AnnotatedAuto
-from uapc.tactics.auto import Auto
 from uapc.tactics.basics import attempt
-from uapc.tactics.script import trees
-from uapc.tactics.script.folds import EXPANDED, View
-from uapc.tactics.script.interpreter import ScriptFailed
-from uapc.tactics.script.labels import Task
-from uapc.tactics.script.likeness import REINDEXED, SIMILAR, is_instance, likeness
-from uapc.tactics.script.locators import Position
-from uapc.tactics.script.registry import Results
 from uapc.tactics.shapes import Path, part_at
 
 T = TypeVar("T")

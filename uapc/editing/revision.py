@@ -7,15 +7,15 @@ from dataclasses import dataclass
 
 from uapc.analysis.levels import ID
 from uapc.analysis.proof_analysis import Analysis
+from uapc.bellerophon.parser import readable_calls
 from uapc.editing.edits import Edit, splice
 from uapc.editing.instance import Instance, choose
 from uapc.editing.proving import Reprover
 from uapc.errors import InputError, UapcError
+from uapc.proving.prover import prove
 from uapc.syntax.archive import Entry, loads
 from uapc.syntax.limits import allow_deep_recursion
 from uapc.syntax.source import Source, printable
-from uapc.tactics.prover import prove
-from uapc.tactics.script.parser import readable_calls
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from uapc.syntax import trees
-from uapc.syntax.trees import FALSE, TRUE, Formula, Node, Test, mask
-from uapc.syntax.variables import N, is_game, with_parts
+from uapc.check import terms as t
+from uapc.check.terms import FALSE, TRUE, Formula, Node, Test, mask
+from uapc.check.variables import N, is_game, with_parts
 
 SKIP, ABORT = Test(TRUE), Test(FALSE)
 
@@ -18,7 +18,7 @@ SKIP, ABORT = Test(TRUE), Test(FALSE)
 def tidied(node: N) -> N:
     result: Any = node
     # Equivalent formulas can have different differentials.
-    if not isinstance(node, (*trees.ATOMS, trees.DifferentialFormula)):
+    if not isinstance(node, (*t.ATOMS, t.DifferentialFormula)):
         result = reduced(with_parts(node, [tidied(part) for part in node.parts]))
     tidy: N = result
     return tidy
@@ -31,31 +31,31 @@ def reduced(node: Node) -> Node:
     first: Node = node.parts[0]
     last: Node = node.parts[-1]
     match node:
-        case trees.Not() if isinstance(first, trees.Bool):
-            return trees.Bool(not first.value)
-        case trees.And() if FALSE in node.parts:
+        case t.Not() if isinstance(first, t.Bool):
+            return t.Bool(not first.value)
+        case t.And() if FALSE in node.parts:
             return FALSE
-        case trees.Or() if TRUE in node.parts:
+        case t.Or() if TRUE in node.parts:
             return TRUE
-        case trees.Imply() if first == FALSE or last == TRUE:
+        case t.Imply() if first == FALSE or last == TRUE:
             return TRUE
-        case trees.And() | trees.Equiv() | trees.Imply() if TRUE in node.parts:
+        case t.And() | t.Equiv() | t.Imply() if TRUE in node.parts:
             return last if first == TRUE else first
-        case trees.Or() if FALSE in node.parts:
+        case t.Or() if FALSE in node.parts:
             return last if first == FALSE else first
-        case trees.Quantifier() if isinstance(last, trees.Bool):
+        case t.Quantifier() if isinstance(last, t.Bool):
             return last
-        case trees.Box() if first == SKIP or (last == TRUE and not is_game(node.program)):
+        case t.Box() if first == SKIP or (last == TRUE and not is_game(node.program)):
             return last
-        case trees.Diamond() if first == SKIP or (last == FALSE and not is_game(node.program)):
+        case t.Diamond() if first == SKIP or (last == FALSE and not is_game(node.program)):
             return last
-        case trees.Seq() if SKIP in node.parts or first == ABORT:
+        case t.Seq() if SKIP in node.parts or first == ABORT:
             return last if first == SKIP else first
-        case trees.Choice() if ABORT in node.parts:
+        case t.Choice() if ABORT in node.parts:
             return last if first == ABORT else first
-        case trees.Choice() if isinstance(first, Test) and last == Test(trees.Not(first.formula)):
+        case t.Choice() if isinstance(first, Test) and last == Test(t.Not(first.formula)):
             return SKIP
-        case trees.Choice() | trees.Loop() | trees.Dual() if first == last == SKIP:
+        case t.Choice() | t.Loop() | t.Dual() if first == last == SKIP:
             return SKIP
     return node
 
@@ -70,14 +70,14 @@ def same_up_to_tidying(first: Formula, second: Formula) -> bool:
         a, b = map(_signed, pending.pop())
         if a == b:
             continue
-        if isinstance(a, trees.Quantifier) and type(a) is type(b) and a.head != b.head:
+        if isinstance(a, t.Quantifier) and type(a) is type(b) and a.head != b.head:
             old, new = a.var, str(b.head)
             if "'" in old + new or a.names & mask(new, new + "'", old + "'"):
                 return False
             a = _renamed(a, old, new)
         if a.head != b.head or len(a.parts) != len(b.parts):
             return False
-        if {type(a), type(b)} == {trees.Func, trees.Var}:
+        if {type(a), type(b)} == {t.Func, t.Var}:
             if changing & mask(str(a.head)) or primed & mask(f"{a.head}'"):
                 return False
         elif type(a) is not type(b):
@@ -88,14 +88,14 @@ def same_up_to_tidying(first: Formula, second: Formula) -> bool:
 
 def _signed(node: Node) -> Node:
     """`-2` as `(-2)`, which it becomes where it is put in for a parameter."""
-    if isinstance(node, trees.Neg) and isinstance(node.term, trees.Num):
-        return trees.Num(-node.term.value)
+    if isinstance(node, t.Neg) and isinstance(node.term, t.Num):
+        return t.Num(-node.term.value)
     return node
 
 
 def _renamed(node: Node, old: str, new: str) -> Node:
     parts = [_renamed(part, old, new) for part in node.parts]
-    if node.head == old and isinstance(node, trees.Var | trees.Statement | trees.Quantifier):
+    if node.head == old and isinstance(node, t.Var | t.Statement | t.Quantifier):
         kind: Any = type(node)
         renamed: Node = kind(new, *parts)
         return renamed

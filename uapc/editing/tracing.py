@@ -9,21 +9,21 @@ from functools import partial
 from typing import NamedTuple
 
 from uapc import kernel
+from uapc.bellerophon import masks, trees
+from uapc.bellerophon.folds import EXPANDED
+from uapc.bellerophon.interpreter import Interpreter, ScriptFailed
+from uapc.bellerophon.labels import Task
+from uapc.bellerophon.legacy import LEGACY
+from uapc.bellerophon.library import TACTICS
+from uapc.bellerophon.locators import IllFormed, Position, term_path
+from uapc.bellerophon.parser import parse_script
+from uapc.bellerophon.reader import Reader
+from uapc.bellerophon.registry import Results
+from uapc.check.terms import ODE, Formula, Func, Node, Pred
 from uapc.editing.script_text import ScriptText
 from uapc.kernel import Goal, Refused, Sequent
+from uapc.proving import prover
 from uapc.syntax.archive import Entry, Script
-from uapc.syntax.trees import ODE, Formula, Func, Node, Pred
-from uapc.tactics import prover
-from uapc.tactics.script import masks, trees
-from uapc.tactics.script.folds import EXPANDED
-from uapc.tactics.script.interpreter import Interpreter, ScriptFailed
-from uapc.tactics.script.labels import Task
-from uapc.tactics.script.legacy import LEGACY
-from uapc.tactics.script.library import TACTICS
-from uapc.tactics.script.locators import IllFormed, Position, term_path
-from uapc.tactics.script.parser import parse_script
-from uapc.tactics.script.reader import Reader
-from uapc.tactics.script.registry import Results
 from uapc.tactics.shapes import Path
 
 

@@ -11,14 +11,7 @@ from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Any
 
-from uapc.kernel.differentials import require_polynomial
-from uapc.kernel.odes import moving_variables, require_no_primes
-from uapc.kernel.operations import Operations
-from uapc.kernel.rules import rewrite, rule
-from uapc.kernel.sequent import ASSUMPTION, GOAL, MIXED, Place, Refused, Sequent, require_no_dual
-from uapc.kernel.wellformed import has_type
-from uapc.syntax.printer import show
-from uapc.syntax.trees import (
+from uapc.check.terms import (
     ODE,
     TRUE,
     And,
@@ -46,7 +39,14 @@ from uapc.syntax.trees import (
     atoms,
     mask,
 )
-from uapc.syntax.variables import is_first_order
+from uapc.check.variables import is_first_order
+from uapc.kernel.differentials import require_polynomial
+from uapc.kernel.odes import moving_variables, require_no_primes
+from uapc.kernel.operations import Operations
+from uapc.kernel.rules import rewrite, rule
+from uapc.kernel.sequent import ASSUMPTION, GOAL, MIXED, Place, Refused, Sequent, require_no_dual
+from uapc.kernel.wellformed import has_type
+from uapc.syntax.printer import show
 
 Bindings = dict[str, Any]
 Given = tuple[tuple[str, Node], ...]

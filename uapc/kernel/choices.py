@@ -2,19 +2,7 @@
 
 from __future__ import annotations
 
-from uapc.kernel.operations import Operations
-from uapc.kernel.programs import over_all_runs
-from uapc.kernel.rules import rule
-from uapc.kernel.sequent import (
-    ASSUMPTION,
-    GOAL,
-    Path,
-    Place,
-    Refused,
-    Sequent,
-    expect,
-)
-from uapc.syntax.trees import (
+from uapc.check.terms import (
     And,
     Assign,
     AssignAny,
@@ -27,7 +15,19 @@ from uapc.syntax.trees import (
     Or,
     walk,
 )
-from uapc.syntax.variables import is_game
+from uapc.check.variables import is_game
+from uapc.kernel.operations import Operations
+from uapc.kernel.programs import over_all_runs
+from uapc.kernel.rules import rule
+from uapc.kernel.sequent import (
+    ASSUMPTION,
+    GOAL,
+    Path,
+    Place,
+    Refused,
+    Sequent,
+    expect,
+)
 
 
 def _fails_in_one_state(place: Place) -> bool:

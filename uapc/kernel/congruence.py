@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from uapc.check.terms import ATOMS, TRUE, Cmp, Equiv, Formula, Term
 from uapc.kernel.operations import Keep, Operations, Renaming, put_term
 from uapc.kernel.rules import rule
 from uapc.kernel.sequent import GOAL, MIXED, Path, Refused, Sequent, expect
 from uapc.syntax.printer import show
-from uapc.syntax.trees import ATOMS, TRUE, Cmp, Equiv, Formula, Term
 
 
 @rule("formula")

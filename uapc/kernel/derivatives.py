@@ -7,11 +7,8 @@ from fractions import Fraction
 from types import MappingProxyType
 
 from uapc.arithmetic.polynomials import number, numeral
-from uapc.kernel.implicit_functions import solved_where
-from uapc.kernel.sequent import Refused
-from uapc.syntax.functions import Abbreviation, Solution, at_arguments, rate, unabbreviated
-from uapc.syntax.printer import show
-from uapc.syntax.trees import (
+from uapc.check.functions import Abbreviation, Solution, at_arguments, rate, unabbreviated
+from uapc.check.terms import (
     ATOMS,
     BUILTINS,
     ONE,
@@ -38,6 +35,9 @@ from uapc.syntax.trees import (
     mask,
     walk,
 )
+from uapc.kernel.implicit_functions import solved_where
+from uapc.kernel.sequent import Refused
+from uapc.syntax.printer import show
 
 Rates = Mapping[str, Term]
 """The derivative of each variable that moves. Every other variable is constant."""

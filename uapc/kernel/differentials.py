@@ -5,13 +5,8 @@ from __future__ import annotations
 from types import MappingProxyType
 
 from uapc.arithmetic.polynomials import number, numeral
-from uapc.kernel.derivatives import atom_derivative, over_atoms, regularity
-from uapc.kernel.operations import Operations
-from uapc.kernel.rules import rewrite
-from uapc.kernel.sequent import Place, Refused, expect
-from uapc.syntax.functions import Solution, rate
-from uapc.syntax.printer import show
-from uapc.syntax.trees import (
+from uapc.check.functions import Solution, rate
+from uapc.check.terms import (
     ATOMS,
     ONE,
     TRUE,
@@ -36,7 +31,12 @@ from uapc.syntax.trees import (
     unmask,
     walk,
 )
-from uapc.syntax.variables import EVERY_VARIABLE, primes, replace
+from uapc.check.variables import EVERY_VARIABLE, primes, replace
+from uapc.kernel.derivatives import atom_derivative, over_atoms, regularity
+from uapc.kernel.operations import Operations
+from uapc.kernel.rules import rewrite
+from uapc.kernel.sequent import Place, Refused, expect
+from uapc.syntax.printer import show
 
 LAWS = ("constant", "variable", "neg", "plus", "minus", "times", "quotient", "power", "call")
 _OPERATORS = MappingProxyType(

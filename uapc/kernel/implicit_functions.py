@@ -18,15 +18,14 @@ from types import MappingProxyType
 
 from uapc.arithmetic.polynomials import number
 from uapc.arithmetic.solver import Unsat, refute
-from uapc.kernel.sequent import Refused
-from uapc.syntax.functions import (
+from uapc.check.functions import (
     LIBRARY,
     TIME,
     Solution,
     component,
     library_name,
 )
-from uapc.syntax.trees import (
+from uapc.check.terms import (
     ONE,
     TRUE,
     ZERO,
@@ -46,7 +45,8 @@ from uapc.syntax.trees import (
     conjuncts,
     mask,
 )
-from uapc.syntax.variables import replace
+from uapc.check.variables import replace
+from uapc.kernel.sequent import Refused
 
 Regularity = Callable[[Node, int], Formula]
 """Where a term is smooth in some variables."""

@@ -12,15 +12,9 @@ from __future__ import annotations
 from functools import lru_cache
 from types import MappingProxyType
 
-from uapc.arithmetic.ideals import cofactors
+from uapc.algebra.ideals import cofactors
 from uapc.arithmetic.polynomials import Polynomial, Ring, generators
-from uapc.kernel.derivatives import Rates, derivative, regularity
-from uapc.kernel.odes import Invariance
-from uapc.kernel.operations import Keep, Operations, Renaming
-from uapc.kernel.rules import rule
-from uapc.kernel.sequent import Refused, Sequent
-from uapc.syntax.printer import show
-from uapc.syntax.trees import (
+from uapc.check.terms import (
     FALSE,
     NEGATED,
     TRUE,
@@ -42,6 +36,12 @@ from uapc.syntax.trees import (
     unmask,
     walk,
 )
+from uapc.kernel.derivatives import Rates, derivative, regularity
+from uapc.kernel.odes import Invariance
+from uapc.kernel.operations import Keep, Operations, Renaming
+from uapc.kernel.rules import rule
+from uapc.kernel.sequent import Refused, Sequent
+from uapc.syntax.printer import show
 
 MAX_DEPTH = 8
 MAX_TERMS = 2000

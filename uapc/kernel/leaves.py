@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from uapc.arithmetic.solver import Sat, Unsat, refute
+from uapc.check.terms import FALSE, TRUE, Formula, Not
 from uapc.kernel.operations import Operations
 from uapc.kernel.rules import rule
 from uapc.kernel.sequent import Refused, Sequent
-from uapc.syntax.trees import FALSE, TRUE, Formula, Not
 
 
 class NotValid(Refused):

@@ -8,14 +8,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import partial, reduce
 
-from uapc.kernel.derivatives import regularity
-from uapc.kernel.odes import is_linear, moving_variables, ode_of, require_no_primes
-from uapc.kernel.operations import Keep, Operations, Renaming
-from uapc.kernel.programs import over_all_runs
-from uapc.kernel.rules import rule
-from uapc.kernel.sequent import Refused, Sequent
-from uapc.syntax.printer import show
-from uapc.syntax.trees import (
+from uapc.check.terms import (
     ODE,
     TRUE,
     And,
@@ -31,7 +24,14 @@ from uapc.syntax.trees import (
     conjunction,
     mask,
 )
-from uapc.syntax.variables import primes
+from uapc.check.variables import primes
+from uapc.kernel.derivatives import regularity
+from uapc.kernel.odes import is_linear, moving_variables, ode_of, require_no_primes
+from uapc.kernel.operations import Keep, Operations, Renaming
+from uapc.kernel.programs import over_all_runs
+from uapc.kernel.rules import rule
+from uapc.kernel.sequent import Refused, Sequent
+from uapc.syntax.printer import show
 
 
 def dot_product(left: Sequence[Term], right: Sequence[Term]) -> Term:

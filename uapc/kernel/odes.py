@@ -10,21 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from uapc.kernel.derivatives import (
-    DERIVED,
-    Rates,
-    atom_derivative,
-    derivative,
-    difference,
-    over_atoms,
-    regularity,
-)
-from uapc.kernel.operations import Keep, Operations, Renaming
-from uapc.kernel.programs import over_all_runs
-from uapc.kernel.rules import rewrite, rule
-from uapc.kernel.sequent import Place, Refused, Sequent, expect
-from uapc.syntax.printer import show
-from uapc.syntax.trees import (
+from uapc.check.terms import (
     ATOMS,
     ODE,
     TRUE,
@@ -45,7 +31,21 @@ from uapc.syntax.trees import (
     Var,
     mask,
 )
-from uapc.syntax.variables import primes
+from uapc.check.variables import primes
+from uapc.kernel.derivatives import (
+    DERIVED,
+    Rates,
+    atom_derivative,
+    derivative,
+    difference,
+    over_atoms,
+    regularity,
+)
+from uapc.kernel.operations import Keep, Operations, Renaming
+from uapc.kernel.programs import over_all_runs
+from uapc.kernel.rules import rewrite, rule
+from uapc.kernel.sequent import Place, Refused, Sequent, expect
+from uapc.syntax.printer import show
 
 
 def ode_of(formula: Formula) -> tuple[ODE, Formula]:

@@ -10,9 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from uapc.kernel.sequent import Refused, Sequent
-from uapc.syntax.printer import show
-from uapc.syntax.trees import (
+from uapc.check.terms import (
     ODE,
     Assign,
     AssignAny,
@@ -34,7 +32,9 @@ from uapc.syntax.trees import (
     unmask,
     walk,
 )
-from uapc.syntax.variables import EVERY_VARIABLE, N, map_free, reads, replace, with_parts
+from uapc.check.variables import EVERY_VARIABLE, N, map_free, reads, replace, with_parts
+from uapc.kernel.sequent import Refused, Sequent
+from uapc.syntax.printer import show
 
 Keep = tuple[int, ...] | None
 """Positions of side formulas; None is all of them."""

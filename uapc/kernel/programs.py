@@ -4,10 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from uapc.kernel.operations import Keep, Operations, Renaming
-from uapc.kernel.rules import rewrite, rule
-from uapc.kernel.sequent import ASSUMPTION, GOAL, Place, Refused, Sequent, expect, require_no_dual
-from uapc.syntax.trees import (
+from uapc.check.terms import (
     ATOMS,
     ODE,
     ONE,
@@ -35,6 +32,9 @@ from uapc.syntax.trees import (
     mask,
     walk,
 )
+from uapc.kernel.operations import Keep, Operations, Renaming
+from uapc.kernel.rules import rewrite, rule
+from uapc.kernel.sequent import ASSUMPTION, GOAL, Place, Refused, Sequent, expect, require_no_dual
 
 _OPAQUE = (*ATOMS, DifferentialFormula)
 

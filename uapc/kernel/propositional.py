@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from uapc.check.terms import And, Equiv, Formula, Imply, Not, Or
 from uapc.kernel.operations import Operations
 from uapc.kernel.rules import rule
 from uapc.kernel.sequent import Refused, Sequent, expect
-from uapc.syntax.trees import And, Equiv, Formula, Imply, Not, Or
 
 
 @rule()

@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-from uapc.kernel.operations import Operations
-from uapc.kernel.rules import rewrite, rule
-from uapc.kernel.sequent import ASSUMPTION, GOAL, Place, Refused, Sequent, expect
-from uapc.syntax.trees import (
+from uapc.check.terms import (
     Assign,
     AssignAny,
     Box,
@@ -17,6 +14,9 @@ from uapc.syntax.trees import (
     Term,
     mask,
 )
+from uapc.kernel.operations import Operations
+from uapc.kernel.rules import rewrite, rule
+from uapc.kernel.sequent import ASSUMPTION, GOAL, Place, Refused, Sequent, expect
 
 
 def _skolemize(goal: Sequent, ops: Operations, at: int, var: str, old: str | None) -> Sequent:

@@ -13,10 +13,10 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import Any, Concatenate, ParamSpec, get_type_hints
 
+from uapc.check.terms import Formula, Node, Term
 from uapc.kernel.operations import Operations
 from uapc.kernel.sequent import Path, Place, Refused, Sequent
 from uapc.kernel.wellformed import HasType, has_type, require_wellformed
-from uapc.syntax.trees import Formula, Node, Term
 
 P = ParamSpec("P")
 ASSUMED = "assume_arithmetic"

@@ -9,9 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from uapc.errors import UapcError
-from uapc.syntax.printer import show
-from uapc.syntax.trees import (
+from uapc.check.terms import (
     ATOMS,
     Box,
     DifferentialFormula,
@@ -25,7 +23,9 @@ from uapc.syntax.trees import (
     Quantifier,
     mask,
 )
-from uapc.syntax.variables import is_game
+from uapc.check.variables import is_game
+from uapc.errors import UapcError
+from uapc.syntax.printer import show
 
 Path = tuple[int, ...]
 T = TypeVar("T")

@@ -7,14 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Literal
 
 from uapc.arithmetic.polynomials import Ring, generators, number
-from uapc.kernel.derivatives import regularity
-from uapc.kernel.odes import moving_variables, ode_of, require_no_primes
-from uapc.kernel.operations import Operations
-from uapc.kernel.programs import over_all_runs
-from uapc.kernel.rules import rewrite
-from uapc.kernel.sequent import GOAL, MIXED, Place, Refused
-from uapc.syntax.printer import show
-from uapc.syntax.trees import (
+from uapc.check.terms import (
     ODE,
     ONE,
     TRUE,
@@ -34,7 +27,14 @@ from uapc.syntax.trees import (
     mask,
     unmask,
 )
-from uapc.syntax.variables import with_parts
+from uapc.check.variables import with_parts
+from uapc.kernel.derivatives import regularity
+from uapc.kernel.odes import moving_variables, ode_of, require_no_primes
+from uapc.kernel.operations import Operations
+from uapc.kernel.programs import over_all_runs
+from uapc.kernel.rules import rewrite
+from uapc.kernel.sequent import GOAL, MIXED, Place, Refused
+from uapc.syntax.printer import show
 
 
 def solution_order(ode: ODE) -> tuple[str, ...] | None:

@@ -4,11 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from uapc.kernel.operations import Operations
-from uapc.kernel.rules import rule
-from uapc.kernel.sequent import Refused, Sequent
-from uapc.syntax.printer import show
-from uapc.syntax.trees import (
+from uapc.check.terms import (
     ATOMS,
     BUILTINS,
     ODE,
@@ -29,7 +25,11 @@ from uapc.syntax.trees import (
     Var,
     mask,
 )
-from uapc.syntax.variables import EVERY_VARIABLE, primes, with_parts
+from uapc.check.variables import EVERY_VARIABLE, primes, with_parts
+from uapc.kernel.operations import Operations
+from uapc.kernel.rules import rule
+from uapc.kernel.sequent import Refused, Sequent
+from uapc.syntax.printer import show
 
 Symbol = tuple[type[Node], str, int]
 

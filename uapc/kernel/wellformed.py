@@ -12,23 +12,24 @@ from functools import cache
 from types import UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
+from uapc.check import functions
+from uapc.check import terms as t
+from uapc.check.terms import BUILTINS, NEGATED, ODE, Equation, Formula, Program
+from uapc.check.variables import is_first_order
 from uapc.kernel.sequent import Refused, Sequent
-from uapc.syntax import functions, trees
 from uapc.syntax.printer import show
-from uapc.syntax.trees import BUILTINS, NEGATED, ODE, Equation, Formula, Program
-from uapc.syntax.variables import is_first_order
 
 HasType = Callable[[Any], bool]
 
 _TREES = frozenset(
     {
-        *(trees.Num, trees.Var, trees.Func, trees.Neg, trees.BinOp, trees.Differential),
-        trees.Interpreted,
-        *(trees.Bool, trees.Cmp, trees.Pred, trees.Sealed, trees.Switch, trees.Variant),
-        *(trees.Not, trees.And, trees.Or, trees.Imply, trees.Equiv, trees.DifferentialFormula),
-        *(trees.Forall, trees.Exists, trees.Box, trees.Diamond),
-        *(trees.Assign, trees.AssignAny, trees.Test, trees.Seq, trees.Choice, trees.Loop),
-        *(trees.Dual, trees.ProgramName, ODE, Equation),
+        *(t.Num, t.Var, t.Func, t.Neg, t.BinOp, t.Differential),
+        t.Interpreted,
+        *(t.Bool, t.Cmp, t.Pred, t.Sealed, t.Switch, t.Variant),
+        *(t.Not, t.And, t.Or, t.Imply, t.Equiv, t.DifferentialFormula),
+        *(t.Forall, t.Exists, t.Box, t.Diamond),
+        *(t.Assign, t.AssignAny, t.Test, t.Seq, t.Choice, t.Loop),
+        *(t.Dual, t.ProgramName, ODE, Equation),
     }
 )
 
@@ -53,7 +54,7 @@ def has_type(annotation: Any) -> HasType:
             and all(test(item) for test, item in zip(tests, value, strict=True))
         )
     kinds = {kind for kind in _TREES if issubclass(kind, annotation)} or {annotation}
-    if annotation is trees.Meaning:
+    if annotation is t.Meaning:
         kinds = {functions.Solution, functions.Abbreviation, functions.Description, functions.Pi}
     if annotation is Program:
         kinds.remove(Equation)  # it is a program only inside an ODE
@@ -73,35 +74,35 @@ def _is_variable(name: str) -> bool:
 def _flaw(node: Any) -> str | None:
     """Why the rules cannot take a node whose fields have the right types."""
     kind = type(node)
-    if kind is trees.BinOp:
+    if kind is t.BinOp:
         return None if node.op in ("+", "-", "*", "/", "^") else f"{node.op!r} is no operator"
-    if kind is trees.Cmp:
+    if kind is t.Cmp:
         return None if node.op in NEGATED else f"{node.op!r} is no relation"
-    if isinstance(node, (trees.Var, trees.Statement, trees.Quantifier)):
+    if isinstance(node, (t.Var, t.Statement, t.Quantifier)):
         return None if _is_variable(str(node.head)) else f"{node.head!r} is no variable"
     # Z3 would take it for an unknown function, and the ODE rules for the built-in one.
-    if kind is trees.Func and len(node.args) not in (0, BUILTINS.get(node.name, len(node.args))):
+    if kind is t.Func and len(node.args) not in (0, BUILTINS.get(node.name, len(node.args))):
         return f"{node.name} has the wrong number of arguments"
-    if kind is trees.Interpreted:
+    if kind is t.Interpreted:
         return _flaw_of_call(node)
     if kind is ODE:
         variables = {equation.var for equation in node.equations if "'" not in equation.var}
         if not variables or len(variables) != len(node.equations):
             return "an ODE needs exactly one equation for each of its variables"
-    if kind is trees.Variant:
+    if kind is t.Variant:
         return "a variant stands only in an annotation"
     # Substitution takes what is inside an atom to depend on the values of its terms alone.
-    if kind in (trees.Sealed, trees.Switch):
+    if kind in (t.Sealed, t.Switch):
         if node.writes:
             return "a formula that counts as one atom cannot bind a variable"
         if not all(map(is_first_order, node.parts)):
             return "a formula that counts as one atom cannot have a modality or a (P)'"
-    if kind is trees.ProgramName:
+    if kind is t.ProgramName:
         return f"{show(node)} is a program without a body"
     return None
 
 
-def _flaw_of_call(call: trees.Interpreted) -> str | None:
+def _flaw_of_call(call: t.Interpreted) -> str | None:
     """A meaning is made of well-formed trees, and depends on the arguments of its call alone."""
     meaning: Any = call.meaning
     kind: Any = type(meaning)
@@ -130,7 +131,7 @@ def require_wellformed(value: object, annotation: bool = False) -> None:
                     raise Refused(f"a {kind.__name__} has the wrong type of {name}")
             if not annotation and (flaw := _flaw(node)):
                 raise Refused(flaw)
-            if kind is ODE or kind is trees.Loop:
+            if kind is ODE or kind is t.Loop:
                 require_wellformed(node.invariants, annotation=True)
             pending += node.parts
 

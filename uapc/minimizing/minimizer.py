@@ -19,6 +19,7 @@ from uapc.analysis.proof_analysis import Analysis
 from uapc.analysis.replay.certification import top_instance
 from uapc.analysis.results import ASSUMED_KINDS, STATEMENT_KINDS, Atom, MutationSet
 from uapc.arithmetic import deadline
+from uapc.check.terms import Bool, Formula, Node
 from uapc.errors import InternalError, OutOfTime
 from uapc.kernel import Proof
 from uapc.minimizing.reproving import prove_without
@@ -26,7 +27,6 @@ from uapc.minimizing.results import Minimal, Verdict
 from uapc.runs.results import Run
 from uapc.runs.search import RunSearch
 from uapc.syntax.printer import show
-from uapc.syntax.trees import Bool, Formula, Node
 
 _FIRST_SECONDS, _MOST_SECONDS = 0.1, 120.0
 _GROWTH = 4

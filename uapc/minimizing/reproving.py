@@ -9,11 +9,11 @@ from dataclasses import replace
 from uapc.analysis.labels.labelling import LabelledProof
 from uapc.analysis.levels import ID, REMOVE, at_level, label_of
 from uapc.arithmetic import deadline
+from uapc.auto.automation import Auto, Hints
+from uapc.check.terms import ODE, TRUE, Formula, Loop, Node, Statement, walk
+from uapc.check.variables import map_atoms
 from uapc.editing.tidying import tidied
 from uapc.kernel import Goal, Proof, Refused, Sequent
-from uapc.syntax.trees import ODE, TRUE, Formula, Loop, Node, Statement, walk
-from uapc.syntax.variables import map_atoms
-from uapc.tactics.auto import Auto, Hints
 from uapc.tactics.basics import attempt
 from uapc.tactics.shapes import is_modal
 

@@ -6,13 +6,8 @@ from collections.abc import Iterator, Sequence
 from functools import reduce
 from typing import Any
 
-from uapc.kernel import Sequent
-from uapc.report.result import EntryResult
-from uapc.syntax.functions import library_name, unabbreviated
-from uapc.syntax.printer import show
-from uapc.syntax.scope import MATH_LIBRARY
-from uapc.syntax.source import printable
-from uapc.syntax.trees import (
+from uapc.check.functions import library_name, unabbreviated
+from uapc.check.terms import (
     BUILTINS,
     FALSE,
     Formula,
@@ -28,7 +23,12 @@ from uapc.syntax.trees import (
     unmask,
     walk,
 )
-from uapc.syntax.variables import with_parts
+from uapc.check.variables import with_parts
+from uapc.kernel import Sequent
+from uapc.report.result import EntryResult
+from uapc.syntax.printer import show
+from uapc.syntax.scope import MATH_LIBRARY
+from uapc.syntax.source import printable
 
 
 def assumed_archive(results: Sequence[EntryResult]) -> str:

@@ -8,10 +8,10 @@ from dataclasses import asdict
 from typing import Any
 
 from uapc.analysis.results import Atom, Mutation, Reason
+from uapc.check.terms import Origin
 from uapc.minimizing.results import Minimal
 from uapc.report.result import EntryResult, Explanation
 from uapc.runs.results import Run
-from uapc.syntax.trees import Origin
 
 SCHEMA_VERSION = 1
 Json = dict[str, Any]

@@ -14,12 +14,12 @@ from uapc.analysis.results import (
     Reason,
     Summary,
 )
+from uapc.check.terms import Origin
 from uapc.errors import InputError
 from uapc.kernel import Sequent
 from uapc.minimizing.results import Minimal
 from uapc.runs.results import Run
 from uapc.syntax.archive import Entry
-from uapc.syntax.trees import Origin
 from uapc.syntax.warnings import ReadingWarning
 
 

@@ -12,6 +12,7 @@ from typing import Any
 from urllib.parse import quote
 
 from uapc.analysis.results import STATEMENT_KINDS, Atom, Mutation
+from uapc.check.terms import Origin
 from uapc.minimizing.results import Minimal
 from uapc.report.outcomes import (
     VERDICT_WORDS,
@@ -25,7 +26,6 @@ from uapc.report.result import EntryResult
 from uapc.report.sarif_rules import RULES
 from uapc.runs.results import Run
 from uapc.syntax.source import Source, printable, without_stray_bytes
-from uapc.syntax.trees import Origin
 
 Json = dict[str, Any]
 

@@ -8,8 +8,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
 
 from uapc.arithmetic import deadline
+from uapc.check.terms import Formula
 from uapc.runs.results import Run
-from uapc.syntax.trees import Formula
 
 if TYPE_CHECKING:
     from uapc.runs.search import RunSearch

@@ -6,14 +6,14 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+from uapc.check.terms import ODE, Cmp, Formula, Term, Var, atoms, unmask, walk
+from uapc.check.variables import free_variables, is_first_order, replace
 from uapc.runs.checking.flows import MAX_STEPS, Duration
 from uapc.runs.checking.paths import Move, Require
 from uapc.runs.checking.replay import Proposal, is_free_symbol, refuted_by_kernel, replay
 from uapc.runs.describing import describe, without_steps
 from uapc.runs.results import Run
 from uapc.runs.unrolling import Flow, Unrolling
-from uapc.syntax.trees import ODE, Cmp, Formula, Term, Var, atoms, unmask, walk
-from uapc.syntax.variables import free_variables, is_first_order, replace
 
 _EARLY = Fraction(15, 16)
 """The share of its expected duration after which an ODE starts to wait for an event."""

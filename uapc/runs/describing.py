@@ -12,15 +12,7 @@ from itertools import accumulate
 from flint import arb, fmpq
 
 from uapc.arithmetic import algebraic
-from uapc.runs.checking.flows import Evolution, polynomial_solutions
-from uapc.runs.checking.paths import Require
-from uapc.runs.checking.replay import Made, start_state
-from uapc.runs.checking.states import State
-from uapc.runs.checking.taylor import polynomial_at
-from uapc.runs.checking.values import Value, Values, evaluate, exact, fraction, precision, truth
-from uapc.runs.results import Broken, Run, RunStep, Sample
-from uapc.syntax.printer import show
-from uapc.syntax.trees import (
+from uapc.check.terms import (
     ODE,
     TRUE,
     And,
@@ -40,6 +32,14 @@ from uapc.syntax.trees import (
     mask,
     walk,
 )
+from uapc.runs.checking.flows import Evolution, polynomial_solutions
+from uapc.runs.checking.paths import Require
+from uapc.runs.checking.replay import Made, start_state
+from uapc.runs.checking.states import State
+from uapc.runs.checking.taylor import polynomial_at
+from uapc.runs.checking.values import Value, Values, evaluate, exact, fraction, precision, truth
+from uapc.runs.results import Broken, Run, RunStep, Sample
+from uapc.syntax.printer import show
 
 _SAMPLES_PER_ODE = 48
 _SAMPLES_PER_RUN = 256

@@ -9,8 +9,8 @@ from fractions import Fraction
 from uapc.arithmetic import algebraic, deadline, normal_form
 from uapc.arithmetic.polynomials import numeral
 from uapc.arithmetic.solver import Model, Sat, refute
-from uapc.syntax.trees import Formula, Term
-from uapc.syntax.variables import replace
+from uapc.check.terms import Formula, Term
+from uapc.check.variables import replace
 
 _SMALL = [Fraction(n) for n in (0, 1, -1, 2, -2)]
 _DIGITS = (1, 2, 3, 5, 8)

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from uapc.syntax.trees import Origin
+from uapc.check.terms import Origin
 
 
 @dataclass(frozen=True, slots=True)

@@ -19,6 +19,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from uapc.arithmetic import deadline
 from uapc.arithmetic.solver import Unsat, refute
+from uapc.check.terms import Dual, Formula, Loop, walk
 from uapc.errors import OutOfTime
 from uapc.runs import solving
 from uapc.runs.candidates import Candidate, start_symbols
@@ -26,7 +27,6 @@ from uapc.runs.checking.paths import Move, Require, ways
 from uapc.runs.results import Run
 from uapc.runs.unrolling import Unrolling
 from uapc.syntax.limits import allow_deep_recursion
-from uapc.syntax.trees import Dual, Formula, Loop, walk
 
 if TYPE_CHECKING:
     from uapc.runs.simulating import Simulator

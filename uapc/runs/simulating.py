@@ -20,12 +20,12 @@ from scipy.optimize import least_squares
 from uapc.arithmetic import deadline
 from uapc.arithmetic.polynomials import numeral
 from uapc.arithmetic.solver import Model, Sat, refute
+from uapc.check.terms import And, Bool, Cmp, Formula, Interpreted, Or, Term, Var, walk
+from uapc.ode.numerics import compiled, is_computable, symbols_of
 from uapc.runs.candidates import Candidate
 from uapc.runs.plain_numbers import pin, roundings
 from uapc.runs.results import Run
 from uapc.runs.unrolling import MOMENTS, Flow, Unrolling
-from uapc.syntax.trees import And, Bool, Cmp, Formula, Interpreted, Or, Term, Var, walk
-from uapc.tactics.ode.numerics import compiled, is_computable, symbols_of
 
 Point = dict[Term, float]
 Vector = Any

@@ -11,11 +11,11 @@ from fractions import Fraction
 from uapc.arithmetic import deadline
 from uapc.arithmetic.polynomials import numeral
 from uapc.arithmetic.solver import Model, Sat, Unknown, Unsat, refute
+from uapc.check.terms import And, BinOp, Cmp, Formula, Not, Or, Term, conjunction, walk
 from uapc.runs.candidates import Candidate
 from uapc.runs.plain_numbers import approximate, pin, plainest, substituted
 from uapc.runs.results import Run
 from uapc.runs.unrolling import Unrolling
-from uapc.syntax.trees import And, BinOp, Cmp, Formula, Not, Or, Term, conjunction, walk
 
 SHORT_RUNS = {Fraction(1): 2, Fraction(1, 10): 2, Fraction(1, 1000): 1000}
 """Durations for a Taylor polynomial, each with the largest value that an unknown may have."""

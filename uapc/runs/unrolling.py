@@ -16,8 +16,7 @@ from typing import Literal
 
 from uapc.arithmetic import deadline
 from uapc.arithmetic.polynomials import number, numeral
-from uapc.runs.checking.paths import Move, Require
-from uapc.syntax.trees import (
+from uapc.check.terms import (
     NEGATED,
     ODE,
     TRUE,
@@ -55,9 +54,10 @@ from uapc.syntax.trees import (
     mask,
     walk,
 )
-from uapc.syntax.variables import replace
-from uapc.tactics.ode.field import Field, subsystem
-from uapc.tactics.ode.numerics import symbols_of
+from uapc.check.variables import replace
+from uapc.ode.field import Field, subsystem
+from uapc.ode.numerics import symbols_of
+from uapc.runs.checking.paths import Move, Require
 
 Terms = Mapping[Term, Term]
 """The value of each variable that has been written, in terms of the unknowns."""

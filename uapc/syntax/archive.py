@@ -8,12 +8,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from uapc.check.terms import Formula, Origin
 from uapc.errors import InputError
 from uapc.syntax.outline import Block, Outline, split
 from uapc.syntax.problem import Reading, read_entry
 from uapc.syntax.scope import Scope
 from uapc.syntax.source import Source, printable, read_source, text_source
-from uapc.syntax.trees import Formula, Origin
 from uapc.syntax.warnings import ReadingWarning
 
 _NEAREST_NAMES = 5

@@ -10,25 +10,25 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import TypeVar, cast
 
+from uapc.check import terms as t
+from uapc.check.functions import LIBRARY
+from uapc.check.terms import Formula, Node, Program, Term
 from uapc.errors import InputError
-from uapc.syntax import trees
 from uapc.syntax.expansion import Dependence, captured_variable
-from uapc.syntax.functions import LIBRARY
 from uapc.syntax.implicit import Defined, name_in_full, read_meaning
 from uapc.syntax.lexer import AMBIGUOUS_ARROW, UNFILLED_BLANK
 from uapc.syntax.limits import MAX_DEPTH, MAX_NODES, TOO_DEEP, TOO_LARGE, check_growth
 from uapc.syntax.names import Names, Place
 from uapc.syntax.phrases import Phrase
 from uapc.syntax.scope import MATH_LIBRARY, Sort, Symbol, placeholders
-from uapc.syntax.trees import Formula, Node, Program, Term
 
 _N = TypeVar("_N", bound=Node)
 
 _CONNECTIVES = {
-    "conjunction": trees.And,
-    "disjunction": trees.Or,
-    "implication": trees.Imply,
-    "equivalence": trees.Equiv,
+    "conjunction": t.And,
+    "disjunction": t.Or,
+    "implication": t.Imply,
+    "equivalence": t.Equiv,
 }
 _RELATIONS = {"less": "<", "greater": ">", "equal": "="}
 _OPERATORS = {"plus": "+", "minus": "-", "times": "*", "over": "/", "power": "^"}
@@ -76,22 +76,22 @@ class Builder:
             case "comparison" | "less" | "greater" | "equal":
                 relation = _RELATIONS.get(kind) or parts[1].text
                 first, second = self.term(parts[0], place), self.term(parts[-1], place)
-                return trees.Cmp(relation, first, second, origin=origin)
+                return t.Cmp(relation, first, second, origin=origin)
             case "parentheses":
                 return self.formula(parts[0], place)
             case "blank":
-                return self._blank(trees.TRUE, phrase, place)
+                return self._blank(t.TRUE, phrase, place)
             case "truth":
-                return trees.Bool(parts[0].text == "true", origin=origin)
+                return t.Bool(parts[0].text == "true", origin=origin)
             case "negation":
-                return trees.Not(self.formula(parts[0], place), origin=origin)
+                return t.Not(self.formula(parts[0], place), origin=origin)
             case "converse":
                 if self._is_term(parts[0], place) or self._is_term(parts[1], place):
                     raise place.error(phrase, AMBIGUOUS_ARROW)
                 left, right = self.formula(parts[0], place), self.formula(parts[1], place)
-                return trees.Imply(right, left, origin=origin)
+                return t.Imply(right, left, origin=origin)
             case "box" | "diamond":
-                modality = trees.Box if kind == "box" else trees.Diamond
+                modality = t.Box if kind == "box" else t.Diamond
                 program = self.program(parts[0], place)
                 body = self.formula(parts[1], place.after(parts[0]))
                 return modality(program, body, origin=origin)
@@ -99,7 +99,7 @@ class Builder:
                 return self._quantified(phrase, place)
             case "primed" if parts[0].kind != "name":
                 body = self.formula(parts[0], place)
-                primed = trees.DifferentialFormula(body, origin=origin)
+                primed = t.DifferentialFormula(body, origin=origin)
                 return self._primed(primed, body, phrase, place)
             case "marked":
                 return self._mark(self.formula(parts[1], place), phrase, place)
@@ -123,7 +123,7 @@ class Builder:
             else:
                 name, inner = self.names.quantify(variable.parts[0], inner)
                 variables.append(name)
-        quantifier = trees.Forall if phrase.kind == "forall" else trees.Exists
+        quantifier = t.Forall if phrase.kind == "forall" else t.Exists
         result = self.formula(phrase.parts[1], inner)
         for name in variables:  # the last name of a list is the outermost
             result = quantifier(name, result, origin=place.origin(phrase))
@@ -137,30 +137,30 @@ class Builder:
             case "name" if parts[0].text in place.arguments:
                 return place.argument(parts[0].text, phrase)
             case "name" if self.names.is_variable(parts[0].text, place):
-                return trees.Var(self.names.variable(parts[0], place), origin=place.origin(phrase))
+                return t.Var(self.names.variable(parts[0], place), origin=place.origin(phrase))
             case "call" if len(parts) == 1 and self._is_variable_as_constant(parts[0].text, place):
-                return trees.Var(parts[0].text, origin=place.origin(phrase))
+                return t.Var(parts[0].text, origin=place.origin(phrase))
             case "name" | "call":
                 return cast(Term, self._use("function", phrase, place))
             case "number":
-                return trees.Num(Fraction(parts[0].text), origin=place.origin(phrase))
+                return t.Num(Fraction(parts[0].text), origin=place.origin(phrase))
             case "plus" | "minus" | "power":
                 left, right = self.term(parts[0], place), self.term(parts[1], place)
-                return trees.BinOp(_OPERATORS[kind], left, right, origin=place.origin(phrase))
+                return t.BinOp(_OPERATORS[kind], left, right, origin=place.origin(phrase))
             case "times" | "over":
                 return self._product(phrase, place)
             case "sign":
-                return trees.Neg(self.term(parts[0], place), origin=place.origin(phrase))
+                return t.Neg(self.term(parts[0], place), origin=place.origin(phrase))
             case "parentheses" if parts[0].kind == "sign" and parts[0].parts[0].kind == "number":
                 value = -Fraction(parts[0].parts[0].parts[0].text)
-                return trees.Num(value, origin=place.origin(phrase))
+                return t.Num(value, origin=place.origin(phrase))
             case "parentheses":
                 return self.term(parts[0], place)
             case "primed":
                 inner, origin = self.term(parts[0], place), place.origin(phrase)
-                primed: Term = trees.Differential(inner, origin=origin)
-                if parts[0].kind == "name" and isinstance(inner, trees.Var) and _plain(inner):
-                    primed = trees.Var(inner.name + "'", origin=origin)
+                primed: Term = t.Differential(inner, origin=origin)
+                if parts[0].kind == "name" and isinstance(inner, t.Var) and _plain(inner):
+                    primed = t.Var(inner.name + "'", origin=origin)
                 return self._primed(primed, inner, phrase, place)
             case "dot":
                 return self._placeholder(phrase, place)
@@ -169,7 +169,7 @@ class Builder:
             case "characterised_call":
                 return self._described_call(phrase, place)
             case "blank":
-                return self._blank(trees.ZERO, phrase, place)
+                return self._blank(t.ZERO, phrase, place)
             case "pair":
                 raise place.error(phrase, "a pair can only be the last argument of a call")
         raise place.error(phrase, "expected a term, but this is a formula")
@@ -180,7 +180,7 @@ class Builder:
     def _primed(self, primed: _N, operand: Node, phrase: Phrase, place: Place) -> _N:
         # A quantifier binds x but not x', so renaming the one would misread the other.
         if clash := operand.names & place.displaced:
-            name = trees.unmask(clash)[0]
+            name = t.unmask(clash)[0]
             raise place.error(
                 phrase, f"a quantifier would capture an argument, and with it {name}'"
             )
@@ -209,21 +209,21 @@ class Builder:
     ) -> Term:
         """The product from an index on, with `first` in place of the factor at that index."""
 
-        def origin(last: Phrase) -> trees.Origin | None:
+        def origin(last: Phrase) -> t.Origin | None:
             return place.origin(Phrase("", first.start, last.end, []))
 
         last = factors[-1][1]
         if first.kind == "sign":
             rest = self._factors(factors, index, first.parts[0], place)
-            return trees.Neg(rest, origin=origin(last))
+            return t.Neg(rest, origin=origin(last))
         result = self.term(first, place)
         for at in range(index + 1, len(factors)):
             op, factor = factors[at]
             following = factors[at + 1][0] if at + 1 < len(factors) else None
             if factor.kind == "sign" and following and (op, following) != ("/", "*"):
                 rest = self._factors(factors, at, factor, place)
-                return trees.BinOp(op, result, rest, origin=origin(last))
-            result = trees.BinOp(op, result, self.term(factor, place), origin=origin(factor))
+                return t.BinOp(op, result, rest, origin=origin(last))
+            result = t.BinOp(op, result, self.term(factor, place), origin=origin(factor))
         return result
 
     def _placeholder(self, phrase: Phrase, place: Place) -> Term:
@@ -242,31 +242,31 @@ class Builder:
         origin = place.origin(phrase)
         match kind:
             case "sequence" | "choice":
-                compound = trees.Seq if kind == "sequence" else trees.Choice
+                compound = t.Seq if kind == "sequence" else t.Choice
                 left = self.program(parts[0], place)
                 following = place.after(parts[0]) if kind == "sequence" else place
                 return compound(left, self.program(parts[1], following), origin=origin)
             case "assignment":
                 name = self._written(parts[0], place)
-                return trees.Assign(name, self.term(parts[1], place), origin=origin)
+                return t.Assign(name, self.term(parts[1], place), origin=origin)
             case "any_assignment":
-                return trees.AssignAny(self._written(parts[0], place), origin=origin)
+                return t.AssignAny(self._written(parts[0], place), origin=origin)
             case "test":
-                return trees.Test(self.formula(parts[0], place), origin=origin)
+                return t.Test(self.formula(parts[0], place), origin=origin)
             case "group":
                 return self.program(parts[0], place)
             case "blank":
-                return self._blank(trees.Test(trees.TRUE), phrase, place)
+                return self._blank(t.Test(t.TRUE), phrase, place)
             case "loop":
                 if parts[0].kind == "ode":
                     self._warn_of_refusal(phrase, "a loop directly around an ODE", "{{x'=1}}*")
-                return trees.Loop(self.program(parts[0], place.during(phrase)), origin=origin)
+                return t.Loop(self.program(parts[0], place.during(phrase)), origin=origin)
             case "ode":
                 equations = self.equations(parts[0], place)
-                domain = self.formula(parts[1], place) if len(parts) > 1 else trees.TRUE
+                domain = self.formula(parts[1], place) if len(parts) > 1 else t.TRUE
                 if _has_prime(domain):
                     self._note("a prime in the domain of an ODE")
-                return trees.ODE(equations, domain, origin=origin)
+                return t.ODE(equations, domain, origin=origin)
             case "annotated":
                 return self._annotated(phrase, place)
             case "conditional":
@@ -277,11 +277,11 @@ class Builder:
                 return self._mark(self.program(parts[1], place), phrase, place)
         return self._game(phrase, place)
 
-    def equations(self, phrase: Phrase, place: Place) -> tuple[trees.Equation, ...]:
-        equations: dict[str, trees.Equation] = {}
+    def equations(self, phrase: Phrase, place: Place) -> tuple[t.Equation, ...]:
+        equations: dict[str, t.Equation] = {}
         for equation in phrase.parts:
             if equation.kind == "blank":
-                self._blank(trees.TRUE, equation, place)
+                self._blank(t.TRUE, equation, place)
                 continue
             variable, right_side = equation.parts
             name = self.names.written(variable, place, with_prime=True)
@@ -290,7 +290,7 @@ class Builder:
             term = self.term(right_side, place)
             if _has_prime(term):
                 self._note("a prime on the right side of a differential equation")
-            equations[name] = trees.Equation(name, term, origin=place.origin(equation))
+            equations[name] = t.Equation(name, term, origin=place.origin(equation))
         return tuple(equations.values())
 
     def _written(self, variable: Phrase, place: Place) -> str:
@@ -300,13 +300,13 @@ class Builder:
     def _annotated(self, phrase: Phrase, place: Place) -> Program:
         annotated, annotation, arguments = phrase.parts
         program = self.program(annotated, place)
-        if not isinstance(program, trees.Loop | trees.ODE):
+        if not isinstance(program, t.Loop | t.ODE):
             raise place.error(annotation, f"{annotation.text} must follow a loop or an ODE")
         inside = replace(place, in_annotation=True)
         filled_in = [part for part in arguments.parts if self._is_filled_in(part)]
         formulas = tuple([self.formula(argument, inside) for argument in filled_in])
         if annotation.text == "@variant":
-            formulas = tuple(map(trees.Variant, formulas))
+            formulas = tuple(map(t.Variant, formulas))
         invariants = program.invariants + formulas
         return replace(program, invariants=invariants, origin=place.origin(phrase))
 
@@ -320,23 +320,23 @@ class Builder:
         written, then, *otherwise = phrase.parts
         whole, origin = place.origin(phrase), place.origin(written)
         condition = self.formula(written, place)
-        holds = trees.Test(condition, origin=origin)
-        first = trees.Seq(holds, self.program(then, place), origin=whole)
-        second: Program = trees.Test(trees.Not(condition, origin=origin), origin=origin)
+        holds = t.Test(condition, origin=origin)
+        first = t.Seq(holds, self.program(then, place), origin=whole)
+        second: Program = t.Test(t.Not(condition, origin=origin), origin=origin)
         if otherwise:
             if otherwise[0].kind == "conditional":
                 self._warn_of_refusal(otherwise[0], "'else if'", "else { if … }")
-            second = trees.Seq(second, self.program(otherwise[0], place), origin=whole)
-        return trees.Choice(first, second, origin=whole)
+            second = t.Seq(second, self.program(otherwise[0], place), origin=whole)
+        return t.Choice(first, second, origin=whole)
 
     def _game(self, phrase: Phrase, place: Place) -> Program:
         origin = place.origin(phrase)
         place = place.during(phrase) if phrase.kind == "demonic_loop" else place
-        duals = [trees.Dual(self.program(part, place), origin=origin) for part in phrase.parts]
+        duals = [t.Dual(self.program(part, place), origin=origin) for part in phrase.parts]
         if phrase.kind == "demonic_loop":
-            return trees.Dual(trees.Loop(duals[0], origin=origin), origin=origin)
+            return t.Dual(t.Loop(duals[0], origin=origin), origin=origin)
         if phrase.kind == "demonic_choice":
-            return trees.Dual(trees.Choice(duals[0], duals[1], origin=origin), origin=origin)
+            return t.Dual(t.Choice(duals[0], duals[1], origin=origin), origin=origin)
         return duals[0]
 
     # Names
@@ -359,12 +359,12 @@ class Builder:
         if symbol.interpretation is not None or (symbol.imported and name.text in LIBRARY):
             meaning, constants = self.meaning(symbol)
             arguments += constants
-            return trees.Interpreted(name.text, meaning, arguments, origin=place.origin(phrase))
+            return t.Interpreted(name.text, meaning, arguments, origin=place.origin(phrase))
         self._note(symbol.unsupported)
         if sort == "program":
             self._note(f"the uninterpreted program '{name.text}'")
-            return trees.ProgramName(name.text, origin=place.origin(phrase))
-        application = trees.Func if sort == "function" else trees.Pred
+            return t.ProgramName(name.text, origin=place.origin(phrase))
+        application = t.Func if sort == "function" else t.Pred
         return application(name.text, arguments, origin=place.origin(phrase))
 
     def meaning(self, symbol: Symbol) -> Defined:
@@ -398,7 +398,7 @@ class Builder:
         repeats = declared and declared.interpretation and self.meaning(declared) == defined
         shown = name.text if repeats else name_in_full(name.text, defined)
         meaning, constants = defined
-        return trees.Interpreted(shown, meaning, arguments + constants, origin=place.origin(phrase))
+        return t.Interpreted(shown, meaning, arguments + constants, origin=place.origin(phrase))
 
     def _grow(self, names: list[str], use: Phrase, place: Place) -> None:
         """Refuse a use of some definitions before it is expanded, if it would be too large."""
@@ -451,7 +451,7 @@ class Builder:
         self.unsupported = self.unsupported or construct
 
 
-def _plain(variable: trees.Var) -> bool:
+def _plain(variable: t.Var) -> bool:
     return not variable.name.endswith("'")
 
 
@@ -460,11 +460,11 @@ def _has_prime(root: Node) -> bool:
     pending, seen = [root], set()
     while pending:
         node = pending.pop()
-        if isinstance(node, trees.Differential | trees.DifferentialFormula):
+        if isinstance(node, t.Differential | t.DifferentialFormula):
             return True
-        if isinstance(node, trees.Var) and not _plain(node):
+        if isinstance(node, t.Var) and not _plain(node):
             return True
-        if id(node) not in seen and not isinstance(node, trees.ODE):
+        if id(node) not in seen and not isinstance(node, t.ODE):
             seen.add(id(node))
             pending += node.parts
     return False

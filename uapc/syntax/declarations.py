@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from uapc.check.terms import BUILTINS
 from uapc.syntax.limits import MAX_DEFINITION_DEPTH
 from uapc.syntax.phrases import Phrase, read_phrase
 from uapc.syntax.scope import MATH_LIBRARY, Growth, Scope, Sort, Symbol, placeholders
 from uapc.syntax.source import Source
-from uapc.syntax.trees import BUILTINS
 
 _SORTS: dict[str, Sort] = {
     "Real": "function",

@@ -13,8 +13,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from uapc.syntax.phrases import Phrase
-from uapc.syntax.trees import (
+from uapc.check.terms import (
     ODE,
     Differential,
     Loop,
@@ -27,6 +26,7 @@ from uapc.syntax.trees import (
     unmask,
     walk,
 )
+from uapc.syntax.phrases import Phrase
 
 _WRITES = ("assignment", "any_assignment")
 _WRAPPERS = ("group", "dual", "annotated")

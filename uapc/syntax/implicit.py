@@ -6,14 +6,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from uapc.syntax import functions, trees, variables
-from uapc.syntax.functions import TIME, VALUE, Abbreviation, Description, Solution
+from uapc.check import functions, variables
+from uapc.check import terms as t
+from uapc.check.functions import TIME, VALUE, Abbreviation, Description, Solution
+from uapc.check.terms import Meaning, Node, Term
 from uapc.syntax.names import Place
 from uapc.syntax.phrases import Phrase
 from uapc.syntax.printer import show
 from uapc.syntax.scope import Symbol, placeholders
 from uapc.syntax.source import Source
-from uapc.syntax.trees import Meaning, Node, Term
 
 if TYPE_CHECKING:
     from uapc.syntax.builder import Builder
@@ -38,7 +39,7 @@ def name_in_full(name: str, defined: Defined) -> str:
     meaning, constants = defined
     (body,) = functions.trees_of(meaning)
     if isinstance(body, Term):
-        body = trees.Cmp("=", VALUE, body)
+        body = t.Cmp("=", VALUE, body)
     numbered = enumerate(constants, meaning.arity + 1)
     body = variables.replace(body, {functions.placeholder(i): c for i, c in numbered})
     return f"{name}<< {show(body, bare_constants=False)} >>"
@@ -70,9 +71,9 @@ def _solution(builder: Builder, name: str, declaration: Phrase, place: Place) ->
         _require_closed(side[written], allowed, right_side, place)
     if missing := [function for function in names if function not in initial.keys() & rates]:
         raise place.error(body, f"'{missing[0]}' needs an initial value and an equation")
-    if (time in initial) != (time in rates) or rates.get(time, trees.ONE) != trees.ONE:
+    if (time in initial) != (time in rates) or rates.get(time, t.ONE) != t.ONE:
         raise place.error(body, f"give both a start for {time} and {time}'=1, or neither")
-    parts = [initial.get(time, trees.ZERO), *(side[n] for side in (initial, rates) for n in names)]
+    parts = [initial.get(time, t.ZERO), *(side[n] for side in (initial, rates) for n in names)]
     constants = _constants(parts, 1)
     start, *rest = (variables.replace(part, constants) for part in parts)
     starts, sides = tuple(rest[: len(names)]), tuple(rest[len(names) :])
@@ -87,7 +88,7 @@ def _description(builder: Builder, names: Sequence[str], phrase: Phrase, place: 
     _require_closed(builder.checked(body, phrase, place), dots, phrase, place)
     constants = _constants([body], len(names))
     match body := variables.replace(body, constants):
-        case trees.Cmp(op="=") if body.left == VALUE and not body.right.names & VALUE.names:
+        case t.Cmp(op="=") if body.left == VALUE and not body.right.names & VALUE.names:
             return Abbreviation(len(names), body.right), tuple(constants)
     return Description(len(names), body), tuple(constants)
 
@@ -114,9 +115,9 @@ def _statements(program: Phrase) -> list[Phrase]:
 
 def _require_closed(node: Node, allowed: Sequence[Term], phrase: Phrase, place: Place) -> None:
     """A meaning may depend on nothing that a call does not pass to it."""
-    free = variables.free_variables(node) & ~trees.mask(*(str(term.head) for term in allowed))
+    free = variables.free_variables(node) & ~t.mask(*(str(term.head) for term in allowed))
     if free:
-        name = trees.unmask(free)[0]
+        name = t.unmask(free)[0]
         what = "a variable" if name.startswith(".") else f"the variable {name}"
         raise place.error(phrase, f"the definition of this function cannot use {what} here")
     if part := functions.unfixed_part(variables.replace(node, _constants([node], 0))):
@@ -126,6 +127,6 @@ def _require_closed(node: Node, allowed: Sequence[Term], phrase: Phrase, place: 
 
 def _constants(nodes: Sequence[Node], arity: int) -> dict[Term, Term]:
     """A placeholder for each constant, after those of the written arguments."""
-    parts = (part for node in nodes for part in trees.walk(node))
-    found = dict.fromkeys(part for part in parts if isinstance(part, trees.Func) and not part.args)
+    parts = (part for node in nodes for part in t.walk(node))
+    found = dict.fromkeys(part for part in parts if isinstance(part, t.Func) and not part.args)
     return {constant: functions.placeholder(i) for i, constant in enumerate(found, arity + 1)}

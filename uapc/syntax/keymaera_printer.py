@@ -2,29 +2,29 @@
 
 from __future__ import annotations
 
-from uapc.syntax import trees
+from uapc.check import terms as t
+from uapc.check.terms import Node, Program
 from uapc.syntax.limits import allow_deep_recursion
 from uapc.syntax.printer import show
-from uapc.syntax.trees import Node, Program
 
 # How loosely each operator binds.
 _POWER, _PRODUCT, _SIGN, _SUM, _COMPARISON, _BINDER, _NOT, _AND, _OR, _IMPLY, _EQUIV = range(1, 12)
 _SEQUENCE, _CHOICE = 12, 13
 _TERM_LEVELS = {"^": _POWER, "*": _PRODUCT, "/": _PRODUCT, "+": _SUM, "-": _SUM}
 _OPERATORS: dict[type, tuple[str, int]] = {
-    trees.Neg: ("-", _SIGN),
-    trees.Cmp: ("", _COMPARISON),
-    trees.Forall: ("\\forall ", _BINDER),
-    trees.Exists: ("\\exists ", _BINDER),
-    trees.Box: ("[]", _BINDER),
-    trees.Diamond: ("<>", _BINDER),
-    trees.Not: ("!", _NOT),
-    trees.And: ("&", _AND),
-    trees.Or: ("|", _OR),
-    trees.Imply: ("->", _IMPLY),
-    trees.Equiv: ("<->", _EQUIV),
-    trees.Seq: ("", _SEQUENCE),
-    trees.Choice: ("++", _CHOICE),
+    t.Neg: ("-", _SIGN),
+    t.Cmp: ("", _COMPARISON),
+    t.Forall: ("\\forall ", _BINDER),
+    t.Exists: ("\\exists ", _BINDER),
+    t.Box: ("[]", _BINDER),
+    t.Diamond: ("<>", _BINDER),
+    t.Not: ("!", _NOT),
+    t.And: ("&", _AND),
+    t.Or: ("|", _OR),
+    t.Imply: ("->", _IMPLY),
+    t.Equiv: ("<->", _EQUIV),
+    t.Seq: ("", _SEQUENCE),
+    t.Choice: ("++", _CHOICE),
 }
 
 
@@ -35,9 +35,9 @@ def spell(node: Node, games: frozenset[str] = frozenset()) -> str:
 
 
 def _level(node: Node) -> int:
-    while isinstance(node, trees.Sealed):
+    while isinstance(node, t.Sealed):
         node = node.body
-    if isinstance(node, trees.BinOp):
+    if isinstance(node, t.BinOp):
         return _TERM_LEVELS[node.op]
     return _OPERATORS.get(type(node), ("", 0))[1]
 
@@ -55,31 +55,31 @@ class _Speller:
     def text(self, node: Node) -> str:
         symbol, level = _OPERATORS.get(type(node), ("", 0))[0], _level(node)
         match node:
-            case trees.Func() | trees.Pred():
+            case t.Func() | t.Pred():
                 return f"{node.name}({','.join([self.text(part) for part in node.args])})"
-            case trees.Interpreted():
-                return self.text(trees.Func(node.name, node.written_args))
-            case trees.BinOp():
+            case t.Interpreted():
+                return self.text(t.Func(node.name, node.written_args))
+            case t.BinOp():
                 left, right = (level - 1, level) if node.op == "^" else (level, level - 1)
                 return self._within(node.left, left) + node.op + self._within(node.right, right)
-            case trees.Cmp():
+            case t.Cmp():
                 relation = " < " if node.op == "<" else node.op
                 return self.text(node.left) + relation + self.text(node.right)
-            case trees.Connective() | trees.Compound():
-                right = level - isinstance(node, trees.Equiv)
+            case t.Connective() | t.Compound():
+                right = level - isinstance(node, t.Equiv)
                 return self._within(node.left, level - 1) + symbol + self._within(node.right, right)
-            case trees.Neg() if _level(node.term) and self.text(node.term).startswith("("):
+            case t.Neg() if _level(node.term) and self.text(node.term).startswith("("):
                 return f"-({self.text(node.term)})"
-            case trees.Neg() | trees.Not():
+            case t.Neg() | t.Not():
                 return symbol + self._within(node.parts[0], level)
-            case trees.Quantifier():
+            case t.Quantifier():
                 return f"{symbol}{node.var} {self._within(node.body, level)}"
-            case trees.Modality():
+            case t.Modality():
                 body = self._within(node.body, level)
                 return symbol[0] + self.text(node.program) + symbol[1] + body
-            case trees.Differential() | trees.DifferentialFormula():
+            case t.Differential() | t.DifferentialFormula():
                 return f"({self.text(node.parts[0])})'"
-            case trees.Sealed():
+            case t.Sealed():
                 return self.text(node.body)
             case Program():
                 return self._statement(node)
@@ -87,20 +87,20 @@ class _Speller:
 
     def _statement(self, program: Program) -> str:
         match program:
-            case trees.Assign():
+            case t.Assign():
                 return f"{program.var}:={self.text(program.term)};"
-            case trees.Equation():
+            case t.Equation():
                 return f"{program.var}'={self.text(program.term)}"
-            case trees.Test():
+            case t.Test():
                 return f"?{self.text(program.formula)};"
-            case trees.ODE():
+            case t.ODE():
                 system = ",".join([self.text(equation) for equation in program.equations])
-                domain = "" if program.domain == trees.TRUE else "&" + self.text(program.domain)
+                domain = "" if program.domain == t.TRUE else "&" + self.text(program.domain)
                 return f"{{{system}{domain}}}"
-            case trees.Loop():
+            case t.Loop():
                 return f"{{{self.text(program.body)}}}*"
-            case trees.Dual():
+            case t.Dual():
                 return f"{{{self.text(program.body)}}}^@"
-            case trees.ProgramName():
+            case t.ProgramName():
                 return program.name + (";" if program.name in self._games else "{|^@|};")
         return show(program)

@@ -9,8 +9,8 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
+from uapc.check.terms import ODE, BinOp, Loop, Neg, Node, Num
 from uapc.errors import InputError
-from uapc.syntax.trees import ODE, BinOp, Loop, Neg, Node, Num
 
 MAX_FILE_BYTES = 10_000_000
 MAX_DEPTH = 25_000

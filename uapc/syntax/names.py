@@ -7,12 +7,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
 
+from uapc.check.terms import BUILTINS, Origin, Term, Var, mask
 from uapc.errors import InputError
 from uapc.syntax.expansion import may_write, must_write, written_or_differentiated
 from uapc.syntax.phrases import Phrase
 from uapc.syntax.scope import MATH_LIBRARY, Scope, Sort, Symbol, placeholders
 from uapc.syntax.source import Source
-from uapc.syntax.trees import BUILTINS, Origin, Term, Var, mask
 from uapc.syntax.undeclared import BoundNames
 from uapc.syntax.warnings import Warnings
 

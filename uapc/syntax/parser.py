@@ -7,13 +7,13 @@ no node has an origin.
 
 from __future__ import annotations
 
+from uapc.check.terms import Equation, Formula, Node, Program, Term
 from uapc.syntax.builder import Builder
 from uapc.syntax.limits import allow_deep_recursion
 from uapc.syntax.names import Names, Place
 from uapc.syntax.phrases import Phrase, read_phrase
 from uapc.syntax.scope import Scope
 from uapc.syntax.source import text_source
-from uapc.syntax.trees import Equation, Formula, Node, Program, Term
 
 
 def parse_formula(text: str, scope: Scope | None = None, *, offset: int | None = None) -> Formula:

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable
 from decimal import Decimal
 from fractions import Fraction
 
-from uapc.syntax import trees
+from uapc.check import terms as t
+from uapc.check.terms import Formula, Node, Program, Term
 from uapc.syntax.limits import allow_deep_recursion
-from uapc.syntax.trees import Formula, Node, Program, Term
 
 # How tightly each kind of term and formula binds.
 _SUM, _SIGN, _PRODUCT, _POWER, _PRIMARY = range(5)
@@ -16,10 +16,10 @@ _EQUIV, _IMPLY, _OR, _AND, _COMPARISON, _PREFIX = range(6)
 
 _OPERATORS = {"+": _SUM, "-": _SUM, "*": _PRODUCT, "/": _PRODUCT, "^": _POWER}
 _CONNECTIVES: dict[type, tuple[str, int]] = {
-    trees.Equiv: (" <-> ", _EQUIV),
-    trees.Imply: (" -> ", _IMPLY),
-    trees.Or: (" | ", _OR),
-    trees.And: (" & ", _AND),
+    t.Equiv: (" <-> ", _EQUIV),
+    t.Imply: (" -> ", _IMPLY),
+    t.Or: (" | ", _OR),
+    t.And: (" & ", _AND),
 }
 
 
@@ -51,10 +51,10 @@ def show(
 def _differentiated_constants(root: Node) -> int:
     """The constants that would mean something else if they were read as variables."""
     found = 0
-    for node in trees.walk(root):
-        if isinstance(node, trees.Differential | trees.DifferentialFormula):
-            inside = (part for part in trees.walk(node) if isinstance(part, trees.Func))
-            found |= trees.mask(*(part.name for part in inside if not part.args))
+    for node in t.walk(root):
+        if isinstance(node, t.Differential | t.DifferentialFormula):
+            inside = (part for part in t.walk(node) if isinstance(part, t.Func))
+            found |= t.mask(*(part.name for part in inside if not part.args))
     return found
 
 
@@ -76,11 +76,11 @@ class _Printer:
     def term(self, term: Term, context: int) -> None:
         if _term_level(term) < context:
             self._parenthesised(term)
-        elif isinstance(term, trees.Var):
+        elif isinstance(term, t.Var):
             self.write(term.name)
-        elif isinstance(term, trees.Num):
+        elif isinstance(term, t.Num):
             self.write(_number(term.value))
-        elif isinstance(term, trees.BinOp):
+        elif isinstance(term, t.BinOp):
             level = _OPERATORS[term.op]
             self.term(term.left, _PRIMARY if term.op == "^" else level)
             self.write(term.op)
@@ -90,17 +90,17 @@ class _Printer:
                 self.term(term.right, _PRODUCT)
             else:
                 self.term(term.right, min(level + 1, _POWER))
-        elif isinstance(term, trees.Neg):
+        elif isinstance(term, t.Neg):
             self.write("-")
             self.term(term.term, _PRODUCT)
-        elif isinstance(term, trees.Func | trees.Interpreted):
-            arguments = term.args if isinstance(term, trees.Func) else term.written_args
+        elif isinstance(term, t.Func | t.Interpreted):
+            arguments = term.args if isinstance(term, t.Func) else term.written_args
             bare = self.bare_constants and not term.name.endswith(">>")
-            if arguments or not bare or self.never_bare & trees.mask(term.name):
+            if arguments or not bare or self.never_bare & t.mask(term.name):
                 self._application(term.name, arguments)
             else:
                 self.write(term.name)
-        elif isinstance(term, trees.Differential):
+        elif isinstance(term, t.Differential):
             self._parenthesised(term.term)
             self.write("'")
 
@@ -126,27 +126,27 @@ class _Printer:
             self.write("(")
             self.formula(formula, _EQUIV)
             self.write(")")
-        elif isinstance(formula, trees.ATOMS):
+        elif isinstance(formula, t.ATOMS):
             self._atom(formula)
-        elif isinstance(formula, trees.Connective):
+        elif isinstance(formula, t.Connective):
             symbol, level = _CONNECTIVES[type(formula)]
             self.formula(formula.left, max(level + 1, _OR))
             self.write(symbol)
             self.formula(formula.right, _OR if level == _EQUIV else level)
-        elif isinstance(formula, trees.Modality):
-            opening, closing = "[]" if isinstance(formula, trees.Box) else "<>"
+        elif isinstance(formula, t.Modality):
+            opening, closing = "[]" if isinstance(formula, t.Box) else "<>"
             self.write(opening)
             self.program(formula.program)
             self.write(closing)
             self.formula(formula.body, _COMPARISON)
-        elif isinstance(formula, trees.Not):
+        elif isinstance(formula, t.Not):
             self.write("!")
             self.formula(formula.body, _PREFIX)
-        elif isinstance(formula, trees.Quantifier):
-            word = "\\forall" if isinstance(formula, trees.Forall) else "\\exists"
+        elif isinstance(formula, t.Quantifier):
+            word = "\\forall" if isinstance(formula, t.Forall) else "\\exists"
             self.write(f"{word} {formula.var} ")
             self.formula(formula.body, _PREFIX)
-        elif isinstance(formula, trees.DifferentialFormula):
+        elif isinstance(formula, t.DifferentialFormula):
             self.write("(")
             self.formula(formula.body, _EQUIV)
             self.write(")'")
@@ -154,57 +154,57 @@ class _Printer:
     def _atom(self, atom: Node) -> None:
         # What a sealed atom holds is no atom of its own.
         start, decorate, self.decorate = len(self.pieces), self.decorate, None
-        if isinstance(atom, trees.Cmp):
+        if isinstance(atom, t.Cmp):
             self.term(atom.left, _SUM)
             self.write(" < " if atom.op == "<" and _starts_with_sign(atom.right) else atom.op)
             self.term(atom.right, _SUM)
-        elif isinstance(atom, trees.Assign):
+        elif isinstance(atom, t.Assign):
             self.write(atom.var + ":=")
             self.term(atom.term, _SUM)
             self.write(";")
-        elif isinstance(atom, trees.Equation):
+        elif isinstance(atom, t.Equation):
             self.write(atom.var + "'=")
             self.term(atom.term, _SUM)
-        elif isinstance(atom, trees.AssignAny):
+        elif isinstance(atom, t.AssignAny):
             self.write(atom.var + ":=*;")
-        elif isinstance(atom, trees.Bool):
+        elif isinstance(atom, t.Bool):
             self.write("true" if atom.value else "false")
-        elif isinstance(atom, trees.Pred):
+        elif isinstance(atom, t.Pred):
             self._application(atom.name, atom.args)
-        elif isinstance(atom, trees.Sealed):
+        elif isinstance(atom, t.Sealed):
             self.formula(atom.body, _EQUIV)
-        elif isinstance(atom, trees.Switch):
-            flag = trees.Pred(atom.flag)
-            cases = trees.Imply(flag, atom.on), trees.Imply(trees.Not(flag), atom.off)
-            self.formula(trees.conjunction(cases), _EQUIV)
+        elif isinstance(atom, t.Switch):
+            flag = t.Pred(atom.flag)
+            cases = t.Imply(flag, atom.on), t.Imply(t.Not(flag), atom.off)
+            self.formula(t.conjunction(cases), _EQUIV)
         self.decorate = decorate
         if decorate is not None:
             self.pieces[start:] = [decorate(atom, "".join(self.pieces[start:]))]
 
     def program(self, program: Program) -> None:
-        if isinstance(program, trees.Statement):
+        if isinstance(program, t.Statement):
             self._atom(program)
-        elif isinstance(program, trees.Seq):
-            self._braced(program.left, isinstance(program.left, trees.Compound))
-            self._braced(program.right, isinstance(program.right, trees.Choice))
-        elif isinstance(program, trees.Choice):
-            self._braced(program.left, isinstance(program.left, trees.Choice))
+        elif isinstance(program, t.Seq):
+            self._braced(program.left, isinstance(program.left, t.Compound))
+            self._braced(program.right, isinstance(program.right, t.Choice))
+        elif isinstance(program, t.Choice):
+            self._braced(program.left, isinstance(program.left, t.Choice))
             self.write(" ++ ")
             self.program(program.right)
-        elif isinstance(program, trees.Test):
+        elif isinstance(program, t.Test):
             self.write("?")
             self.formula(program.formula, _EQUIV)
             self.write(";")
-        elif isinstance(program, trees.ODE):
+        elif isinstance(program, t.ODE):
             self._ode(program)
-        elif isinstance(program, trees.Loop):
+        elif isinstance(program, t.Loop):
             self._braced(program.body, True)
             self.write("*")
             self._invariants(program.invariants)
-        elif isinstance(program, trees.Dual):
+        elif isinstance(program, t.Dual):
             self._braced(program.body, True)
             self.write("^@")
-        elif isinstance(program, trees.ProgramName):
+        elif isinstance(program, t.ProgramName):
             self.write(program.name + ";")
 
     def _braced(self, program: Program, braces: bool) -> None:
@@ -212,9 +212,9 @@ class _Printer:
         self.program(program)
         self.write("}" * braces)
 
-    def _ode(self, ode: trees.ODE) -> None:
+    def _ode(self, ode: t.ODE) -> None:
         domain = ode.domain
-        has_domain = domain != trees.TRUE or domain.origin is not None
+        has_domain = domain != t.TRUE or domain.origin is not None
         # A system whose equations were all removed only tests its domain.
         self.write("{" if ode.equations else "{?")
         for index, equation in enumerate(ode.equations):
@@ -233,36 +233,36 @@ class _Printer:
     def _invariants(self, invariants: tuple[Formula, ...]) -> None:
         if self.annotations and invariants:
             for index, invariant in enumerate(invariants):
-                name = "@variant" if isinstance(invariant, trees.Variant) else "@invariant"
+                name = "@variant" if isinstance(invariant, t.Variant) else "@invariant"
                 self.write(", " if index else f"{name}(")
                 self.formula(invariant.parts[0] if name == "@variant" else invariant, _EQUIV)
             self.write(")")
 
 
 def _term_level(term: Term) -> int:
-    if isinstance(term, trees.BinOp):
+    if isinstance(term, t.BinOp):
         return _OPERATORS[term.op]
-    return _SIGN if isinstance(term, trees.Neg) else _PRIMARY
+    return _SIGN if isinstance(term, t.Neg) else _PRIMARY
 
 
 def _formula_level(formula: Formula) -> int:
-    while isinstance(formula, trees.Sealed):
+    while isinstance(formula, t.Sealed):
         formula = formula.body
-    if isinstance(formula, trees.Connective):
+    if isinstance(formula, t.Connective):
         return _CONNECTIVES[type(formula)][1]
-    if isinstance(formula, trees.Switch):
+    if isinstance(formula, t.Switch):
         return _AND
-    return _COMPARISON if isinstance(formula, trees.Cmp) else _PREFIX
+    return _COMPARISON if isinstance(formula, t.Cmp) else _PREFIX
 
 
 def _is_signed_number(term: Term) -> bool:
-    return isinstance(term, trees.Neg) and isinstance(term.term, trees.Num) and term.term.value >= 0
+    return isinstance(term, t.Neg) and isinstance(term.term, t.Num) and term.term.value >= 0
 
 
 def _starts_with_sign(term: Term) -> bool:
-    while isinstance(term, trees.BinOp) and _OPERATORS[term.op] == _SUM:
+    while isinstance(term, t.BinOp) and _OPERATORS[term.op] == _SUM:
         term = term.left
-    return isinstance(term, trees.Neg)
+    return isinstance(term, t.Neg)
 
 
 def _number(value: Fraction) -> str:

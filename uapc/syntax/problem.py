@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
+from uapc.check.terms import Formula, Var
 from uapc.errors import InputError
 from uapc.syntax.builder import Builder
 from uapc.syntax.declarations import make_scope, read_definitions, read_variables
@@ -15,7 +16,6 @@ from uapc.syntax.outline import Block, Outline
 from uapc.syntax.phrases import Phrase, read_phrase
 from uapc.syntax.scope import Scope, Symbol
 from uapc.syntax.source import Source
-from uapc.syntax.trees import Formula, Var
 from uapc.syntax.undeclared import bound_names
 from uapc.syntax.warnings import ReadingWarning, Warnings
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Literal
 
-from uapc.syntax.functions import LIBRARY
+from uapc.check.functions import LIBRARY
+from uapc.check.terms import BUILTINS, Meaning, Term
 from uapc.syntax.phrases import Phrase
 from uapc.syntax.source import Source
-from uapc.syntax.trees import BUILTINS, Meaning, Term
 
 Sort = Literal["variable", "function", "predicate", "program"]
 

@@ -9,10 +9,10 @@ from bisect import bisect_right
 from dataclasses import dataclass
 from functools import cached_property
 
+from uapc.check.terms import Origin
 from uapc.errors import InputError
 from uapc.syntax import encodings
 from uapc.syntax.limits import MAX_FILE_BYTES
-from uapc.syntax.trees import Origin
 
 _NEWLINE = re.compile(r"\r\n?|\n")
 _STRAY_BYTE = re.compile(r"[\udc80-\udcff]")

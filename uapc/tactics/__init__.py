@@ -1,1 +1,1 @@
-"""Bellerophon and proof automation. Nothing here is trusted: the kernel checks it all."""
+"""Proof steps that scripts and automation share. The kernel checks each of them."""

@@ -6,10 +6,10 @@ from collections.abc import Callable
 
 from uapc import kernel
 from uapc.arithmetic import deadline
+from uapc.check.terms import And, Func, Node, mask, unmask, walk
+from uapc.check.variables import free_variables, fresh
 from uapc.errors import OutOfTime
 from uapc.kernel import Goal, Refused, Sequent
-from uapc.syntax.trees import And, Func, Node, mask, unmask, walk
-from uapc.syntax.variables import free_variables, fresh
 from uapc.tactics import postponing
 
 Opaque = Callable[[Node], bool]

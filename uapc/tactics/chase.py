@@ -6,9 +6,9 @@ from contextlib import suppress
 
 from uapc import kernel
 from uapc.arithmetic import deadline
+from uapc.check.terms import ODE, Assign, Box, DifferentialFormula, Loop, Modality
 from uapc.kernel import Goal, Refused
 from uapc.kernel.programs import over_all_runs
-from uapc.syntax.trees import ODE, Assign, Box, DifferentialFormula, Loop, Modality
 from uapc.tactics import steps
 from uapc.tactics.basics import Opaque, nothing
 from uapc.tactics.shapes import Path, is_modal, part_at
@@ -83,7 +83,7 @@ def _assign_in_place(goal: Goal, at: int, path: Path) -> Goal:
 
 
 def _solved(goal: Goal, at: int, path: Path) -> Goal | None:
-    from uapc.tactics import ode  # slow to import, and discrete models never need it
+    from uapc import ode
 
     with suppress(Refused):
         return ode.solve(goal, at, path)[0]

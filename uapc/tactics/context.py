@@ -10,9 +10,9 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from uapc import kernel
+from uapc.check.terms import And, Cmp, Formula, Var, mask, unmask
+from uapc.check.variables import free_variables, primes
 from uapc.kernel import Goal, Sequent
-from uapc.syntax.trees import And, Cmp, Formula, Var, mask, unmask
-from uapc.syntax.variables import free_variables, primes
 from uapc.tactics.basics import Opaque, nothing, old_names
 from uapc.tactics.shapes import unused_name
 

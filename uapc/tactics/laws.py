@@ -9,8 +9,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from uapc import kernel
-from uapc.kernel import Goal, Refused
-from uapc.syntax.trees import (
+from uapc.check.terms import (
     NEGATED,
     And,
     Bool,
@@ -24,6 +23,7 @@ from uapc.syntax.trees import (
     Not,
     Or,
 )
+from uapc.kernel import Goal, Refused
 from uapc.tactics.basics import Opaque, nothing
 from uapc.tactics.first_order import decide
 from uapc.tactics.rewriting import replace_formula

@@ -7,8 +7,7 @@ from collections.abc import Iterator
 from itertools import count
 from typing import Any, NamedTuple
 
-from uapc.kernel import Sequent
-from uapc.syntax.trees import (
+from uapc.check.terms import (
     ATOMS,
     ODE,
     DifferentialFormula,
@@ -18,7 +17,8 @@ from uapc.syntax.trees import (
     Node,
     mask,
 )
-from uapc.syntax.variables import N
+from uapc.check.variables import N
+from uapc.kernel import Sequent
 
 Path = tuple[int, ...]
 

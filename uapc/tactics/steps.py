@@ -6,8 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from uapc import kernel
-from uapc.kernel import Goal, Refused, Step
-from uapc.syntax.trees import (
+from uapc.check.terms import (
     FALSE,
     TRUE,
     And,
@@ -33,7 +32,8 @@ from uapc.syntax.trees import (
     Var,
     mask,
 )
-from uapc.syntax.variables import fresh
+from uapc.check.variables import fresh
+from uapc.kernel import Goal, Refused, Step
 from uapc.tactics.basics import Opaque, nothing
 from uapc.tactics.shapes import Path, annotated_variables, part_at, subformulas, unused_name
 

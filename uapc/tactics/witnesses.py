@@ -16,10 +16,7 @@ from uapc import kernel
 from uapc.arithmetic import deadline
 from uapc.arithmetic.polynomials import number, numeral
 from uapc.arithmetic.solver import Sat, Unknown, Unsat, refute
-from uapc.kernel import Goal, Refused, Sequent
-from uapc.kernel.derivatives import difference
-from uapc.kernel.leaves import negation
-from uapc.syntax.trees import (
+from uapc.check.terms import (
     ONE,
     ZERO,
     BinOp,
@@ -35,7 +32,10 @@ from uapc.syntax.trees import (
     unmask,
     walk,
 )
-from uapc.syntax.variables import free_variables
+from uapc.check.variables import free_variables
+from uapc.kernel import Goal, Refused, Sequent
+from uapc.kernel.derivatives import difference
+from uapc.kernel.leaves import negation
 from uapc.tactics import steps
 from uapc.tactics.shapes import invented, is_modal
 

@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Generic, TypeVar
 
+from uapc.proving.lemmas import Lemmas, key_of
 from uapc.syntax.archive import Entry
-from uapc.tactics.lemmas import Lemmas, key_of
 from uapc.workers.tasks import Task
 
 Job = TypeVar("Job")

@@ -21,13 +21,13 @@ from uapc.errors import InputError, OutOfTime, UapcError
 from uapc.kernel import AnyProof
 from uapc.processes.serving import Send
 from uapc.processes.starting import forks
+from uapc.proving.lemmas import Lemmas, steps_of
+from uapc.proving.prover import AUTO, Attempt, explain_undefined, prove
 from uapc.runs.beside_proof import Refuter
 from uapc.syntax.archive import Entry
 from uapc.syntax.limits import allow_deep_recursion
 from uapc.syntax.source import printable
 from uapc.syntax.tables import tables
-from uapc.tactics.lemmas import Lemmas, steps_of
-from uapc.tactics.prover import AUTO, Attempt, explain_undefined, prove
 from uapc.workers.updates import Channel
 
 DEFAULT_TIMEOUT = 60.0
@@ -96,7 +96,7 @@ class Task:
             if self.follow_up:
                 import_module("uapc.analysis.findings")
             if any(entry.tactics for entry in entries):
-                import_module("uapc.tactics.script.gaps")
+                import_module("uapc.bellerophon.gaps")
 
     def perform(self, entry: Entry, send: Send) -> None:
         """The whole life of a worker. No exception leaves it."""

@@ -3,16 +3,16 @@
 import pytest
 
 from uapc.arithmetic.solver import Unsat, refute
+from uapc.check.terms import Equiv, Func, Not, mask, walk
 from uapc.kernel import Sequent
+from uapc.ode.field import Field
+from uapc.ode.formulas import smooth_form
+from uapc.ode.integrals import darboux_polynomials, first_integrals
+from uapc.ode.margins import WidestMargin
+from uapc.ode.numerics import symbols_of
+from uapc.ode.sampling import sample
+from uapc.ode.simulation import Simulation
 from uapc.syntax.parser import parse_equations, parse_formula, parse_term
-from uapc.syntax.trees import Equiv, Func, Not, mask, walk
-from uapc.tactics.ode.field import Field
-from uapc.tactics.ode.formulas import smooth_form
-from uapc.tactics.ode.integrals import darboux_polynomials, first_integrals
-from uapc.tactics.ode.margins import WidestMargin
-from uapc.tactics.ode.numerics import symbols_of
-from uapc.tactics.ode.sampling import sample
-from uapc.tactics.ode.simulation import Simulation
 
 
 @pytest.mark.parametrize(

@@ -6,13 +6,13 @@ import pytest
 
 from uapc import kernel
 from uapc.arithmetic import deadline
+from uapc.check.terms import ODE, Box, Imply, atoms
+from uapc.check.variables import is_first_order
 from uapc.kernel import Goal, Sequent
+from uapc.ode import prove_ode
 from uapc.syntax.archive import load, loads
 from uapc.syntax.parser import parse_equations, parse_formula
-from uapc.syntax.trees import ODE, Box, Imply, atoms
-from uapc.syntax.variables import is_first_order
 from uapc.tactics.basics import close_by_arithmetic
-from uapc.tactics.ode import prove_ode
 
 
 def finish(goal):

@@ -9,10 +9,10 @@ import pytest
 from uapc import kernel
 from uapc.analysis.labels.demands import labelled_premises
 from uapc.analysis.labels.variants import Notes
+from uapc.check.terms import ATOMS, TRUE, Box, Switch, Tag, atoms
+from uapc.check.variables import map_atoms
 from uapc.kernel import Goal, Refused, Sequent
 from uapc.syntax.parser import parse_formula
-from uapc.syntax.trees import ATOMS, TRUE, Box, Switch, Tag, atoms
-from uapc.syntax.variables import map_atoms
 from uapc.tactics.basics import close_by_arithmetic
 
 

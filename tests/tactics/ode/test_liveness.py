@@ -5,10 +5,10 @@ import pytest
 from uapc.analysis.options import Options
 from uapc.analysis.proof_analysis import Analysis
 from uapc.arithmetic import deadline
+from uapc.check.terms import Diamond
 from uapc.kernel import Refused
+from uapc.proving.prover import prove_formula
 from uapc.syntax.archive import loads
-from uapc.syntax.trees import Diamond
-from uapc.tactics.prover import prove_formula
 
 SPIRAL = "x'=-y-x^3, y'=x"
 

@@ -2,12 +2,11 @@
 
 import pytest
 
-from uapc import kernel
+from uapc import kernel, ode
+from uapc.check.terms import atoms
 from uapc.kernel import Goal, Refused, Sequent
 from uapc.syntax.archive import loads
 from uapc.syntax.parser import parse_equations, parse_formula, parse_term
-from uapc.syntax.trees import atoms
-from uapc.tactics import ode
 from uapc.tactics.basics import close_by_arithmetic
 
 

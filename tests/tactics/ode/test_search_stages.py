@@ -5,13 +5,13 @@ import pytest
 from uapc.analysis.proof_analysis import Analysis
 from uapc.arithmetic import deadline
 from uapc.kernel import Goal
+from uapc.ode import integrals
+from uapc.ode.effort import Effort, _falsifies
+from uapc.ode.field import Field
+from uapc.ode.subsystems import independent_claims, split_systems
+from uapc.proving.prover import prove_formula
 from uapc.syntax.archive import loads
 from uapc.syntax.parser import parse_equations, parse_formula, parse_term
-from uapc.tactics.ode import integrals
-from uapc.tactics.ode.effort import Effort, _falsifies
-from uapc.tactics.ode.field import Field
-from uapc.tactics.ode.subsystems import independent_claims, split_systems
-from uapc.tactics.prover import prove_formula
 
 
 def test_the_linear_part_gives_its_eigenvectors():

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from uapc.analysis.findings.model import Model, ask, listed_formulas, minimal
 from uapc.analysis.results import Finding
 from uapc.arithmetic.solver import Unsat
-from uapc.syntax.trees import Forall, Formula, Imply, conjuncts, mask
+from uapc.check.terms import Forall, Formula, Imply, conjuncts, mask
 
 KIND = "contradictory-assumptions"
 

@@ -12,11 +12,11 @@ from uapc.analysis.findings.reach import Guard, guards
 from uapc.analysis.results import Finding
 from uapc.arithmetic import deadline
 from uapc.arithmetic.solver import Sat, Unsat
+from uapc.auto.automation import Auto
+from uapc.check.terms import ODE, Choice, Formula, Loop, Not, Test, walk
 from uapc.errors import OutOfTime
 from uapc.kernel import AnyProof, Goal, Refused, Sequent
 from uapc.syntax.printer import show
-from uapc.syntax.trees import ODE, Choice, Formula, Loop, Not, Test, walk
-from uapc.tactics.auto import Auto
 
 KIND = "dead-branch"
 _SHARE_PER_PROOF = 0.4

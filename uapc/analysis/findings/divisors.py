@@ -15,8 +15,7 @@ from uapc.analysis.proof_analysis import Analysis
 from uapc.analysis.results import ASSUMED_KINDS, Finding, MutationSet
 from uapc.arithmetic.partial_terms import partial_terms
 from uapc.arithmetic.solver import Sat, Unsat
-from uapc.syntax.printer import show
-from uapc.syntax.trees import (
+from uapc.check.terms import (
     ATOMS,
     ODE,
     And,
@@ -39,7 +38,8 @@ from uapc.syntax.trees import (
     conjuncts,
     mask,
 )
-from uapc.syntax.variables import is_first_order, map_atoms, replace
+from uapc.check.variables import is_first_order, map_atoms, replace
+from uapc.syntax.printer import show
 
 KIND = "unguarded-divisor"
 Known = list[Formula]

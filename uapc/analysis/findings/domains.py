@@ -10,7 +10,7 @@ from uapc.analysis.findings.model import Model, ask, listed_formulas, minimal
 from uapc.analysis.results import Finding
 from uapc.arithmetic import deadline
 from uapc.arithmetic.solver import Sat, Unknown, Unsat
-from uapc.syntax.trees import (
+from uapc.check.terms import (
     ODE,
     TRUE,
     And,
@@ -31,7 +31,7 @@ from uapc.syntax.trees import (
     unmask,
     walk,
 )
-from uapc.syntax.variables import is_first_order, is_game
+from uapc.check.variables import is_first_order, is_game
 
 KIND = "safe-by-domain"
 

@@ -9,8 +9,8 @@ from uapc.analysis.levels import label_of
 from uapc.analysis.proof_analysis import Analysis
 from uapc.arithmetic import deadline
 from uapc.arithmetic.solver import Sat, Unknown, Unsat, refute
+from uapc.check.terms import Formula, Node, Origin, atoms
 from uapc.syntax.printer import show
-from uapc.syntax.trees import Formula, Node, Origin, atoms
 
 T = TypeVar("T")
 _SECONDS_PER_QUESTION = 2.0

@@ -13,9 +13,8 @@ from itertools import count
 
 from uapc import kernel
 from uapc.arithmetic import deadline
-from uapc.kernel import AnyProof, Goal, Refused, Sequent
-from uapc.syntax import variables
-from uapc.syntax.trees import (
+from uapc.check import variables
+from uapc.check.terms import (
     ODE,
     TRUE,
     ZERO,
@@ -46,7 +45,8 @@ from uapc.syntax.trees import (
     unmask,
     walk,
 )
-from uapc.syntax.variables import N, is_first_order, with_invariants
+from uapc.check.variables import N, is_first_order, with_invariants
+from uapc.kernel import AnyProof, Goal, Refused, Sequent
 
 Way = tuple[Callable[[Formula], Formula], ...]
 """What leads to a place, outermost first. Each part puts itself in front of a formula."""

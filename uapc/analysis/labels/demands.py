@@ -14,13 +14,13 @@ from typing import Any
 from uapc.analysis.labels.tags import REMOVE, tag_of
 from uapc.analysis.labels.tracking import Tracking
 from uapc.analysis.labels.variants import Notes
+from uapc.check.terms import ODE, AssignAny, DifferentialFormula, Modality, Node, atoms, mask
+from uapc.check.variables import map_free, reads
 from uapc.kernel import Sequent, Step
 from uapc.kernel.odes import moving_variables, ode_of
 from uapc.kernel.programs import over_all_runs
 from uapc.kernel.rules import RULES
 from uapc.kernel.sequent import Path
-from uapc.syntax.trees import ODE, AssignAny, DifferentialFormula, Modality, Node, atoms, mask
-from uapc.syntax.variables import map_free, reads
 
 Demand = Callable[..., Sequent | None]
 _DEMANDS: dict[str, list[Demand]] = {}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from uapc.syntax.trees import Choices, Node, Tag
+from uapc.check.terms import Choices, Node, Tag
 
 ID, REMOVE = "id", "r"
 UNTAGGED = Tag()

@@ -24,8 +24,7 @@ from uapc.analysis.labels.variants import (
     variants_from,
 )
 from uapc.arithmetic.polynomials import generators
-from uapc.kernel.operations import Operations, holders
-from uapc.syntax.trees import (
+from uapc.check.terms import (
     ATOMS,
     ZERO,
     Assign,
@@ -47,7 +46,8 @@ from uapc.syntax.trees import (
     mask,
     unmask,
 )
-from uapc.syntax.variables import N, primes, reads
+from uapc.check.variables import N, primes, reads
+from uapc.kernel.operations import Operations, holders
 
 _PLAIN = Operations()
 

@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from uapc.analysis.labels.tags import tag_of, variant
+from uapc.check.terms import Choices, Node
 from uapc.kernel import Refused
-from uapc.syntax.trees import Choices, Node
 
 AS_WRITTEN: Choices = frozenset()
 Hidden = Mapping[str, frozenset[str]]

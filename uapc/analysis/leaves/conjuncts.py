@@ -16,8 +16,7 @@ from uapc.analysis.leaves.ranges import ONLY_ID, Effect, LevelRange
 from uapc.analysis.leaves.rendering import Rendering, wanted_of_part
 from uapc.analysis.levels import TERM, follows
 from uapc.arithmetic.polynomials import operands
-from uapc.kernel import Sequent
-from uapc.syntax.trees import (
+from uapc.check.terms import (
     ATOMS,
     BUILTINS,
     And,
@@ -39,7 +38,8 @@ from uapc.syntax.trees import (
     mask,
     walk,
 )
-from uapc.syntax.variables import free_variables, fresh, is_first_order
+from uapc.check.variables import free_variables, fresh, is_first_order
+from uapc.kernel import Sequent
 
 Signed = tuple[Formula, bool]
 """A formula, and the truth value that is wanted of it."""

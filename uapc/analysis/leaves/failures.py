@@ -8,7 +8,7 @@ from uapc.analysis.connected_labels import leaders
 from uapc.analysis.leaves.conjuncts import Conjunct
 from uapc.analysis.leaves.ranges import ONLY_ID, Effect, LevelRange
 from uapc.arithmetic.solver import Model, Sat, refute
-from uapc.syntax.trees import Formula
+from uapc.check.terms import Formula
 
 _WORTH_DIVIDING = 12
 """With fewer alternatives than this, asking about a leaf as a whole is cheaper."""

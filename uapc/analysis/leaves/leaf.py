@@ -13,7 +13,7 @@ from uapc.analysis.leaves.rendering import selects
 from uapc.analysis.levels import ID, REMOVE, highest
 from uapc.arithmetic import deadline
 from uapc.arithmetic.solver import Model, Sat, Unknown, Unsat, refute, settle_ahead
-from uapc.syntax.trees import FALSE, Formula, Not, Or, conjunction
+from uapc.check.terms import FALSE, Formula, Not, Or, conjunction
 
 _MOST_TRIES_IN_VAIN = 4
 

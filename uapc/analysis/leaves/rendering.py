@@ -12,7 +12,7 @@ from typing import Any
 from uapc.analysis.labels.tags import tag_of, variant
 from uapc.analysis.leaves.ranges import ONLY_ID, LevelRange, Levels
 from uapc.analysis.levels import ID, REMOVE
-from uapc.syntax.trees import (
+from uapc.check.terms import (
     ATOMS,
     FALSE,
     TRUE,
@@ -30,7 +30,7 @@ from uapc.syntax.trees import (
     Switch,
     conjunction,
 )
-from uapc.syntax.variables import with_parts
+from uapc.check.variables import with_parts
 
 
 def _flag(group: str, level: str) -> str:

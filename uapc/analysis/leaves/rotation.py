@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from uapc.arithmetic.solver import Model
-from uapc.syntax.trees import BinOp, Cmp, Formula, Func, Not, Term, Var, walk
+from uapc.check.terms import BinOp, Cmp, Formula, Func, Not, Term, Var, walk
 
 _MARGIN = Fraction(1, 8)
 _MOST_SYMBOLS = 6

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from uapc.analysis.levels import REMOVE, mutated
 from uapc.analysis.results import MutationSet
+from uapc.check.terms import Formula
 from uapc.runs.results import Run
 from uapc.runs.search import RunSearch
-from uapc.syntax.trees import Formula
 
 _SECONDS = 5.0
 

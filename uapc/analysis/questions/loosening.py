@@ -13,11 +13,7 @@ from uapc.analysis.results import ASSUMED_KINDS, Atom, Bound, MutationSet
 from uapc.arithmetic import deadline
 from uapc.arithmetic.polynomials import number, numeral
 from uapc.arithmetic.solver import Unsat, refute
-from uapc.errors import OutOfTime
-from uapc.kernel import Refused
-from uapc.kernel.leaves import negation
-from uapc.syntax.printer import show
-from uapc.syntax.trees import (
+from uapc.check.terms import (
     BinOp,
     Cmp,
     Forall,
@@ -32,7 +28,11 @@ from uapc.syntax.trees import (
     unmask,
     walk,
 )
-from uapc.syntax.variables import free_variables, replace
+from uapc.check.variables import free_variables, replace
+from uapc.errors import OutOfTime
+from uapc.kernel import Refused
+from uapc.kernel.leaves import negation
+from uapc.syntax.printer import show
 
 _PRECISION = Fraction(1, 2**24)
 _FARTHEST = 2**60

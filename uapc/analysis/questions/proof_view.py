@@ -9,9 +9,9 @@ from uapc.analysis.labels.labelling import LabelledSteps
 from uapc.analysis.levels import label_of, name_of
 from uapc.analysis.proof_analysis import Analysis
 from uapc.analysis.results import ProofNode
+from uapc.check.terms import Node
 from uapc.kernel import Sequent
 from uapc.syntax.printer import show
-from uapc.syntax.trees import Node
 
 
 def labelled_text(sequent: Sequent) -> str:

@@ -20,9 +20,7 @@ from typing import Any
 
 from uapc.analysis.labels.labelling import LabelledProof
 from uapc.analysis.levels import ID, REMOVE, at_level, follows, highest, label_of
-from uapc.kernel.programs import used_variables
-from uapc.kernel.sequent import ASSUMPTION, GOAL
-from uapc.syntax.trees import (
+from uapc.check.terms import (
     Assign,
     AssignAny,
     BinOp,
@@ -35,6 +33,8 @@ from uapc.syntax.trees import (
     Term,
     mask,
 )
+from uapc.kernel.programs import used_variables
+from uapc.kernel.sequent import ASSUMPTION, GOAL
 
 Admitted = Mapping[str, frozenset[str]]
 Family = Callable[[Node, bool], Node]

@@ -13,16 +13,16 @@ from uapc.analysis.labels.labelling import LabelledProof
 from uapc.analysis.levels import ID, at_level, highest, label_of
 from uapc.analysis.replay.all_instances import Admitted, Family, families, uncovered
 from uapc.arithmetic import deadline
-from uapc.errors import InternalError, OutOfTime
-from uapc.kernel import ConditionalProof, Goal, NotValid, Proof, Refused, Sequent, Step
-from uapc.syntax.trees import (
+from uapc.check.terms import (
     FALSE,
     TRUE,
     AssignAny,
     Formula,
     Node,
 )
-from uapc.syntax.variables import N, map_atoms
+from uapc.check.variables import N, map_atoms
+from uapc.errors import InternalError, OutOfTime
+from uapc.kernel import ConditionalProof, Goal, NotValid, Proof, Refused, Sequent, Step
 
 Forms = Mapping[str, Node]
 Mutate = Callable[[Node], Node]

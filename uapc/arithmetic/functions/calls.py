@@ -12,8 +12,8 @@ from fractions import Fraction
 from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.polynomials import number
-from uapc.syntax.functions import LIBRARY, Abbreviation, Description, Solution, library_name
-from uapc.syntax.trees import Interpreted, Meaning
+from uapc.check.functions import LIBRARY, Abbreviation, Description, Solution, library_name
+from uapc.check.terms import Interpreted, Meaning
 
 _PREFIX = "interpreted "
 _meanings: dict[str, Meaning] = {

@@ -16,11 +16,11 @@ from uapc.arithmetic import normal_form, opaque_terms
 from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.functions import calls, enclosures
 from uapc.arithmetic.models import Model
-from uapc.syntax.functions import VALUE, Description, Solution, library_name, placeholder
+from uapc.check.functions import VALUE, Description, Solution, library_name, placeholder
+from uapc.check.terms import Formula, Var, walk
+from uapc.check.variables import is_first_order
 from uapc.syntax.scope import Scope, Symbol
 from uapc.syntax.source import Source
-from uapc.syntax.trees import Formula, Var, walk
-from uapc.syntax.variables import is_first_order
 
 LAWS = (
     "sin(a)^2+cos(a)^2=1",

@@ -14,8 +14,8 @@ from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.functions import calls, facts
 from uapc.arithmetic.functions.reals import Real
 from uapc.arithmetic.models import Model
-from uapc.syntax.functions import Description
-from uapc.syntax.variables import is_first_order
+from uapc.check.functions import Description
+from uapc.check.variables import is_first_order
 
 
 def with_real_functions(model: Model, pieces: Sequence[Expr]) -> Model | None:

@@ -6,6 +6,7 @@ their own, which could follow the originals only at the cost of sets.
 
 from __future__ import annotations
 
+from uapc.check.terms import ODE, Box, Diamond, Equation, Formula, Modality, Not, Term
 from uapc.kernel.axioms import axiom
 from uapc.kernel.derived.modal import dr
 from uapc.kernel.derived.steps import close_last, last_assumption, last_claim, move_last_to, then
@@ -16,7 +17,6 @@ from uapc.kernel.operations import Keep, Renaming
 from uapc.kernel.propositional import cohide, cut, hide, not_left, not_right
 from uapc.kernel.rules import Subgoal, derived
 from uapc.kernel.sequent import Path, expect
-from uapc.syntax.trees import ODE, Box, Diamond, Equation, Formula, Modality, Not, Term
 
 
 def _last_at(goal: Subgoal, at: int) -> Subgoal:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from uapc.check.terms import TRUE, Box, Formula
 from uapc.kernel.axioms import axiom
 from uapc.kernel.congruence import monotone
 from uapc.kernel.derived.steps import close_last, last_assumption, last_claim, then
@@ -10,7 +11,6 @@ from uapc.kernel.odes import dc, ode_of
 from uapc.kernel.operations import Keep, Renaming
 from uapc.kernel.propositional import and_left, cohide, hide, imply_right
 from uapc.kernel.rules import Subgoal, derived
-from uapc.syntax.trees import TRUE, Box, Formula
 
 
 @derived()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from uapc.check.terms import Equiv, Formula, Imply
 from uapc.kernel.derived.steps import close_last, last_assumption, last_claim, move_last_to, then
 from uapc.kernel.leaves import close_id
 from uapc.kernel.propositional import (
@@ -16,7 +17,6 @@ from uapc.kernel.propositional import (
 )
 from uapc.kernel.rules import Subgoal, derived
 from uapc.kernel.sequent import Refused
-from uapc.syntax.trees import Equiv, Formula, Imply
 
 
 @derived()

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 
+from uapc.check.terms import Origin
 from uapc.report.outcomes import CHECKED_WORDS
 from uapc.report.text.style import Style, counted, with_commas
 from uapc.runs.results import Run
 from uapc.syntax.source import printable
-from uapc.syntax.trees import Origin
 
 _MOST_STEPS = 24
 _WIDEST_STEP = 44

@@ -12,6 +12,21 @@ from flint import arb, fmpq, fmpq_poly
 from uapc.arithmetic import deadline
 from uapc.arithmetic.polynomials import numeral
 from uapc.arithmetic.solver import Unsat, refute
+from uapc.check.terms import (
+    ODE,
+    ZERO,
+    BinOp,
+    Cmp,
+    Formula,
+    Not,
+    Term,
+    Var,
+    conjunction,
+    conjuncts,
+    mask,
+    walk,
+)
+from uapc.check.variables import fresh
 from uapc.runs.checking.states import State, same_sides
 from uapc.runs.checking.taylor import Rates, TaylorStep, between, polynomial_at, taylor_step
 from uapc.runs.checking.values import (
@@ -26,21 +41,6 @@ from uapc.runs.checking.values import (
     signs,
     truth,
 )
-from uapc.syntax.trees import (
-    ODE,
-    ZERO,
-    BinOp,
-    Cmp,
-    Formula,
-    Not,
-    Term,
-    Var,
-    conjunction,
-    conjuncts,
-    mask,
-    walk,
-)
-from uapc.syntax.variables import fresh
 
 _PICARD_ROUNDS = 8
 MAX_STEPS = 600

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from uapc.syntax.trees import (
+from uapc.check.terms import (
     ODE,
     And,
     Assign,

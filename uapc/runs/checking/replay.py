@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from uapc.arithmetic import deadline
+from uapc.check.terms import ODE, Assign, AssignAny, Formula, Func, Not, Term, Var
 from uapc.runs.checking.flows import Duration, Evolution, follow
 from uapc.runs.checking.paths import Move, Require, path
 from uapc.runs.checking.states import State
 from uapc.runs.checking.values import evaluate, exact, precision
-from uapc.syntax.trees import ODE, Assign, AssignAny, Formula, Func, Not, Term, Var
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ from flint import arb, fmpq
 
 from uapc.arithmetic import deadline
 from uapc.arithmetic.polynomials import numeral
+from uapc.check.terms import Cmp, Formula, Not, Term, walk
 from uapc.errors import OutOfTime
 from uapc.kernel import Goal, Refused, Sequent
 from uapc.runs.checking.values import Signs, Values, difference, evaluate, fraction, signs, truth
-from uapc.syntax.trees import Cmp, Formula, Not, Term, walk
 
 _PROVING_SECONDS = 5.0
 
@@ -40,7 +40,7 @@ class State:
         return self.proves(formula if wanted else Not(formula))
 
     def proves(self, formula: Formula) -> bool:
-        from uapc.tactics.auto import Auto
+        from uapc.auto.automation import Auto
 
         try:
             root = Goal(Sequent(tuple(self.facts(list(walk(formula)))), (formula,)))

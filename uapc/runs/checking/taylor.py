@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from flint import arb, arb_series, fmpq
 
+from uapc.check.terms import Term
 from uapc.runs.checking.values import ORDER, Value, Values, evaluate, evaluator
-from uapc.syntax.trees import Term
 
 Rates = Mapping[Term, Term]
 """The right side of each variable's equation."""

@@ -12,8 +12,8 @@ from typing import Any
 
 from flint import arb, arb_series, ctx, fmpq, fmpq_poly
 
-from uapc.syntax.functions import library_name, unabbreviated
-from uapc.syntax.trees import (
+from uapc.check.functions import library_name, unabbreviated
+from uapc.check.terms import (
     BUILTINS,
     And,
     BinOp,

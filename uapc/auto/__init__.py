@@ -1,0 +1,1 @@
+"""The automatic prover. Nothing here is trusted: the kernel checks each step."""

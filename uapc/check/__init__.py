@@ -1,0 +1,1 @@
+"""The checker: all of uapc that a certified result rests on."""

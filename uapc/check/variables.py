@@ -1,0 +1,204 @@
+"""Free and bound variables. Sets of variables are the bit masks of `trees.mask`."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+from uapc.check.terms import (
+    ATOMS,
+    ODE,
+    Choice,
+    DifferentialFormula,
+    Dual,
+    Equation,
+    Formula,
+    Loop,
+    Modality,
+    Node,
+    Program,
+    Quantifier,
+    Seq,
+    Statement,
+    Term,
+    Variant,
+    mask,
+    unmask,
+)
+
+N = TypeVar("N", bound=Node)
+EVERY_VARIABLE = -1
+
+
+def with_parts(node: N, parts: list[Any]) -> N:
+    """The node with these parts; the same object if none of them is new."""
+    unchanged = all(new is old for new, old in zip(parts, node.parts, strict=True))
+    return node if unchanged else node.rebuild(parts)
+
+
+def must_write(program: Program, among: int) -> int:
+    """Those of some variables that every run of a program writes."""
+    written = 0
+    # Stopping once nothing is left to find keeps a substitution from reading a long sequence.
+    while isinstance(program, Seq) and program.writes & among & ~written:
+        written |= must_write(program.left, among)
+        program = program.right
+    if isinstance(program, Statement):
+        written |= program.writes
+    elif isinstance(program, Choice) and program.writes & among:
+        written |= must_write(program.left, among) & must_write(program.right, among)
+    elif isinstance(program, Dual):
+        written |= must_write(program.body, among)
+    elif isinstance(program, ODE):
+        # An ODE starts from the old x, so only x' is overwritten.
+        written |= mask(*(equation.var + "'" for equation in program.equations))
+    return written & among
+
+
+def reads(atom: Node) -> int:
+    """The variables in the text of an atom, apart from one that it only writes."""
+    found = mask(atom.var) if isinstance(atom, Equation) else 0
+    for part in atom.parts:
+        found |= part.names
+    return found
+
+
+def map_free(
+    node: N,
+    variables: int,
+    visit: Callable[[Any, int, int], Node],
+    annotate: Callable[[Formula], Formula] | None = None,
+) -> N:
+    """Replace each atom in which one of the variables could be free.
+
+    `visit` gets the atom, those of the variables that are not certainly overwritten there, and
+    the variables that may have been bound on the way. A differential formula counts as one atom.
+    With a negative mask, such as `EVERY_VARIABLE`, atoms without variables are visited too.
+    `annotate` maps the annotations of loops and ODEs that do not write the variables.
+    """
+
+    def go(node: Any, live: int, bound: int) -> Any:
+        if live >= 0 and not node.names & live:
+            return node
+        if isinstance(node, (*ATOMS, DifferentialFormula)):
+            return visit(node, live, bound)
+        if isinstance(node, Quantifier):
+            own = mask(node.var)
+            return with_parts(node, [go(node.body, live & ~own, bound | own)])
+        if isinstance(node, Modality | Seq):
+            first, rest = node.parts
+            mapped = go(first, live, bound)
+            after = go(rest, live & ~must_write(first, live), bound | first.writes)
+            return with_parts(node, [mapped, after])
+        if not isinstance(node, Loop | ODE):
+            return with_parts(node, [go(part, live, bound) for part in node.parts])
+        result = with_parts(node, [go(part, live, bound | node.writes) for part in node.parts])
+        if annotate is None or node.writes & live:
+            return result
+        return with_invariants(result, tuple(annotate(formula) for formula in node.invariants))
+
+    result: N = go(node, variables, 0)
+    return result
+
+
+def invariants_of(program: Loop | ODE) -> list[Formula]:
+    """What `@invariant` says of a loop or an ODE."""
+    return [hint for hint in program.invariants if not isinstance(hint, Variant)]
+
+
+def variants_of(program: Loop | ODE) -> list[Formula]:
+    """What `@variant` says of it."""
+    return [hint.body for hint in program.invariants if isinstance(hint, Variant)]
+
+
+def with_invariants(program: Loop | ODE, invariants: tuple[Formula, ...]) -> Program:
+    if invariants == program.invariants:
+        return program
+    if isinstance(program, Loop):
+        return Loop(program.body, invariants, origin=program.origin)
+    return ODE(program.equations, program.domain, invariants, origin=program.origin)
+
+
+def free_variables(node: Node) -> int:
+    if isinstance(node, Term):
+        return node.names
+    found = 0
+
+    def collect(atom: Node, live: int, _bound: int) -> Node:
+        nonlocal found
+        found |= (atom.names if isinstance(atom, DifferentialFormula) else reads(atom)) & live
+        return atom
+
+    map_free(node, EVERY_VARIABLE, collect)
+    return found
+
+
+def map_atoms(node: N, visit: Callable[[Any], Node]) -> N:
+    """Replace every atom, in reading order, and drop the annotations."""
+
+    def go(node: Any) -> Any:
+        if isinstance(node, ATOMS):
+            return visit(node)
+        result = with_parts(node, [go(part) for part in node.parts])
+        return with_invariants(result, ()) if isinstance(result, Loop | ODE) else result
+
+    result: N = go(node)
+    return result
+
+
+def replace(node: N, replacements: Mapping[Any, Node]) -> N:
+    """Replace subtrees all at once, with no regard for binders."""
+    done: dict[int, Any] = {}
+    # A subtree without any of their variables cannot hold one of the keys.
+    needed = EVERY_VARIABLE
+    if all(key.names for key in replacements):
+        needed = 0
+        for key in replacements:
+            needed |= key.names
+
+    def go(part: Any) -> Any:
+        if needed != EVERY_VARIABLE and not part.names & needed:
+            return part
+        if id(part) not in done:
+            new = replacements.get(part)
+            done[id(part)] = new or with_parts(part, [go(inner) for inner in part.parts])
+        return done[id(part)]
+
+    result: N = go(node)
+    return result
+
+
+def is_first_order(formula: Formula) -> bool:
+    pending: list[Node] = [formula]
+    while pending:
+        node = pending.pop()
+        if isinstance(node, Modality | DifferentialFormula):
+            return False
+        if not isinstance(node, ATOMS):
+            pending.extend(node.parts)
+    return True
+
+
+def is_game(program: Program) -> bool:
+    """Whether a program has a dual. One inside a test or a domain does not count."""
+    pending = [program]
+    while pending:
+        part = pending.pop()
+        if isinstance(part, Dual):
+            return True
+        if isinstance(part, (Seq, Choice, Loop)):
+            pending += part.parts
+    return False
+
+
+def primes(variables: int) -> int:
+    """The differential symbols among some variables."""
+    return mask(*(name for name in unmask(variables) if name.endswith("'")))
+
+
+def fresh(name: str, taken: int) -> str:
+    """The name with an index above every index that it has among the taken variables."""
+    base = re.sub(r"_\d+$", "", name.rstrip("'"))
+    indexed = (re.fullmatch(re.escape(base) + r"_(\d+)'?", other) for other in unmask(taken))
+    return f"{base}_{max((int(match[1]) + 1 for match in indexed if match), default=0)}"

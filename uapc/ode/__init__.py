@@ -1,0 +1,30 @@
+"""Tactics and automation for ODEs.
+
+A tactic takes an open goal and gives the goals that it leaves open, in KeYmaera X's order. When it
+raises `Refused` it may leave steps behind, which the caller undoes.
+"""
+
+from uapc.ode.automation import cut_annotations, invariant, ode, prove_ode
+from uapc.ode.boundaries import barrier, darboux
+from uapc.ode.domain import diff_cut, diff_weaken
+from uapc.ode.ghosts import diff_ghost
+from uapc.ode.induction import diff_induction
+from uapc.ode.old_values import introduce_old, store
+from uapc.ode.solutions import solve, solve_for_script
+
+__all__ = [
+    "barrier",
+    "cut_annotations",
+    "darboux",
+    "diff_cut",
+    "diff_ghost",
+    "diff_induction",
+    "diff_weaken",
+    "introduce_old",
+    "invariant",
+    "ode",
+    "prove_ode",
+    "solve",
+    "solve_for_script",
+    "store",
+]
