@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-
-class UapcError(Exception):
-    """The base of every error that uapc reports to its user."""
+from uapc.check.errors import UapcError as UapcError
 
 
 class InputError(UapcError):

@@ -9,6 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+from uapc.check.errors import Refused as Refused
 from uapc.check.terms import (
     ATOMS,
     Box,
@@ -24,7 +25,6 @@ from uapc.check.terms import (
     mask,
 )
 from uapc.check.variables import is_game
-from uapc.errors import UapcError
 from uapc.syntax.printer import show
 
 Path = tuple[int, ...]
@@ -32,10 +32,6 @@ T = TypeVar("T")
 
 GOAL, MIXED, ASSUMPTION = 1, 0, -1
 """Polarities: a formula that has to be shown, one that may be used, or both."""
-
-
-class Refused(UapcError):
-    """A rule does not apply, or one of its side conditions fails."""
 
 
 def expect(node: Node, kind: type[T], description: str) -> T:
