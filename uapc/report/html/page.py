@@ -6,6 +6,7 @@ from collections import Counter
 from typing import Any
 
 from uapc.analysis.results import Atom, ProofNode, Reason
+from uapc.report.grouping import grouped_findings
 from uapc.report.html.listing import Listing
 from uapc.report.html.states import Cell, cells, minimal_cells, shortened, together
 from uapc.report.outcomes import VERDICT_WORDS
@@ -38,6 +39,7 @@ _PATH_ENDS = 4
 class EntryPage:
     def __init__(self, result: EntryResult, anchor: str) -> None:
         self.result, self.anchor = result, anchor
+        self.findings = grouped_findings(result)
         minimal = result.minimal
         self.listing = Listing(result.entry, result.atoms, () if minimal else result.hints)
         self.atoms = {atom.label: atom for atom in (*result.atoms, *result.hints)}

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from uapc.analysis.results import STATEMENT_KINDS, MutationSet
+from uapc.report.grouping import grouped_findings
 from uapc.report.outcomes import (
     STATUS_WORDS,
     condition_words,
@@ -203,7 +204,7 @@ def _summary(result: EntryResult, style: Style) -> Iterator[str]:
 def _findings(result: EntryResult, style: Style) -> Iterator[str]:
     if result.findings:
         yield style.paint("Findings", "bold")
-    for finding in result.findings:
+    for finding in grouped_findings(result):
         yield from style.wrap(f"{finding.kind}: {finding.message}", "  ", "    ")
 
 
