@@ -1,11 +1,15 @@
 """The package works from an environment of its own, far from the checkout."""
 
+import ast
 import json
+import re
 import shutil
 import subprocess
 import sys
 import sysconfig
+import tomllib
 import venv
+from importlib.metadata import packages_distributions
 from pathlib import Path
 
 import pytest
@@ -59,4 +63,24 @@ def test_an_installed_uapc_analyses_a_model(source, tmp_path, monkeypatch):
     assert entry["proof"] == "mine"
     assert entry["sets"][0]["mutations"] == [{"label": "a2", "level": "R", "text": "true"}]
     assert "<html" in run(scripts / "uapc", "analyze", "model.kyx", "--format=html")
+    Path("mine.lp").write_text('#include "encodings/flat.lp". :- admit(_,r).')
+    assert "1 can be weaker." in run(scripts / "uapc", "analyze", "model.kyx", "--encoding=mine.lp")
     assert "$defs" in json.loads(run(scripts / "uapc", "schema"))
+
+
+def test_every_imported_library_is_declared_with_a_lower_bound():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    extras = project["optional-dependencies"]
+    requirements = [*project["dependencies"], *extras["cvc5"], *extras["plots"]]
+    declared = {re.fullmatch(r"(.+)>=[\d.]+", one)[1].lower() for one in requirements}
+    imported = set()
+    for path in (ROOT / "uapc").rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.Import):
+                imported |= {alias.name.partition(".")[0] for alias in node.names}
+            elif isinstance(node, ast.ImportFrom) and not node.level:
+                imported.add(node.module.partition(".")[0])
+    libraries = imported - sys.stdlib_module_names - {"uapc"}
+    providers = packages_distributions()
+    assert "numpy" in libraries
+    assert [x for x in libraries if declared.isdisjoint(map(str.lower, providers[x]))] == []
