@@ -54,7 +54,7 @@ def test_the_demo_installs_no_extras():
 def test_the_guides_encoding(tmp_path, monkeypatch):
     (program,) = blocks("docs/encodings.md", "prolog")
     (tmp_path / "mine.lp").write_text(program)
-    monkeypatch.chdir(ROOT)
+    monkeypatch.chdir(tmp_path)
     analysis = analysis_of("x>0 -> [y:=1;]x>0", encoding=str(tmp_path / "mine.lp"))
     assert [found.formula for found in analysis.sets()] == ["x>0 -> [y:=1;]x>0"]
 

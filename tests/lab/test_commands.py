@@ -57,7 +57,7 @@ def test_configurations_multiply_and_plots_are_optional(bases, tmp_path, capfd, 
     ways = ["--encoding", "flat", "--encoding", "nodes", "--clingo", ""]
     ways += ["--clingo", "--enum-mode=domRec --seed=3"]
     assert compare(bases / "overlapping", bases / "weights", *ways, "--out", tmp_path) == 0
-    assert "pip install 'uapc[plots]'" in capfd.readouterr().err
+    assert "pip install matplotlib" in capfd.readouterr().err
     rows = list(csv.DictReader((tmp_path / "outcomes.csv").read_text().splitlines()))
     assert [row["status"] for row in rows] == ["solved"] * 5 + ["unsuited", "solved", "unsuited"]
     assert rows[1]["solves"] == "1"
@@ -72,7 +72,7 @@ def test_configurations_multiply_and_plots_are_optional(bases, tmp_path, capfd, 
     ],
 )
 def test_a_faulty_encoding_is_found_out(bases, tmp_path, capfd, monkeypatch, text, complaint):
-    monkeypatch.chdir(ROOT)
+    monkeypatch.chdir(tmp_path)
     (mine := tmp_path / "mine.lp").write_text(text)
     assert compare(bases / "my-models/a-b-one.lp", "--encoding", "flat", "--encoding", mine) == 1
     printed = capfd.readouterr()

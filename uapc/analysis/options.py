@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
-from uapc.analysis.results import KINDS, Atom
+from uapc.analysis.results import KINDS, STATEMENT_KINDS, Atom
 from uapc.errors import InputError
 from uapc.syntax.parser import parse_equations, parse_formula, parse_program
 from uapc.syntax.printer import show
@@ -49,6 +49,8 @@ class Options:
     """Names in `encodings/preferences/`, or paths of programs. The most important comes first."""
     compose: str = "lexicographic"
     """How several preferences make one."""
+    keep_program: bool = False
+    """Short for keeping the kinds `assignment` and `ode`."""
 
     def __post_init__(self) -> None:
         # One string for a list of them, or a dictionary for pairs, can mean only one thing.
@@ -59,6 +61,8 @@ class Options:
                 raise TypeError(f"{name} takes pairs of an ATOM and a value")
             items = given.items() if isinstance(given, Mapping) else given
             object.__setattr__(self, name, (given,) if isinstance(given, str) else tuple(items))
+        if self.keep_program:
+            object.__setattr__(self, "keep", tuple(dict.fromkeys((*self.keep, *STATEMENT_KINDS))))
         checks: list[tuple[str, Iterable[str], Sequence[str]]] = [
             ("calculus", [self.calculus], CALCULI),
             ("engine", [self.engine], ENGINES),

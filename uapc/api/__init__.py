@@ -16,6 +16,7 @@ from uapc.api.functions import (
     sets,
     why,
 )
+from uapc.api.projects import load_all
 from uapc.api.streams import Stream
 from uapc.errors import InputError, UapcError
 from uapc.minimizing.results import Minimal, Verdict
@@ -56,6 +57,7 @@ __all__ = [
     "instance_space",
     "instances",
     "load",
+    "load_all",
     "loads",
     "minimize",
     "prove",

@@ -34,7 +34,7 @@ from uapc.workers.follow_ups.analysing import DEFAULT_LIMIT, Analyse
 def analyze(files: tuple[str, ...], every: bool, limit: int | None, **arguments: Any) -> int:
     """Prove each entry, and find the atoms that can go or be weaker while that proof holds.
 
-    FILE is a KeYmaera X archive, or - for standard input.
+    FILE is a KeYmaera X archive, a folder of them, or - for standard input.
     """
     if every and limit is not None:
         raise click.UsageError("--all and --limit exclude each other.")
@@ -47,8 +47,8 @@ def analyze(files: tuple[str, ...], every: bool, limit: int | None, **arguments:
     )
     task = shared.task_of(arguments, follow_up)
     entries = shared.selected_entries(files, arguments["entry"])
-    output = Output(arguments["output"], files)
-    assumed = shared.assumed_output(arguments, files)
+    output = Output(arguments["output"])
+    assumed = shared.assumed_output(arguments)
     with Session(entries, task, arguments["jobs"], output, assumed) as session:
         if form == "text":
             _stream_text(session, output)

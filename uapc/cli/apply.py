@@ -26,7 +26,7 @@ class _Mutation(shared.Pair):
 
 
 @click.command(short_help="Write the model with its changes made.")
-@click.argument("file")
+@shared.file_argument
 @shared.proving_options
 @click.option("--set", "number", metavar="N", type=int, help="Apply all of set N.  [default: 1]")
 @shared.repeatable(

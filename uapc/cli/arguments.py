@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import fields
@@ -11,7 +10,9 @@ from typing import Any, TypeVar
 import click
 
 from uapc.analysis.options import CALCULI, COMPOSITIONS, ENGINES, Options
-from uapc.cli.output import Output
+from uapc.api.projects import distinct_archives
+from uapc.cli import guard
+from uapc.cli.output import PASSED_OVER, Output, complain
 from uapc.errors import InputError
 from uapc.syntax.archive import Archive, Entry, load
 from uapc.syntax.source import printable
@@ -20,6 +21,8 @@ from uapc.workers.tasks import DEFAULT_TIMEOUT, FollowUp, Task
 Command = TypeVar("Command", bound=Callable[..., Any])
 Decorator = Callable[[Command], Command]
 Arguments = dict[str, Any]
+
+_ARCHIVES = f"{__name__}.archives"
 
 
 class Pair(click.ParamType[Any]):
@@ -50,7 +53,9 @@ def together(*decorators: Decorator[Any]) -> Decorator[Command]:
     return decorate
 
 
-def repeatable(name: str, metavar: str, text: str, kind: Pair | None = None) -> Decorator[Any]:
+def repeatable(
+    name: str, metavar: str, text: str, kind: click.ParamType[Any] | None = None
+) -> Decorator[Any]:
     return click.option(name, metavar=metavar, type=kind, multiple=True, help=text)
 
 
@@ -73,13 +78,22 @@ def format_option(*formats: str) -> Decorator[Any]:
     )
 
 
-files_argument = click.argument("files", metavar="FILE...", nargs=-1, required=True)
-output_option = click.option("-o", "--output", metavar="FILE", help="Write to a file, atomically.")
-rules_option = click.option("--rules", metavar="DIR", help="A folder with another calculus in ASP.")
+files_argument = click.argument(
+    "files", metavar="FILE...", nargs=-1, required=True, type=guard.ARCHIVES
+)
+file_argument = click.argument("file", type=guard.ARCHIVES)
+output_option = click.option(
+    "-o", "--output", metavar="FILE", type=guard.WRITTEN, help="Write to a file, atomically."
+)
+rules_option = click.option(
+    "--rules", metavar="DIR", type=guard.PROGRAMS, help="A folder with another calculus in ASP."
+)
 proving_options: Decorator[Any] = together(
     repeatable("--entry", "NAME", "Only the entry of this name. Repeatable."),
     click.option("--tactic", metavar="NAME", help='Prove by this Tactic block, or by "auto".'),
-    repeatable("--lemmas", "FILE", "A further archive for useLemma. Repeatable."),
+    repeatable(
+        "--lemmas", "FILE", "A further archive or folder for useLemma. Repeatable.", guard.ARCHIVES
+    ),
     click.option(
         "--timeout",
         metavar="SECONDS",
@@ -102,10 +116,20 @@ assuming_options: Decorator[Any] = together(
         is_flag=True,
         help="Assume a script's arithmetic where Z3 has no answer. The result is conditional.",
     ),
-    click.option("--save-assumed", metavar="FILE", help="Write the assumed goals as an archive."),
+    click.option(
+        "--save-assumed",
+        metavar="FILE",
+        type=guard.WRITTEN,
+        help="Write the assumed goals as an archive.",
+    ),
 )
-keep_option = repeatable(
-    "--keep", "ATOM", "Leave ATOM as it is. ATOM is a label, a text or a kind."
+keep_option: Decorator[Any] = together(
+    repeatable("--keep", "ATOM", "Leave ATOM as it is. ATOM is a label, a text or a kind."),
+    click.option(
+        "--keep-program",
+        is_flag=True,
+        help="Leave every statement as it is. Short for --keep assignment --keep ode.",
+    ),
 )
 cap_option = repeatable(
     "--cap",
@@ -142,6 +166,7 @@ ranking_options: Decorator[Any] = together(
         "--prefer",
         "preferences",
         metavar="NAME|FILE",
+        type=guard.PROGRAMS,
         multiple=True,
         help="Only the best sets by a preference: removals, or your own .lp file. Repeatable.",
     ),
@@ -164,9 +189,16 @@ preference_options: Decorator[Any] = together(
     weight_option,
 )
 engine_options: Decorator[Any] = together(
-    click.option("--encoding", metavar="NAME|FILE", help="The ASP program that searches."),
+    click.option(
+        "--encoding",
+        metavar="NAME|FILE",
+        type=guard.PROGRAMS,
+        help="The ASP program that searches.",
+    ),
     rules_option,
-    repeatable("--clingo", "OPTION", "Pass an option on to clingo. Repeatable."),
+    repeatable(
+        "--clingo", "OPTION", "Pass an option on to clingo. Repeatable.", guard.CLINGO_OPTIONS
+    ),
     click.option(
         "--engine",
         type=click.Choice(ENGINES),
@@ -188,25 +220,45 @@ def task_of(arguments: Arguments, follow_up: FollowUp | None) -> Task:
     )
     lemmas = tuple(selected_entries(arguments["lemmas"], ()))
     assuming = arguments.get("assume_arithmetic", False)
-    return Task(follow_up, options, arguments["tactic"], arguments["timeout"], lemmas, assuming)
+    given = click.get_current_context().params
+    project = tuple(selected_entries([given["file"]] if "file" in given else given["files"], ()))
+    tactic, timeout = arguments["tactic"], arguments["timeout"]
+    return Task(follow_up, options, tactic, timeout, lemmas, assuming, project=project)
 
 
-def assumed_output(arguments: Arguments, files: Sequence[str]) -> Output | None:
+def assumed_output(arguments: Arguments) -> Output | None:
     if (path := arguments["save_assumed"]) is None:
         return None
     if not arguments["assume_arithmetic"]:
         raise click.UsageError("--save-assumed needs --assume-arithmetic.")
-    if os.path.realpath(path) == os.path.realpath(arguments["output"] or "-"):
+    if path == "-" and arguments.get("output") in (None, "-"):
         raise click.UsageError("--save-assumed needs a file other than that of the report.")
-    return Output(path, [*files, *arguments["lemmas"]])
+    return Output(path)
 
 
 def selected_entries(files: Sequence[str], names: Sequence[str]) -> list[Entry]:
-    """The entries of the files in their order. Each name must be in one of the files."""
-    archives = [load(path) for path in dict.fromkeys(files)]
+    """The entries of the files and folders in their order. Each name must be in one of them."""
+    read = (_archive(path, named=path in files) for path in distinct_archives(files))
+    archives = [archive for archive in read if archive is not None]
+    if files and not archives:
+        raise InputError("none of the files could be read")
     everything = tuple(entry for archive in archives for entry in archive.entries)
     try:
         chosen = {e for name in names for e in Archive(archives[0].source, everything).select(name)}
     except InputError as error:
         raise (error if len(archives) == 1 else InputError(error.message)) from None
     return [entry for entry in everything if entry in chosen or not names]
+
+
+def _archive(path: str, named: bool) -> Archive | None:
+    """Each is read once in a command. A broken file in a folder does not stop the others."""
+    archives: dict[str, Archive | None] = click.get_current_context().meta.setdefault(_ARCHIVES, {})
+    if path not in archives:
+        try:
+            archives[path] = load(path)
+        except InputError as error:
+            if named:
+                raise
+            complain(error)
+            archives[path], click.get_current_context().meta[PASSED_OVER] = None, True
+    return archives[path]

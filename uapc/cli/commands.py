@@ -7,7 +7,7 @@ from importlib import import_module
 
 import click
 
-from uapc.cli.output import BAD_INPUT, FAILED, complain
+from uapc.cli.output import BAD_INPUT, FAILED, PASSED_OVER, complain
 from uapc.errors import InputError, UapcError
 
 _COMMANDS = ("analyze", "prove", "instances", "apply", "minimize", "why", "facts", "lab", "schema")
@@ -46,7 +46,8 @@ def dispatch(arguments: Sequence[str]) -> int:
     # Click's own `main` would turn a closed pipe and Ctrl-C into the status of a failed proof.
     try:
         with uapc.make_context("uapc", list(arguments)) as context:
-            return int(uapc.invoke(context))
+            status = int(uapc.invoke(context))
+            return max(status, BAD_INPUT) if context.meta.get(PASSED_OVER) else status
     except click.exceptions.Exit as request:
         return request.exit_code
     except click.ClickException as error:

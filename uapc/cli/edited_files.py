@@ -8,7 +8,9 @@ from typing import Any
 
 import click
 
+from uapc.api.projects import distinct_archives
 from uapc.cli import arguments as shared
+from uapc.cli import guard
 from uapc.cli.output import Output, complain
 from uapc.cli.session import Session
 from uapc.editing import Revision, diff
@@ -20,7 +22,13 @@ from uapc.workers.follow_ups.applying import joined_text
 from uapc.workers.tasks import Task
 
 destination_options: shared.Decorator[Any] = shared.together(
-    click.option("-o", "--output", metavar="FILE", help="Write the model to a file, atomically."),
+    click.option(
+        "-o",
+        "--output",
+        metavar="FILE",
+        type=guard.WRITTEN,
+        help="Write the model to a file, atomically.",
+    ),
     click.option("--diff", "as_diff", is_flag=True, help="Print a unified diff."),
     click.option("--in-place", is_flag=True, help="Replace FILE, atomically."),
 )
@@ -39,12 +47,12 @@ class Destination:
             raise click.UsageError("-o, --diff and --in-place exclude each other.")
         if chosen.in_place and "-" in files:
             raise click.UsageError("--in-place needs a file, not standard input.")
-        if chosen.path is not None and len(set(files)) > 1:
+        if chosen.path is not None and len(distinct_archives(files)) > 1:
             raise click.UsageError("-o takes the model of one FILE; see --in-place and --diff.")
         return chosen
 
     def open(self, file: str) -> Output:
-        return Output(file if self.in_place else self.path)
+        return Output(file if self.in_place else self.path, in_place=self.in_place)
 
     def write(
         self, entry: Entry, revisions: Sequence[Revision], task: Task, output: Output

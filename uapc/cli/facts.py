@@ -22,7 +22,7 @@ _INCOMPLETE = (
 
 
 @click.command(short_help="Print the fact base of a proof, for clingo.")
-@click.argument("file")
+@shared.file_argument
 @shared.proving_options
 @shared.assuming_options
 @shared.calculus_option("tight")
@@ -43,8 +43,8 @@ def facts(file: str, **arguments: Any) -> int:
         names = ", ".join(f'"{entry.name}"' for entry in entries[:_NAMES_LISTED])
         message = f"a fact base is about one of the {len(entries)} entries; choose it with --entry"
         raise InputError(printable(f"{message}, such as {names}"), printable(file))
-    output = Output(arguments["output"], [file])
-    assumed = shared.assumed_output(arguments, [file])
+    output = Output(arguments["output"])
+    assumed = shared.assumed_output(arguments)
     with Session(entries, task, arguments["jobs"], output, assumed) as session:
         for live in session:
             if (fact_base := session.answer(live)) is not None:

@@ -36,8 +36,8 @@ from uapc.workers.follow_ups.analysing import EVERY_SET
 def instances(files: tuple[str, ...], **arguments: Any) -> int:
     """Print each valid formula that an optimal set allows, once, one to a line.
 
-    An instance makes some or all of the changes of one set. FILE is a KeYmaera X archive, or -
-    for standard input.
+    An instance makes some or all of the changes of one set. FILE is a KeYmaera X archive, a
+    folder of them, or - for standard input.
     """
     if sum(bool(arguments[name]) for name in ("limit", "count", "sample")) > 1:
         raise click.UsageError("--limit, --count and --sample exclude each other.")
@@ -46,8 +46,8 @@ def instances(files: tuple[str, ...], **arguments: Any) -> int:
     task = shared.task_of(arguments, EVERY_SET)
     request = _Request(*(arguments[n] for n in ("limit", "count", "sample", "seed")))
     entries = shared.selected_entries(files, arguments["entry"])
-    output = Output(arguments["output"], files)
-    assumed = shared.assumed_output(arguments, files)
+    output = Output(arguments["output"])
+    assumed = shared.assumed_output(arguments)
     with Session(entries, task, arguments["jobs"], output, assumed) as session:
         (_write_json if arguments["format"] == "json" else _write_text)(session, request, output)
         output.commit()

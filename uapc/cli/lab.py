@@ -6,15 +6,15 @@ import signal
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from importlib.util import find_spec
-from pathlib import Path
 from typing import Any
 
 import click
 
 from uapc.analysis.options import Options
-from uapc.api.files import check_writable, write_atomically
+from uapc.api.file_names import entry_file_names
 from uapc.cli import arguments as shared
-from uapc.cli.output import BAD_INPUT, FAILED, Output, complain
+from uapc.cli import guard
+from uapc.cli.output import BAD_INPUT, FAILED, Output, OutputFolder, complain
 from uapc.cli.session import Session
 from uapc.errors import InputError
 from uapc.lab.families import FAMILIES
@@ -25,21 +25,12 @@ from uapc.workers.tasks import Task
 
 _SIZES = shared.Pair(r"[0-9]{1,4}(,[0-9]{1,4})*", "", default="")
 _SMALLEST = 3
+_RESULTS = ("summary.md", "outcomes.csv", "cactus.png", "scatter.png")
 
 
 @click.group(short_help="Compare encodings on fact bases, without Z3.")
 def lab() -> None:
     """Export the fact bases of many proofs, and compare ways to search them."""
-
-
-def _folder(path: Path) -> Path:
-    try:
-        path.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"cannot make this folder: {error.strerror}", printable(str(path))
-        ) from None
-    return path
 
 
 def _members(
@@ -65,8 +56,10 @@ def _members(
 
 
 @lab.command(short_help="Write a fact base for each entry.")
-@click.argument("files", metavar="[FILE]...", nargs=-1)
-@click.option("--out", metavar="DIR", required=True, help="The folder for the bases.")
+@click.argument("files", metavar="[FILE]...", nargs=-1, type=guard.ARCHIVES)
+@click.option(
+    "--out", metavar="DIR", type=guard.WRITTEN, required=True, help="The folder for the bases."
+)
 @shared.repeatable(
     "--family",
     "NAME[=SIZES]",
@@ -82,24 +75,22 @@ def _members(
 def export(files: Sequence[str], out: str, **arguments: Any) -> int:
     """Write what `uapc facts` prints, for every entry, to DIR/ARCHIVE/ENTRY.lp."""
     from uapc.analysis.search.export import is_complete
-    from uapc.lab.bases import base_names
 
     if not files and not arguments["family"]:
         raise click.UsageError("Give a FILE or a --family.")
     task = shared.task_of(arguments, export_facts)
     batches = list(_members(arguments["family"], task))
+    members = [name for _, _, (name,) in batches]
     if files:
         entries = shared.selected_entries(files, arguments["entry"])
-        batches.insert(0, (entries, task, base_names(entries)))
-    output, status, assumed = Output(None), 0, shared.assumed_output(arguments, files)
-    _folder(Path(out))
+        batches.insert(0, (entries, task, entry_file_names(entries, ".lp", taken=members)))
+    output, status, assumed = Output(None), 0, shared.assumed_output(arguments)
+    folder = OutputFolder(out, (name for _, _, names in batches for name in names))
     for entries, task, names in batches:
         with Session(entries, task, arguments["jobs"], output, assumed) as session:
             for index, live in enumerate(session):
                 if (base := session.answer(live)) is not None:
-                    path = Path(out, names[index])
-                    _folder(path.parent)
-                    write_atomically(str(path), base.encode("utf-8", "backslashreplace"))
+                    path = folder.write(names[index], base)
                     verdict = "complete" if is_complete(base) else "incomplete"
                     output.write(printable(f"{path}: {verdict}") + "\n")
             status, assumed = max(status, session.status), None
@@ -109,13 +100,21 @@ def export(files: Sequence[str], out: str, **arguments: Any) -> int:
 
 
 @lab.command(short_help="Run encodings and clingo configurations over fact bases.")
-@click.argument("bases", metavar="BASE...", nargs=-1, required=True)
-@click.option("--out", metavar="DIR", help="Write outcomes.csv, summary.md and the plots there.")
-@shared.repeatable("--encoding", "NAME|FILE", "Repeatable.  [default: all bundled ones]")
+@click.argument("bases", metavar="BASE...", nargs=-1, required=True, type=guard.PROGRAMS)
+@click.option(
+    "--out",
+    metavar="DIR",
+    type=guard.WRITTEN,
+    help="Write outcomes.csv, summary.md and the plots there.",
+)
+@shared.repeatable(
+    "--encoding", "NAME|FILE", "Repeatable.  [default: all bundled ones]", guard.PROGRAMS
+)
 @shared.repeatable(
     "--clingo",
     "OPTIONS",
     'One configuration, in quotes, to try with each encoding; "" is the plain one. Repeatable.',
+    guard.CLINGO_OPTIONS,
 )
 @shared.ranking_options
 @shared.rules_option
@@ -148,8 +147,7 @@ def compare(bases: Sequence[str], out: str | None, limit: int, **arguments: Any)
     field = contenders(arguments["encoding"], arguments["clingo"], options)
     for path in paths:
         read_base(path)
-    if out is not None:
-        check_writable(str(_folder(Path(out)) / "summary.md"))
+    folder = None if out is None else OutputFolder(out, _RESULTS)
     output, status = Output(None), 0
     outcomes: list[Outcome] = []
     output.write(printable(f"Contenders: {', '.join(one.name for one in field)}") + "\n")
@@ -169,15 +167,14 @@ def compare(bases: Sequence[str], out: str | None, limit: int, **arguments: Any)
         status = 128 + signal.SIGINT
     text = summary(outcomes) + ("" if status else "\nThe contenders agree on every base.\n")
     output.write(f"\n{text}")
-    if out is not None:
-        written = {"summary.md": text, "outcomes.csv": as_csv(outcomes)}
-        files = {name: one.encode("utf-8", "backslashreplace") for name, one in written.items()}
+    if folder is not None:
+        folder.write("summary.md", text)
+        folder.write("outcomes.csv", as_csv(outcomes))
         if find_spec("matplotlib") is None:
-            complain("the plots need matplotlib: pip install 'uapc[plots]'", "warning")
+            complain("the plots need matplotlib: pip install matplotlib", "warning")
         else:
             from uapc.lab.plots import images
 
-            files |= images(outcomes, timeout)
-        for name, data in files.items():
-            write_atomically(str(Path(out, name)), data)
+            for name, data in images(outcomes, timeout).items():
+                folder.write(name, data)
     return status

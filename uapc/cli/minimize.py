@@ -7,8 +7,9 @@ from typing import Any
 import click
 
 from uapc.cli import arguments as shared
+from uapc.cli import guard
 from uapc.cli.edited_files import Destination, destination_options, revision_of
-from uapc.cli.output import FAILED, Output
+from uapc.cli.output import FAILED, Output, complain
 from uapc.cli.session import Session
 from uapc.editing import Revision
 from uapc.report.formats import FORMATS, render
@@ -25,22 +26,24 @@ from uapc.workers.follow_ups.minimizing import Minimize
 @shared.weight_option
 @click.option("--statements", is_flag=True, help="Let assignments and equations go too.")
 @shared.format_option(*FORMATS)
+@click.option(
+    "--report", metavar="FILE", type=guard.WRITTEN, help="Write the report to a file, atomically."
+)
 @destination_options
 def minimize(files: tuple[str, ...], statements: bool, **arguments: Any) -> int:
     """Remove all that can go, with other proofs too, and show a failing run for what stays.
 
     Each assumption, test and domain constraint that is left is `needed`, with a run that breaks
-    the claim without it, or `open`. The report goes to standard output, unless the model does.
+    the claim without it, or `open`. The report goes to --report, or else to standard output unless
+    the model does. -o is for the model.
     """
     destination, form = Destination.of(arguments, files), arguments["format"]
     writes = destination != Destination(None, False, False)
-    reports = not destination.as_diff and destination.path != "-"
-    if form != "text" and not reports:
-        raise click.UsageError("--format needs standard output, where the model is to go.")
+    reports = _has_room_for_the_report(destination, arguments["report"], form)
     task = shared.task_of(arguments, Minimize(statements, revise=writes))
     entries = shared.selected_entries(files, arguments["entry"])
     paths = dict.fromkeys(entry.source.path for entry in entries if writes)
-    outputs, report = {path: destination.open(path) for path in paths}, Output(None)
+    outputs, report = {path: destination.open(path) for path in paths}, Output(arguments["report"])
     revisions: dict[str, list[Revision]] = {}
     with Session(entries, task, arguments["jobs"], report) as session:
         for index, live in enumerate(session):
@@ -56,7 +59,24 @@ def minimize(files: tuple[str, ...], statements: bool, **arguments: Any) -> int:
             report.write(tally_text(results))
         elif reports:
             report.write_document(render(results, form))
+        report.commit()
     for path, made in revisions.items() if session.status <= FAILED else ():
         entry = next(entry for entry in entries if entry.source.path == path)
         destination.write(entry, made, task, outputs[path])
     return session.status or (FAILED if any(r.minimal is None for r in results) else 0)
+
+
+def _has_room_for_the_report(destination: Destination, report: str | None, form: str) -> bool:
+    if report not in (None, "-"):
+        return True
+    if destination.as_diff or destination.path == "-":
+        if form != "text" or report:
+            raise click.UsageError("The model goes to standard output, so give --report a file.")
+        return False
+    if form != "text" and destination.path is not None and report is None:
+        complain(
+            f"-o writes the model to {destination.path}, and the {form} report goes to standard "
+            "output; --report FILE writes the report",
+            "warning",
+        )
+    return True

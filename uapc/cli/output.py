@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 
 from uapc.api.files import check_writable, write_atomically
+from uapc.cli import guard
 from uapc.errors import InputError
 from uapc.report.text.style import Style
 from uapc.syntax.source import printable
 
 FAILED, BAD_INPUT = 1, 2
+PASSED_OVER = "uapc.passed_over"
+"""A key of the context's `meta`: the command went on without a file that it could not read."""
 _BYTES_IN_MEMORY = 64 << 20
 _NARROWEST, _WIDEST = 60, 140
 
@@ -27,20 +30,21 @@ def complain(problem: object, severity: str = "error") -> None:
 class Output:
     """Standard output gets each piece at once. A file gets all of them on `commit`, or none."""
 
-    def __init__(self, path: str | None, inputs: Sequence[str] = ()) -> None:
+    def __init__(self, path: str | None, *, in_place: bool = False) -> None:
+        """A path that the command reads is refused, unless the user has asked for `in_place`."""
         self._path = None if path == "-" else path
         self.before_writing: Callable[[], None] | None = None
         if self._path is not None:
             check_writable(self._path)
-            for model in inputs:
-                with suppress(OSError):
-                    if os.path.isfile(model) and os.path.samefile(model, self._path):
-                        raise InputError("the output would replace this model", printable(model))
+            if not in_place:
+                guard.claim(self._path)
             from tempfile import SpooledTemporaryFile
 
             self._spool = SpooledTemporaryFile(_BYTES_IN_MEMORY)  # noqa: SIM115
         elif sys.stdout is None:
             raise InputError("standard output is closed")
+        else:
+            guard.claim_standard_output()
 
     @property
     def is_terminal(self) -> bool:
@@ -84,3 +88,34 @@ class Output:
             with self._spool as spool:
                 spool.seek(0)
                 write_atomically(self._path, spool)
+
+
+class OutputFolder:
+    """A folder for files of known names, which are all checked before any work is done.
+
+    `uapc.api.file_names` has the names for files about entries.
+    """
+
+    def __init__(self, path: str, names: Iterable[str]) -> None:
+        self._paths = {name: os.path.join(path, name) for name in names}
+        for file in self._paths.values():
+            guard.claim(file)
+        _make_folder(path)
+        for file in self._paths.values():
+            if os.path.isdir(os.path.dirname(file)):
+                check_writable(file)
+
+    def write(self, name: str, data: str | bytes) -> str:
+        """Write one of the files at once, and give its path."""
+        path = self._paths[name]
+        _make_folder(os.path.dirname(path))
+        encoded = data.encode("utf-8", "backslashreplace") if isinstance(data, str) else data
+        write_atomically(path, encoded)
+        return path
+
+
+def _make_folder(path: str) -> None:
+    try:
+        os.makedirs(path or ".", exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make this folder: {error.strerror}", printable(path)) from None

@@ -28,16 +28,16 @@ from uapc.workers.tasks import FollowUp
 def prove(files: tuple[str, ...], **arguments: Any) -> int:
     """Prove each entry, or show the goal that stays open.
 
-    FILE is a KeYmaera X archive, or - for standard input. The calculus and the options on atoms
-    shape the output sets of --show-proof.
+    FILE is a KeYmaera X archive, a folder of them, or - for standard input. The calculus and the
+    options on atoms shape the output sets of --show-proof.
     """
     follow_up: FollowUp | None = None
     if arguments["show_proof"]:
         from uapc.workers.follow_ups.questions import show_proof as follow_up
     task = shared.task_of(arguments, follow_up)
     entries = shared.selected_entries(files, arguments["entry"])
-    output = Output(arguments["output"], files)
-    assumed = shared.assumed_output(arguments, files)
+    output = Output(arguments["output"])
+    assumed = shared.assumed_output(arguments)
     with Session(entries, task, arguments["jobs"], output, assumed) as session:
         if arguments["format"] == "json":
             output.write_document(json_report.render(session.results()))

@@ -20,7 +20,7 @@ from uapc.workers.follow_ups.questions import Why
 
 
 @click.command(short_help="Say why an atom cannot go.")
-@click.argument("file")
+@shared.file_argument
 @click.argument("atom")
 @shared.proving_options
 @shared.assuming_options
@@ -38,8 +38,8 @@ def why(file: str, atom: str, number: int | None, **arguments: Any) -> int:
     question = Why(atom, number, lenient=True)
     task = shared.task_of(arguments, question)
     entries = question.entries_with_atom(shared.selected_entries([file], arguments["entry"]))
-    output = Output(arguments["output"], [file])
-    assumed = shared.assumed_output(arguments, [file])
+    output = Output(arguments["output"])
+    assumed = shared.assumed_output(arguments)
     with Session(entries, task, arguments["jobs"], output, assumed) as session:
         results = _concerned(session, atom)
         if arguments["format"] == "json":

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import count
 from pathlib import Path
 
 import clingo
@@ -14,13 +13,11 @@ from uapc.analysis.labels.facts import Fact
 from uapc.analysis.options import CALCULI
 from uapc.analysis.search.program import input_error
 from uapc.errors import InputError
-from uapc.syntax.archive import Entry
 from uapc.syntax.source import printable
 
 _DA = ("query", "da", "da_excludes", "nogood", "partial")
 _LEFT_OUT = ("text", "exported", "heaviest")
 """These are for stock clingo and its user. Finding the heaviest set is part of the comparison."""
-_LONGEST_NAME = 80
 
 
 @dataclass(frozen=True)
@@ -70,15 +67,3 @@ def base_paths(given: Sequence[str]) -> dict[Path, str]:
 
 def _by_numbers(path: Path) -> list[str]:
     return [part.zfill(12) if part.isdigit() else part for part in re.split(r"(\d+)", str(path))]
-
-
-def base_names(entries: Sequence[Entry]) -> list[str]:
-    """`ARCHIVE/ENTRY.lp` for each entry: safe on any system, and distinct in any case."""
-    names: dict[str, None] = {}
-    for entry in entries:
-        titles = Path(str(entry.source.path)).stem, entry.name
-        words = (re.findall(r"[a-z0-9]+", title.lower()) for title in titles)
-        stem = "/".join("-".join(found)[:_LONGEST_NAME] or "unnamed" for found in words)
-        copies = (f"{stem}_{copy}.lp" if copy > 1 else f"{stem}.lp" for copy in count(1))
-        names[next(name for name in copies if name not in names)] = None
-    return list(names)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import time
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any, Self
 
 from uapc.analysis.results import MutationSet
@@ -106,6 +107,7 @@ class Batch:
             if not isinstance(entry, Entry):
                 kind = type(entry).__name__
                 raise TypeError(f"expected an Entry, one of `load(path).entries`, but got {kind}")
+        task = replace(task, project=task.project or tuple(entries))
         task.prepare(entries)
         self.task, self._jobs = task, jobs or _processors()
         calculus = task.options.calculus

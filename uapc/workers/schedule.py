@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Generic, TypeVar
 
 from uapc.proving.lemmas import Lemmas, key_of
+from uapc.proving.prover import AUTO
 from uapc.syntax.archive import Entry
 from uapc.workers.tasks import Task
 
@@ -19,7 +20,8 @@ class Schedule(Generic[Job]):
     def __init__(
         self, jobs: Sequence[tuple[Job, Entry]], task: Task, extra: Callable[[Entry], Job]
     ) -> None:
-        self._task, self._extra, self._finder = task, extra, Lemmas(task.lemmas)
+        self._task, self._extra = task, extra
+        self._finder = Lemmas(task.lemmas, project=task.project)
         self._entries = dict(jobs)
         self._own = set(self._entries)
         self._needs: dict[Job, list[Job]] = {}
@@ -45,8 +47,10 @@ class Schedule(Generic[Job]):
     def _job_of(self, entry: Entry) -> Job:
         key = key_of(entry)
         if key not in self._lemmas:
-            # A chosen tactic is one for the entries of the batch, not for their lemmas.
-            candidates = self._entries.items() if self._task.tactic is None else ()
+            # A chosen tactic is one for the entries of the batch. A lemma may try all of its own.
+            scripts = {script.name for script in entry.tactics} or {AUTO}
+            alike = self._task.tactic is None or scripts == {self._task.tactic}
+            candidates = self._entries.items() if alike else ()
             job = next((job for job, own in candidates if key_of(own) == key), None)
             self._lemmas[key] = job = self._extra(entry) if job is None else job
             self._entries.setdefault(job, entry)

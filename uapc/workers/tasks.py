@@ -22,6 +22,7 @@ from uapc.kernel import AnyProof
 from uapc.processes.serving import Send
 from uapc.processes.starting import forks
 from uapc.proving.lemmas import Lemmas, steps_of
+from uapc.proving.lemmas import current as current_lemmas
 from uapc.proving.prover import AUTO, Attempt, explain_undefined, prove
 from uapc.runs.beside_proof import Refuter
 from uapc.syntax.archive import Entry
@@ -63,6 +64,8 @@ class Task:
     """The lemmas that other workers have settled: each key with its pickled steps, or None."""
     is_lemma: bool = False
     """Whether another worker waits for the steps of this proof."""
+    project: tuple[Entry, ...] = ()
+    """The entries that lend each other their lemmas. By default, those of the batch."""
     proves: ClassVar[bool] = True
 
     def for_lemma(self) -> Task:
@@ -105,7 +108,7 @@ class Task:
             prepare_worker()
             solver.reset()
             known = {key: pickle.loads(steps) if steps else None for key, steps in self.known}
-            lemmas = Lemmas(self.lemmas, known, self.assume_arithmetic)
+            lemmas = Lemmas(self.lemmas, known, self.assume_arithmetic, self.project)
             with deadline.within(self.timeout), lemmas.in_use():
                 self.work(entry, channel)
         except OutOfTime:
@@ -145,6 +148,9 @@ class Task:
             open_goal=str(attempt.open_goal) if attempt.open_goal else None,
             countermodel=attempt.countermodel,
         )
+        if attempt.script != "as-written":
+            for sentence in current_lemmas().whereabouts(entry, self.tactic):
+                channel.note(sentence)
         if (proof := attempt.proof or attempt.conditional) is None:
             with deadline.within(min(self.timeout * _EXPLAINING_SHARE, deadline.remaining() / 2)):
                 if not self.is_lemma and (why := explain_undefined(entry, self.tactic, attempt)):

@@ -10,7 +10,7 @@ from typing import Any
 
 import clingo
 
-from uapc.analysis.folders import ENCODINGS, RULES, rules_folder
+from uapc.analysis.folders import ENCODINGS, RULES, bundled_includes, rules_folder
 from uapc.analysis.labels.facts import Fact, as_text
 from uapc.analysis.options import Options
 from uapc.errors import InputError
@@ -89,7 +89,7 @@ class LogicProgram:
     def __init__(self, facts: Sequence[Fact], options: Options) -> None:
         messages: list[str] = []
         self.options, self._messages = options, messages
-        with self.reporting_errors():
+        with self.reporting_errors(), bundled_includes():
             self.control = clingo.Control(
                 _with_defaults(options.clingo),
                 logger=lambda _code, message: messages.append(message),
