@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from uapc.analysis.levels import ID
+from uapc.analysis.levels import ID, REMOVE
 from uapc.analysis.proof_analysis import Analysis
+from uapc.analysis.results import STATEMENT_KINDS, Atom
 from uapc.bellerophon.parser import readable_calls
 from uapc.editing.edits import Edit, splice
 from uapc.editing.instance import Instance, choose
@@ -28,6 +29,8 @@ class Revision:
     """In the characters of the original file. There are none if no atom changes."""
     notes: tuple[str, ...] = ()
     """For the user: a changed claim, and the tactics that were replaced, added or unchecked."""
+    removed_statements: tuple[Atom, ...] = ()
+    """The assignments and equations that the edits delete."""
 
 
 def revise(
@@ -57,7 +60,10 @@ def revision_for(entry: Entry, analysis: Analysis, instance: Instance) -> Revisi
     """The checked edits that turn an entry into an instance of an analysis."""
     reprover = Reprover(entry, analysis, instance)
     edits = tuple(reprover.draft().edits())
-    return Revision(entry.name, edits, (*_changes_of_claim(analysis, instance), *reprover.notes))
+    notes = (*_changes_of_claim(analysis, instance), *reprover.notes)
+    statements = (atom for atom in analysis.atoms if atom.kind in STATEMENT_KINDS)
+    removed = tuple(atom for atom in statements if instance.level_of[atom.label] == REMOVE)
+    return Revision(entry.name, edits, notes, removed)
 
 
 def _changes_of_claim(analysis: Analysis, instance: Instance) -> Iterator[str]:
