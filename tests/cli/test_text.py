@@ -54,12 +54,14 @@ Set 1: of 5 atoms, 2 can go and 1 can be weaker, all at once.
 
   ^^^ can go   ~~~ can be weaker
 
+  With the program left alone:
     a2  assumption  y>0   can go       line 1
-    a3  assignment  z:=1  can go       line 1
     a1  assumption  x>0   can be x>=0  line 1
+  Only by changing the program:
+    a3  assignment  z:=1  can go       line 1
 
 Note: Removing or changing a statement (a3) makes a different model, not a more general one: it says
-      only that the proof never used that statement.
+      only that the proof never used that statement. --keep-program leaves the statements alone.
 
 The proof was checked again with these changes; any part of them works too. This proof allows no
 other set.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Generator, Iterable, Mapping
 
 from uapc.analysis.options import Options
@@ -91,7 +92,8 @@ def analyze_all(
 ) -> Generator[EntryResult, None, None]:
     """`analyze` for each entry, in their order, `jobs` at a time.
 
-    A broken entry does not stop the others: its result has `input_error` set.
+    The entries lend each other their lemmas. A broken one does not stop the others: its result
+    has `input_error` set.
     """
     follow_up = Analyse(limit, loosen=loosen, explain=explain, cross_check=cross_check)
     with Batch(
@@ -219,12 +221,15 @@ def apply(
     """The text of the entry's file with a set applied, by default the first; or with `mutate`.
 
     The new text is checked to prove again. An instance that no set admits raises `UapcError`.
+    Removing a statement gives a `UserWarning`.
     """
-    from uapc.workers.follow_ups.applying import Revise, joined_text
+    from uapc.workers.follow_ups.applying import Revise, joined_text, removal_warning
 
-    lemmas = tuple(lemmas)
     revise = Revise(set_number, tuple((mutate or {}).items()))
     revise.check([entry])
     with _batch(entry, revise, options, tactic, timeout, lemmas) as batch:
         revision = batch.entries[0].answer()
-    return joined_text(entry, [revision], timeout, lemmas)
+    text = joined_text(entry, [revision], batch.task_with_lemmas())
+    if warning := removal_warning(revision, "Options(keep_program=True)"):
+        warnings.warn(warning, stacklevel=2)
+    return text

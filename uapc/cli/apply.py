@@ -8,10 +8,9 @@ from typing import Any
 import click
 
 from uapc.cli import arguments as shared
-from uapc.cli.edited_files import Destination, destination_options, revision_of
-from uapc.cli.output import FAILED
+from uapc.cli.edited_files import Destination, EditedFiles, destination_options
 from uapc.cli.session import Session
-from uapc.workers.follow_ups.applying import Revise
+from uapc.workers.follow_ups.applying import Revise, removal_warning
 
 
 class _Mutation(shared.Pair):
@@ -26,7 +25,7 @@ class _Mutation(shared.Pair):
 
 
 @click.command(short_help="Write the model with its changes made.")
-@shared.file_argument
+@shared.files_argument
 @shared.proving_options
 @click.option("--set", "number", metavar="N", type=int, help="Apply all of set N.  [default: 1]")
 @shared.repeatable(
@@ -38,22 +37,24 @@ class _Mutation(shared.Pair):
 )
 @shared.analysis_options
 @destination_options
-def apply(file: str, number: int | None, **arguments: Any) -> int:
+def apply(files: tuple[str, ...], number: int | None, **arguments: Any) -> int:
     """Print the archive with the changes of a set made, once it is checked to prove again.
 
     Comments, layout and encoding are kept. An entry that cannot be changed stays as it is.
+    A set may remove statements, unless --keep-program is given.
     """
-    destination = Destination.of(arguments, [file])
+    destination = Destination.of(arguments, files)
     if number is not None and arguments["mutate"]:
         raise click.UsageError("--set and --mutate exclude each other.")
     revise = Revise(number, arguments["mutate"])
     task = shared.task_of(arguments, revise)
-    entries = shared.selected_entries([file], arguments["entry"])
+    entries = shared.selected_entries(files, arguments["entry"])
     revise.check(entries)
-    output = destination.open(file)
-    with Session(entries, task, arguments["jobs"], output) as session:
-        revisions = [made for live in session if (made := revision_of(session, live))]
-    if not revisions or session.status > FAILED:
-        return session.status
-    destination.write(entries[0], revisions, task, output)
+    edited = EditedFiles(destination, entries)
+    with Session(entries, task, arguments["jobs"], edited.first_output) as session:
+        for live in session:
+            revision = edited.take(session, live)
+            if revision and (warning := removal_warning(revision, "--keep-program")):
+                session.complain(warning, "warning")
+    edited.write(session)
     return session.status

@@ -8,18 +8,16 @@ from typing import Any
 
 import click
 
-from uapc.api.projects import distinct_archives
 from uapc.cli import arguments as shared
 from uapc.cli import guard
-from uapc.cli.output import Output, complain
+from uapc.cli.output import FAILED, Output, complain
 from uapc.cli.session import Session
 from uapc.editing import Revision, diff
 from uapc.errors import UapcError
 from uapc.syntax.archive import Entry
 from uapc.syntax.source import Source, printable, read_source
 from uapc.workers.batch import LiveResult
-from uapc.workers.follow_ups.applying import joined_text
-from uapc.workers.tasks import Task
+from uapc.workers.follow_ups.applying import check_users_in_other_files, joined_text
 
 destination_options: shared.Decorator[Any] = shared.together(
     click.option(
@@ -47,34 +45,57 @@ class Destination:
             raise click.UsageError("-o, --diff and --in-place exclude each other.")
         if chosen.in_place and "-" in files:
             raise click.UsageError("--in-place needs a file, not standard input.")
-        if chosen.path is not None and len(distinct_archives(files)) > 1:
-            raise click.UsageError("-o takes the model of one FILE; see --in-place and --diff.")
         return chosen
 
-    def open(self, file: str) -> Output:
-        return Output(file if self.in_place else self.path, in_place=self.in_place)
 
-    def write(
-        self, entry: Entry, revisions: Sequence[Revision], task: Task, output: Output
-    ) -> None:
-        """The new text of a file, given one of its entries and the revisions of any."""
-        source, text = entry.source, joined_text(entry, revisions, task.timeout, task.lemmas)
-        if text == source.text:
+class EditedFiles:
+    """The revisions of a command. No file is written before the new texts of all are checked."""
+
+    def __init__(self, destination: Destination, entries: Sequence[Entry]) -> None:
+        self._destination = destination
+        self._an_entry = {entry.source: entry for entry in entries}
+        self._revisions: dict[Source, list[Revision]] = {}
+        in_place = destination.in_place
+        if len(self._an_entry) > 1 and not (in_place or destination.as_diff):
+            raise click.UsageError("The models of several files need --in-place or --diff.")
+        self._outputs = {
+            source: Output(source.path if in_place else destination.path, in_place=in_place)
+            for source in self._an_entry
+        }
+
+    @property
+    def first_output(self) -> Output:
+        return next(iter(self._outputs.values()))
+
+    def take(self, session: Session, live: LiveResult) -> Revision | None:
+        """The answer for an entry, whose notes go to standard error."""
+        revision: Revision | None = session.answer(live)
+        if revision is not None:
+            self._revisions.setdefault(live.result.entry.source, []).append(revision)
+            for note in revision.notes:
+                session.complain(f'"{live.result.name}": {note}', "note")
+        return revision
+
+    def write(self, session: Session) -> None:
+        """After bad input or an interrupt, nothing is written."""
+        if session.status > FAILED or not self._revisions:
+            return
+        task, in_place = session.batch.task_with_lemmas(), self._destination.in_place
+        texts = {
+            source: joined_text(self._an_entry[source], made, task)
+            for source, made in self._revisions.items()
+        }
+        changed = {source: text for source, text in texts.items() if text != source.text}
+        if not changed:
             complain("there is nothing to change", "note")
-            if self.in_place:
-                return
-        if self.in_place and read_source(source.path) != source:
-            message = f"{source.path} has changed since it was read, so it was not replaced"
-            raise UapcError(printable(message))
-        _write(source, text, self.as_diff, output)
-
-
-def revision_of(session: Session, live: LiveResult) -> Revision | None:
-    """The answer for an entry, whose notes go to standard error."""
-    revision: Revision | None = session.answer(live)
-    for note in revision.notes if revision else ():
-        session.complain(f'"{live.result.name}": {note}', "note")
-    return revision
+        elif len({entry.source for entry in task.project}) > 1:
+            check_users_in_other_files(changed, task)
+        for source in changed if in_place else ():
+            if read_source(source.path) != source:
+                message = f"{source.path} has changed since it was read, so it was not replaced"
+                raise UapcError(printable(message))
+        for source, text in (changed if in_place else texts).items():
+            _write(source, text, self._destination.as_diff, self._outputs[source])
 
 
 def _write(source: Source, text: str, as_diff: bool, output: Output) -> None:

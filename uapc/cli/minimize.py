@@ -8,10 +8,9 @@ import click
 
 from uapc.cli import arguments as shared
 from uapc.cli import guard
-from uapc.cli.edited_files import Destination, destination_options, revision_of
+from uapc.cli.edited_files import Destination, EditedFiles, destination_options
 from uapc.cli.output import FAILED, Output, complain
 from uapc.cli.session import Session
-from uapc.editing import Revision
 from uapc.report.formats import FORMATS, render
 from uapc.report.outcomes import failure_words
 from uapc.report.text.entries import analysis_text, tally_text
@@ -42,17 +41,16 @@ def minimize(files: tuple[str, ...], statements: bool, **arguments: Any) -> int:
     reports = _has_room_for_the_report(destination, arguments["report"], form)
     task = shared.task_of(arguments, Minimize(statements, revise=writes))
     entries = shared.selected_entries(files, arguments["entry"])
-    paths = dict.fromkeys(entry.source.path for entry in entries if writes)
-    outputs, report = {path: destination.open(path) for path in paths}, Output(arguments["report"])
-    revisions: dict[str, list[Revision]] = {}
+    edited = EditedFiles(destination, entries if writes else ())
+    report = Output(arguments["report"])
     with Session(entries, task, arguments["jobs"], report) as session:
         for index, live in enumerate(session):
             result = live.wait()
             if reports and form == "text":
                 report.write("\n" * bool(index) + "".join(analysis_text(result, (), report.style)))
-            if writes and (revision := revision_of(session, live)):
-                revisions.setdefault(result.entry.source.path, []).append(revision)
-            elif not writes and result.proved and result.minimal is None:
+            if writes:
+                edited.take(session, live)
+            elif result.proved and result.minimal is None:
                 session.complain(failure_words(result))
         results = [live.result for live in session.batch]
         if reports and form == "text":
@@ -60,9 +58,7 @@ def minimize(files: tuple[str, ...], statements: bool, **arguments: Any) -> int:
         elif reports:
             report.write_document(render(results, form))
         report.commit()
-    for path, made in revisions.items() if session.status <= FAILED else ():
-        entry = next(entry for entry in entries if entry.source.path == path)
-        destination.write(entry, made, task, outputs[path])
+    edited.write(session)
     return session.status or (FAILED if any(r.minimal is None for r in results) else 0)
 
 

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from uapc.lab.trials import Outcome
+from uapc.syntax.source import printable
 
 _MARKERS = "osv^DPX*<>"
 _COLUMNS = 3
@@ -19,7 +20,7 @@ _LEAST_SECONDS = 1e-4
 
 def _plain(name: str) -> str:
     """matplotlib takes `$` for mathematics, and hides a label that starts with `_`."""
-    return " " * name.startswith("_") + name.replace("$", r"\$")
+    return " " * name.startswith("_") + printable(name).replace("$", r"\$")
 
 
 def _contenders(outcomes: Sequence[Outcome]) -> list[str]:

@@ -4,12 +4,31 @@ from __future__ import annotations
 
 import csv
 import io
+import re
 from collections.abc import Iterator, Sequence
 from statistics import geometric_mean
 
 from uapc.lab.trials import Outcome
+from uapc.syntax.source import printable
 
 _FIGURES = ("seconds", "grounding_seconds", "solves", "choices", "conflicts", "rules")
+_MARKUP = re.compile(r"[\\`*\[\]<>&~$|@]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\.")
+"""What Markdown could read as more than text. An underscore within a word is harmless."""
+
+
+def _csv_text(name: object) -> str:
+    """A spreadsheet takes a cell that starts with a sign for a formula, unless a ' comes first."""
+    text = printable(str(name))
+    return "'" * text.lstrip().startswith(tuple("=+-@")) + text
+
+
+def _markdown_text(name: str) -> str:
+    return _MARKUP.sub(r"\\\g<0>", printable(name))
+
+
+def _markdown_code(name: str) -> str:
+    """As code, unless a backtick or a bar would end that early."""
+    return _markdown_text(name) if "`" in name or "|" in name else f"`{printable(name)}`"
 
 
 def as_csv(outcomes: Sequence[Outcome]) -> str:
@@ -19,7 +38,8 @@ def as_csv(outcomes: Sequence[Outcome]) -> str:
     for one in outcomes:
         figures = [len(one.sets), one.exhausted, *(round(getattr(one, x), 5) for x in _FIGURES)]
         shown = figures if one.status == "solved" else [""] * len(figures)
-        writer.writerow([one.base, one.contender, one.status, *shown, one.message])
+        base, contender, message = map(_csv_text, (one.base, one.contender, one.message))
+        writer.writerow([base, contender, one.status, *shown, message])
     return text.getvalue()
 
 
@@ -38,7 +58,7 @@ def _rows(outcomes: Sequence[Outcome]) -> Iterator[list[str]]:
             return f"{geometric_mean(x / y for x, y in values):.2f}" if values else "-"
 
         yield [
-            f"`{contender}`",
+            _markdown_code(contender),
             f"{len(own)} of {sum(one.contender == contender for one in tried)}",
             f"{sum(one.seconds for one in own):.2f}" if own else "-",
             ratio("seconds", 1e-4),
@@ -51,7 +71,7 @@ def summary(outcomes: Sequence[Outcome]) -> str:
     rows = [header]
     for group in dict.fromkeys(one.group for one in outcomes):
         own = [one for one in outcomes if one.group == group]
-        rows += [[cell.replace("|", r"\|") for cell in (group, *row)] for row in _rows(own)]
+        rows += [[_markdown_text(group), *row] for row in _rows(own)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     rows.insert(1, ["-" * width for width in widths])
     lines = (" | ".join(map(str.ljust, row, widths)) for row in rows)

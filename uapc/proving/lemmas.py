@@ -108,7 +108,7 @@ def _names_in(script: str) -> Iterator[str]:
             yield call.strings[0].text.strip()
         for argument in call.strings:
             if _USES[0] in argument.text:
-                yield from _names_in(argument.text)
+                yield from _names_in(argument.text.replace('\\"', ' "'))
 
 
 def _files_beside(archive: Source, name: str) -> Iterator[str]:

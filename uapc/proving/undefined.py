@@ -30,9 +30,13 @@ def explanation(problem: Formula, refuted: Sequent | None, proves: Proves) -> st
     if refuted is not None and (culprits := _behind_countermodels(refuted)):
         conditions = [culprit.condition for culprit in culprits]
         cause = f"The countermodel {_faults(culprits, problem)}."
+        if _never_hold(conditions):
+            return f"{cause} Every state does, so no assumption helps: change the term."
         if _can_be_assumed(conditions, problem) and proves(_assuming(problem, conditions)):
             return f"{cause} Assuming {show(conjunction(conditions))} gives a proof."
-        return f"{cause} That goal holds where {show(conjunction(conditions))}."
+        advice = f"{cause} That goal holds where {show(conjunction(conditions))}."
+        excluded = _never_hold([*conditions, *flatten(Goal(refuted)).sequent.left])
+        return advice + " But its own assumptions rule that out." * excluded
     possible = {part.condition: part for part in reversed(partial_terms(problem))}
     doubtful = [
         part
@@ -63,11 +67,14 @@ def _behind_countermodels(goal: Sequent) -> list[PartialTerm]:
     }
 
     def suffice(parts: Sequence[PartialTerm]) -> bool:
-        conditions = [part.condition for part in parts]
-        return isinstance(refute([*conditions, *failure], seconds=_SECONDS_PER_QUESTION), Unsat)
+        return _never_hold([*(part.condition for part in parts), *failure])
 
     parts = list(found.values())
     return _fewest(parts, suffice) if parts and suffice(parts) else []
+
+
+def _never_hold(formulas: Sequence[Formula]) -> bool:
+    return isinstance(refute(formulas, seconds=_SECONDS_PER_QUESTION), Unsat)
 
 
 def _fewest(
@@ -87,7 +94,7 @@ def _can_be_assumed(conditions: list[Formula], problem: Formula) -> bool:
     return (
         not wanted.names & ~problem.names
         and isinstance(refute([*assumed, wanted], seconds=_SECONDS_PER_QUESTION), Sat)
-        and not isinstance(refute([*assumed, Not(wanted)], seconds=_SECONDS_PER_QUESTION), Unsat)
+        and not _never_hold([*assumed, Not(wanted)])
     )
 
 

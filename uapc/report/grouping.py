@@ -1,13 +1,38 @@
-"""The findings as people read them. JSON and SARIF keep each one apart."""
+"""Results arranged as people read them, for text and HTML. JSON has them as they were found."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
 
-from uapc.analysis.results import Atom, Finding
+from uapc.analysis.results import STATEMENT_KINDS, Atom, Finding, OpenLevel
 from uapc.report.result import EntryResult
 
 _UNUSED_HINT = "unused-hint"
+
+
+def needing_the_program(
+    result: EntryResult, fused: Iterable[tuple[str, ...]] = ()
+) -> frozenset[str]:
+    """The labels that change only with the program: its statements, and atoms fused with one."""
+    statements = frozenset(atom.label for atom in result.atoms if atom.kind in STATEMENT_KINDS)
+    return statements.union(*(group for group in fused if statements.intersection(group)))
+
+
+def split_undecided(result: EntryResult) -> tuple[list[str], list[str]]:
+    """The undecided atoms that a listed set removes, and the others.
+
+    Of the first kind it is only open whether they can go in every set.
+    """
+    undecided = result.summary.undecided if result.summary else ()
+    gone = {m.label for found in result.sets for m in found.mutations if m.level == "R"}
+    return [x for x in undecided if x in gone], [x for x in undecided if x not in gone]
+
+
+def open_levels(result: EntryResult) -> list[OpenLevel]:
+    """The levels without an answer, but for those that a listed set has after all."""
+    changes = {(m.label, m.text) for found in result.sets for m in found.mutations}
+    return [level for level in result.undecided if (level.label, level.text) not in changes]
 
 
 def grouped_findings(result: EntryResult) -> list[Finding]:

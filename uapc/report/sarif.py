@@ -194,7 +194,8 @@ def _mutations(result: EntryResult) -> Iterator[Json]:
     for number, found in enumerate(result.sets, 1):
         for mutation in found.mutations:
             seen.setdefault(mutation.label, []).append((number, mutation))
-    for atom in (atom for atom in result.atoms if atom.label in seen):
+    changed = (atom for atom in result.atoms if atom.label in seen)
+    for atom in sorted(changed, key=lambda atom: atom.kind in STATEMENT_KINDS):
         number, best = max(seen[atom.label], key=lambda pair: pair[1].level == "R")
         everywhere = [m for _, m in seen[atom.label]].count(best) == len(result.sets)
         certain = result.summary and atom.label in result.summary.always

@@ -136,6 +136,10 @@ class Batch:
     def results(self) -> list[EntryResult]:
         return [live.wait() for live in self.entries]
 
+    def task_with_lemmas(self) -> Task:
+        """The task for a later batch, which need not prove the lemmas of this one again."""
+        return replace(self.task, known=self._waiting.settled_lemmas())
+
     def abandon(self, live: LiveResult) -> None:
         """Stop work on an entry, since enough of its sets have been seen."""
         if live in self.running:

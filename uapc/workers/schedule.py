@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Generic, TypeVar
 
 from uapc.proving.lemmas import Lemmas, key_of
 from uapc.proving.prover import AUTO
 from uapc.syntax.archive import Entry
-from uapc.workers.tasks import Task
+from uapc.workers.tasks import Known, Task
 
 Job = TypeVar("Job")
 
@@ -38,7 +38,8 @@ class Schedule(Generic[Job]):
         self._seen.add(job)
         tactic = self._task.tactic if job in self._own else None
         used = self._finder.used_by(self._entries[job], tactic) if self._task.proves else ()
-        lemmas = [self._job_of(entry) for entry in used]
+        known = dict(self._task.known)
+        lemmas = [self._job_of(entry) for entry in used if key_of(entry) not in known]
         for lemma in lemmas:
             self._add(lemma)
         # A lemma that is not placed by now closes a cycle, which the worker refuses.
@@ -65,10 +66,17 @@ class Schedule(Generic[Job]):
         for job, needs in self._needs.items():
             if all(lemma in self._proofs for lemma in needs):
                 del self._needs[job]
-                known = tuple((key_of(self._entries[one]), self._proofs[one]) for one in needs)
+                known = (*self._task.known, *self._settled(needs))
                 task = replace(self._task, known=known, is_lemma=job in self._lemmas.values())
                 return job, task if job in self._own else task.for_lemma()
         return None
+
+    def settled_lemmas(self) -> Known:
+        return (*self._task.known, *self._settled(self._lemmas.values()))
+
+    def _settled(self, jobs: Iterable[Job]) -> Known:
+        ended = (job for job in jobs if job in self._proofs)
+        return tuple((key_of(self._entries[job]), self._proofs[job]) for job in ended)
 
     def clear(self) -> None:
         self._needs.clear()

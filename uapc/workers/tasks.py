@@ -42,6 +42,8 @@ _COLLECTION_THRESHOLDS = 200_000, 50, 50
 """Little of a proof ever becomes garbage, so looking for some is mostly time lost."""
 
 FollowUp = Callable[[Entry, AnyProof, Options, Channel], None]
+Known = tuple[tuple[str, bytes | None], ...]
+"""The keys of some lemmas, each with its pickled steps, or with None if it has no proof."""
 
 
 def prepare_worker() -> None:
@@ -60,8 +62,8 @@ class Task:
     lemmas: tuple[Entry, ...] = ()
     """The entries of further archives, for `useLemma`."""
     assume_arithmetic: bool = False
-    known: tuple[tuple[str, bytes | None], ...] = ()
-    """The lemmas that other workers have settled: each key with its pickled steps, or None."""
+    known: Known = ()
+    """The lemmas that other workers have settled."""
     is_lemma: bool = False
     """Whether another worker waits for the steps of this proof."""
     project: tuple[Entry, ...] = ()

@@ -6,7 +6,7 @@ from collections import Counter
 from typing import Any
 
 from uapc.analysis.results import Atom, ProofNode, Reason
-from uapc.report.grouping import grouped_findings
+from uapc.report.grouping import grouped_findings, needing_the_program, open_levels, split_undecided
 from uapc.report.html.listing import Listing
 from uapc.report.html.states import Cell, cells, minimal_cells, shortened, together
 from uapc.report.outcomes import VERDICT_WORDS
@@ -55,16 +55,25 @@ class EntryPage:
         """For each set, the state of each mark."""
         changes = [minimal.mutations] if minimal else [found.mutations for found in result.sets]
         self.counts = [Counter(change.level for change in listed) for listed in changes]
+        self.counts_alone = [
+            Counter(m.level for m in found.mutations if m.label not in last)
+            for found in result.sets
+            for last in [needing_the_program(result, found.fused)]
+        ]
+        """For each set, the changes that leave the program alone."""
+        statements = needing_the_program(result)
+        self.statements = [atom for atom in result.atoms if atom.label in statements]
+        self.conditions = [atom for atom in result.atoms if atom.label not in statements]
+        self.open_levels = open_levels(result)
         self.written_hints = [
             hint for hint in result.hints if hint.origin and any(s.hints for s in result.sets)
         ]
         broken = result.counterexample.broken if result.counterexample else ()
         self.broken_lines = {part.origin.line for part in broken if part.origin}
         summary = result.summary
-        verdicts = ("every set", "some sets", "no set", "undecided")
-        groups = (
-            (summary.always, summary.sometimes, summary.never, summary.undecided) if summary else ()
-        )
+        verdicts = ("every set", "some sets", "no set", "some or all sets", "undecided")
+        settled = (summary.always, summary.sometimes, summary.never) if summary else ()
+        groups = (*settled, *split_undecided(result))
         self.goes_in = {
             label: verdict
             for labels, verdict in zip(groups, verdicts, strict=False)

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from uapc.analysis.results import STATEMENT_KINDS, MutationSet
-from uapc.report.grouping import grouped_findings
+from uapc.report.grouping import grouped_findings, needing_the_program, open_levels, split_undecided
 from uapc.report.outcomes import (
     STATUS_WORDS,
     condition_words,
@@ -98,7 +98,8 @@ def _warnings(result: EntryResult, style: Style) -> Iterator[str]:
     if statements:
         yield from style.wrap(
             f"Removing or changing a statement ({', '.join(statements)}) makes a different model, "
-            "not a more general one: it says only that the proof never used that statement.",
+            "not a more general one: it says only that the proof never used that statement. "
+            "--keep-program leaves the statements alone.",
             "Note: ",
         )
     if goals:
@@ -168,7 +169,7 @@ def _coverage(result: EntryResult, style: Style) -> Iterator[str]:
 def _undecided(result: EntryResult, style: Style) -> Iterator[str]:
     texts = {atom.label: atom.text for atom in result.atoms}
     rows = []
-    for level in result.undecided:
+    for level in open_levels(result):
         change = "might go" if level.level == "R" else f"might be {level.text}"
         first, others = level.nodes[:1], len(level.nodes) - 1
         where = "".join(f"step {node}" for node in first) + f" and {others:,} more" * (others > 0)
@@ -192,13 +193,15 @@ def _summary(result: EntryResult, style: Style) -> Iterator[str]:
         "Can go in no set": [label for label in summary.never if atoms[label].kind != "goal"],
     }
     if summary.undecided:
+        gone, unknown = split_undecided(result)
+        rows |= {"Can go, in some or all sets": gone, "Not decided": unknown}
         rows = {title: labels for title, labels in rows.items() if labels}
-        rows["Not decided"] = summary.undecided
     if claim:
         rows["Stays as the claim"] = claim
+    last = needing_the_program(result)
     for title, labels in rows.items():
-        items = [f"{label} {atoms[label].text}" for label in labels]
-        yield from style.fill(with_commas(items) or ["nothing"], f"{title + ':':<21}")
+        items = [f"{x} {atoms[x].text}" for x in sorted(labels, key=last.__contains__)]
+        yield from style.fill(with_commas(items) or ["nothing"], f"{title + ': ':<21}")
 
 
 def _findings(result: EntryResult, style: Style) -> Iterator[str]:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from uapc.analysis.results import Atom, Mutation, MutationSet
+from uapc.report.grouping import needing_the_program
 from uapc.report.result import EntryResult
 from uapc.report.text.source import GONE, INSIDE, MIXED, WEAKER, MarkedSource
 from uapc.report.text.style import Style, counted, table, with_commas
@@ -42,7 +43,7 @@ def set_lines(result: EntryResult, index: int, style: Style) -> Iterator[str]:
     if index:
         yield from _differences(result, found)
     elif found.mutations:
-        yield from changes_on_the_model(result, found.mutations, style)
+        yield from changes_on_the_model(result, found.mutations, style, found.fused)
     changed = {mutation.label for mutation in found.mutations}
     for group in found.fused:
         if changed.intersection(group) and (not index or group not in result.sets[0].fused):
@@ -68,7 +69,10 @@ def _headline(result: EntryResult, found: MutationSet) -> str:
 
 
 def changes_on_the_model(
-    result: EntryResult, mutations: Sequence[Mutation], style: Style
+    result: EntryResult,
+    mutations: Sequence[Mutation],
+    style: Style,
+    fused: Sequence[tuple[str, ...]] = (),
 ) -> Iterator[str]:
     source = MarkedSource(result.entry, result.atoms, {m.label: m.level for m in mutations})
     yield ""
@@ -78,13 +82,21 @@ def changes_on_the_model(
     yield from style.fill(legend, "  ")
     yield ""
     atoms = {atom.label: atom for atom in result.atoms}
-    ordered = sorted(mutations, key=lambda mutation: mutation.level != "R")
-    yield from _table(result, [(atoms[m.label], m) for m in ordered])
+    last = needing_the_program(result, fused)
+    ordered = sorted(mutations, key=lambda m: (m.label in last, m.level != "R"))
+    lines = _table(result, [(atoms[m.label], m) for m in ordered])
+    alone = sum(mutation.label not in last for mutation in mutations)
+    if alone < len(lines):
+        lines.insert(alone, "  Only by changing the program:")
+        lines.insert(0, "  With the program left alone:" + " nothing." * (not alone))
+    yield from lines
 
 
 def _differences(result: EntryResult, found: MutationSet) -> Iterator[str]:
     first, this = ({m.label: m for m in one.mutations} for one in (result.sets[0], found))
     differing = [a for a in result.atoms if first.get(a.label) != this.get(a.label)]
+    last = needing_the_program(result, found.fused)
+    differing.sort(key=lambda atom: atom.label in last)
     if differing:
         yield "  As set 1, except:"
         yield from _table(result, [(atom, this.get(atom.label)) for atom in differing])
