@@ -103,9 +103,7 @@ def test_fail_on_a_finding(uapc, model):
 def test_cvc5_agrees(uapc, model):
     pytest.importorskip("cvc5")
     (entry,) = uapc("analyze", model(TWO_WAYS), "--cross-check", "--format=json").entries
-    check = entry["cross_check"]
-    assert (check["agree"] + check["no_answer"], check["conflicts"]) == (2, [])
-    assert check["agree"]
+    assert entry["cross_check"] == {"agree": 2, "no_answer": 0, "conflicts": []}
 
 
 @pytest.mark.parametrize(
@@ -122,7 +120,7 @@ def test_only_a_conflict_is_an_error(uapc, model, monkeypatch, opinion, status, 
 
 def test_html_has_the_reasons(uapc, model):
     page = uapc("analyze", model(TWO_WAYS), "--format=html").out
-    assert page.lower().startswith("<!doctype html") and "is needed" in page
+    assert page.lower().startswith("<!doctype html") and "a3 (y=x) is needed" in page
 
 
 def test_several_files_and_entries_keep_their_order(uapc, model, tmp_path):

@@ -36,18 +36,18 @@ def test_a_refusal_has_its_reason_and_writes_nothing(uapc, model, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "options",
+    ("options", "words"),
     [
-        ["--set", "2"],
-        ["--mutate", "a9=R"],
-        ["--mutate", "a1=X"],
-        ["--set", "1", "--mutate", "a2=R"],
-        ["--diff", "--in-place"],
+        (["--set", "2"], "there is no set 2"),
+        (["--mutate", "a9=R"], 'there is no atom "a9"'),
+        (["--mutate", "a1=X"], '"a1=X" is not ATOM=R'),
+        (["--set", "1", "--mutate", "a2=R"], "--set and --mutate exclude"),
+        (["--diff", "--in-place"], "--diff and --in-place exclude"),
     ],
 )
-def test_bad_requests(uapc, model, options):
+def test_bad_requests(uapc, model, options, words):
     done = uapc("apply", model(MODEL), *options)
-    assert (done.status, done.out) == (2, "")
+    assert (done.status, done.out) == (2, "") and words in done.err
 
 
 def test_entries_that_are_not_proved_stay_as_they_are(uapc, model):

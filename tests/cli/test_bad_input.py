@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 
@@ -45,7 +47,7 @@ def test_a_broken_entry_does_not_stop_the_others(uapc, model):
         (["--calculus", "best"], "is not one of"),
         (["--encoding", "nowhere"], "flat"),
         (["--rules", "nowhere"], "no folder with .lp files"),
-        (["--clingo", "--no-such-option"], "clingo"),
+        (["--clingo", "--no-such-option"], "unknown option"),
         (["-o", "nowhere/out.txt"], "cannot write the file"),
     ],
 )
@@ -63,7 +65,8 @@ def test_an_error_in_an_encoding_is_placed_and_said_once(uapc, model, tmp_path):
 
 def test_a_report_never_replaces_its_model(uapc, model):
     path = model("1>0")
-    assert uapc("analyze", path, "-o", path).status == 2
+    done = uapc("analyze", path, "-o", path)
+    assert done.status == 2 and "would replace the input" in done.err
     assert path.read_text() == "1>0"
 
 
@@ -71,5 +74,6 @@ def test_help_and_usage(uapc):
     assert uapc("frobnicate").status == uapc().status == uapc("analyze").status == 2
     done = uapc("--help")
     assert done.status == 0
-    assert all(name in done.out for name in ("analyze", "prove", "instances", "apply", "why"))
+    listed = re.findall(r"^  (\w+)  ", done.out.partition("Commands:")[2], re.M)
+    assert {"analyze", "prove", "instances", "apply", "why"} <= set(listed)
     assert uapc("--version").out.startswith("uapc ")

@@ -48,7 +48,7 @@ def test_several_files_in_place_and_as_a_diff(uapc, tmp_path):
     assert "+x>=1 -> x>0" in changes and "+y>=1 -> y>0" in changes and "Minimal" not in changes
     assert uapc("minimize", *paths, "--in-place").status == 0
     assert [path.read_text() for path in paths] == ["x>=1 -> x>0\n", "y>=1 -> y>0\n"]
-    assert uapc("minimize", *paths, "-o", tmp_path / "both.kyx").status == 2
+    assert "need --in-place or --diff" in uapc("minimize", *paths, "-o", tmp_path / "both").err
 
 
 def test_a_wrong_model_gets_its_counterexample_and_stays_as_it_is(uapc, model):
@@ -59,6 +59,9 @@ def test_a_wrong_model_gets_its_counterexample_and_stays_as_it_is(uapc, model):
     assert path.read_text() == "x>0 -> [x:=x-1;]x>0"
 
 
-@pytest.mark.parametrize("options", [("--diff", "--format=json"), ("--diff", "--in-place")])
-def test_options_that_exclude_each_other(uapc, model, options):
-    assert uapc("minimize", model("x>0 -> x>0"), *options).status == 2
+@pytest.mark.parametrize(
+    ("option", "words"), [("--format=json", "give --report"), ("--in-place", "exclude each other")]
+)
+def test_options_that_exclude_a_diff(uapc, model, option, words):
+    done = uapc("minimize", model("x>0 -> x>0"), "--diff", option)
+    assert done.status == 2 and words in done.err

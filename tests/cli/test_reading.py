@@ -43,7 +43,7 @@ def test_a_countermodel_that_divides_by_zero(uapc):
 
 def test_a_false_problem_with_a_renamed_parameter_is_not_proved(uapc):
     (entry,) = uapc("prove", FAULTS / "renamed_parameter.kyx", "--format", "json").entries
-    assert entry["status"] == "unproved"
+    assert entry["status"] == "unproved" and (entry["counterexample"] or entry["countermodel"])
 
 
 @pytest.mark.parametrize("command", ["analyze", "prove", "instances", "facts", "apply"])
@@ -90,7 +90,8 @@ def test_apply_keeps_the_bytes_of_comments(uapc, tmp_path, relation, comment):
     assert uapc("apply", path).raw == file("x>=1")
     assert uapc("apply", path, "--diff").raw.count(comment) == 3
     for form in ("text", "json", "sarif", "html"):
-        assert "\\udc" not in uapc("analyze", path, "--format", form).out
+        done = uapc("analyze", path, "--format", form)
+        assert done.status == 0 and "\\udc" not in done.out
 
 
 @pytest.mark.parametrize(

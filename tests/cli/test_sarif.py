@@ -41,10 +41,12 @@ def test_regions_are_exact(uapc, model, monkeypatch):
 
 
 def test_findings_failures_and_bad_input(uapc, model):
-    run = sarif(uapc, model(a="x>=1 & x<=0 -> y>0", b="x=0 -> [{x'=1}](x<=0 & x<1)", c="x>"))
+    problems = {"a": "x>=1 & x<=0 -> y>0", "[no](link)": "x=0 -> [{x'=1}]x<1", "c": "x>"}
+    run = sarif(uapc, model(**problems))
     levels = {result["ruleId"]: result["level"] for result in run["results"]}
     assert levels == {"contradictory-assumptions": "warning", "not-proved": "error"}
-    assert not any("](" in result["message"]["text"] for result in run["results"])
+    (failure,) = (result for result in run["results"] if result["ruleId"] == "not-proved")
+    assert failure["message"]["text"].startswith('"[no] (link)": not proved')
     (invocation,) = run["invocations"]
     (notification,) = invocation["toolExecutionNotifications"]
     assert not invocation["executionSuccessful"]

@@ -54,15 +54,16 @@ def test_every_format_says_that_a_script_was_repaired(uapc, archive):
         assert ", repaired" in text and "unheardOf failed at line 1" in text
 
 
-def test_a_refuted_entry_still_leads_with_its_script(uapc, archive, monkeypatch):
-    monkeypatch.setattr(gaps.PartialProof, "mend", lambda _: throw_refuted())
+def test_a_refuted_entry_still_leads_with_its_script(uapc, archive, monkeypatch, tmp_path):
+    def refute(_):
+        (tmp_path / "broken off").touch()
+        raise beside_proof._Refuted
+
+    monkeypatch.setattr(gaps.PartialProof, "mend", refute)
     path = archive(entry("m", "x>0 -> [x:=x-1;]x>0", "unfold; QE"))
     (found,) = uapc("prove", path, "--format", "json").entries
     assert found["message"].startswith('tactic "s": QE failed at line 1')
-
-
-def throw_refuted():
-    raise beside_proof._Refuted
+    assert (tmp_path / "broken off").exists()
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
@@ -88,7 +89,9 @@ def test_a_lemma_is_proved_once(uapc, archive, tmp_path, monkeypatch, jobs, wher
 
 def test_lemmas_in_a_cycle_prove_nothing(uapc, archive):
     path = archive(entry("a", "x>0", 'useLemma("b")'), entry("b", "x>0", 'useLemma("a")'))
-    assert {e["status"] for e in uapc("prove", path, "--format", "json").entries} == {"unproved"}
+    found = uapc("prove", path, "--format", "json").entries
+    assert [one["status"] for one in found] == ["unproved"] * 2
+    assert all("the lemma" in one["message"] or "rests on" in one["message"] for one in found)
 
 
 def test_the_api_takes_lemmas():
@@ -172,5 +175,5 @@ class TestAssumedArithmetic:
 
 def test_saving_needs_assuming(uapc, archive, tmp_path):
     path = archive(entry("m", "1>0", "QE"))
-    assert uapc("prove", path, "--save-assumed", tmp_path / "out.kyx").status == 2
-    assert uapc("prove", path, "--assume-arithmetic", "--save-assumed", path).status == 2
+    done = uapc("prove", path, "--save-assumed", tmp_path / "out.kyx")
+    assert done.status == 2 and "needs --assume-arithmetic" in done.err

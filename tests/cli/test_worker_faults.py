@@ -71,9 +71,10 @@ def test_a_worker_that_dies_before_the_proof_is_an_error(uapc, model, monkeypatc
 
 
 def test_a_worker_that_ignores_its_limit_is_killed(uapc, model, monkeypatch):
-    monkeypatch.setattr(tasks, "prove", hang)
+    monkeypatch.setattr(tasks.Task, "work", hang)
     done = uapc("prove", model("1>0"), "--timeout", 0.05, "--format=json")
     (entry,) = done.entries
+    assert entry["message"] == "stopped at the time limit while proving"
     assert (done.status, entry["status"], entry["stopped"]) == (1, "timeout", "time")
 
 
@@ -111,7 +112,8 @@ def test_the_time_limit_covers_counting_and_sampling(uapc, model, monkeypatch, o
 def test_an_analysis_that_runs_out_of_time_stays_proved(uapc, model, monkeypatch):
     monkeypatch.setattr(Analysis, "__init__", raising(OutOfTime("the time limit has passed")))
     done = uapc("analyze", model(TWO_WAYS))
-    assert done.status == 0 and "proved" in done.out and "the time ran out" in done.out
+    assert done.status == 0 and done.out.startswith("Problem: proved")
+    assert "the time ran out" in done.out
     assert uapc("why", model(TWO_WAYS), "a1").status == uapc("facts", model(TWO_WAYS)).status == 1
 
 

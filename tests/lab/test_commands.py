@@ -83,7 +83,8 @@ def test_a_faulty_encoding_is_found_out(bases, tmp_path, capfd, monkeypatch, tex
 def test_a_contender_that_runs_out_of_time_is_no_fault(bases, tmp_path, capfd):
     (slow := tmp_path / "slow.lp").write_text("n(0) :- atom(_,_). n(X+1) :- n(X).")
     assert compare(bases / "fusing", "--encoding", slow, "--timeout", "0.3") == 0
-    assert "0 of 1" in capfd.readouterr().out
+    out = capfd.readouterr().out
+    assert "5.lp: timeout" in out and "0 of 1" in out
 
 
 @pytest.mark.parametrize(
@@ -101,3 +102,12 @@ def test_bad_input(arguments, message, capfd, monkeypatch):
     monkeypatch.chdir(ROOT)
     assert run(["lab", *arguments]) == 2
     assert message in capfd.readouterr().err
+
+
+def test_a_second_export_leaves_the_first(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "m.kyx").write_text(MODELS.replace("A/b: one", "刹车").replace("a b one", "加速"))
+    for name in "刹车", "加速":
+        assert run(["lab", "export", "m.kyx", "--entry", name, "--out", "bases"]) == 0
+    assert {path.name for path in (tmp_path / "bases/m").iterdir()} == {"刹车.lp", "加速.lp"}
+    assert compare("bases", "--encoding", "flat") == 0
