@@ -8,7 +8,7 @@ from pathlib import Path
 import clingo
 from clingo import ast
 
-from uapc.analysis.folders import ENCODINGS
+from uapc.analysis.folders import ENCODINGS, bundled_includes
 from uapc.analysis.options import Options
 from uapc.analysis.search.program import input_error
 from uapc.errors import InputError
@@ -66,7 +66,8 @@ def _statements(path: Path) -> Iterator[ast.AST]:
     messages: list[str] = []
     found: list[ast.AST] = []
     try:
-        ast.parse_files([str(path)], found.append, logger=lambda _, text: messages.append(text))
+        with bundled_includes():
+            ast.parse_files([str(path)], found.append, logger=lambda _, text: messages.append(text))
     except (RuntimeError, UnicodeError) as error:
         raise input_error(messages, error) from None
     for statement in found:

@@ -187,20 +187,21 @@ def _summary(result: EntryResult, style: Style) -> Iterator[str]:
         return
     atoms = {atom.label: atom for atom in result.atoms}
     claim = [label for label in summary.never if atoms[label].kind == "goal"]
+    is_statement = needing_the_program(result).__contains__
     rows: dict[str, Sequence[str]] = {
-        "Can go in every set": summary.always,
-        "Can go in some sets": summary.sometimes,
+        "Can go in every set": sorted(summary.always, key=is_statement),
+        "Can go in some sets": sorted(summary.sometimes, key=is_statement),
         "Can go in no set": [label for label in summary.never if atoms[label].kind != "goal"],
     }
     if summary.undecided:
         gone, unknown = split_undecided(result)
-        rows |= {"Can go, in some or all sets": gone, "Not decided": unknown}
+        rows["Can go, in some or all sets"] = sorted(gone, key=is_statement)
+        rows["Not decided"] = unknown
         rows = {title: labels for title, labels in rows.items() if labels}
     if claim:
         rows["Stays as the claim"] = claim
-    last = needing_the_program(result)
     for title, labels in rows.items():
-        items = [f"{x} {atoms[x].text}" for x in sorted(labels, key=last.__contains__)]
+        items = [f"{label} {atoms[label].text}" for label in labels]
         yield from style.fill(with_commas(items) or ["nothing"], f"{title + ': ':<21}")
 
 
