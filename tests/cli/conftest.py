@@ -10,6 +10,7 @@ from jsonschema import Draft202012Validator
 from uapc.analysis import findings  # noqa: F401
 from uapc.arithmetic import portfolio  # noqa: F401
 from uapc.cli import run
+from uapc.workers import tasks
 
 
 @cache
@@ -67,3 +68,18 @@ def model(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def proofs(tmp_path, monkeypatch):
+    """The names of the entries that were proved, in any process."""
+    log, prove = tmp_path / "log", tasks.prove
+
+    def logging(entry, *arguments, **options):
+        with log.open("a") as file:
+            print(entry.name, file=file)
+        return prove(entry, *arguments, **options)
+
+    monkeypatch.setattr(tasks, "prove", logging)
+    monkeypatch.setattr("uapc.proving.prover.prove", logging)
+    return lambda: sorted(log.read_text().split())

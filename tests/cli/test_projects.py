@@ -5,7 +5,6 @@ from pathlib import Path
 import pytest
 
 import uapc as api
-from uapc.workers import tasks
 
 CLAIM = "x>=2 -> x^2>=4"
 
@@ -28,21 +27,6 @@ def study(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write("study/library.kyx", entry("Squares", "QE"))
     write("study/user.kyx", entry("User", 'useLemma("Squares")'))
-
-
-@pytest.fixture
-def proofs(tmp_path, monkeypatch):
-    """The names of the entries that were proved, in any process."""
-    log, prove = tmp_path / "log", tasks.prove
-
-    def logging(entry, *arguments, **options):
-        with log.open("a") as file:
-            print(entry.name, file=file)
-        return prove(entry, *arguments, **options)
-
-    monkeypatch.setattr(tasks, "prove", logging)
-    monkeypatch.setattr("uapc.proving.prover.prove", logging)
-    return lambda: sorted(log.read_text().split())
 
 
 @pytest.mark.parametrize(

@@ -68,23 +68,14 @@ def test_a_refuted_entry_still_leads_with_its_script(uapc, archive, monkeypatch,
 
 @pytest.mark.parametrize("jobs", [1, 2])
 @pytest.mark.parametrize("where", ["before", "after", "elsewhere"])
-def test_a_lemma_is_proved_once(uapc, archive, tmp_path, monkeypatch, jobs, where):
-    log, prove = tmp_path / "log", tasks.prove
-
-    def logging(entry, *arguments, **options):
-        with log.open("a") as file:
-            print(entry.name, file=file)
-        return prove(entry, *arguments, **options)
-
-    monkeypatch.setattr(tasks, "prove", logging)
-    monkeypatch.setattr("uapc.proving.prover.prove", logging)
+def test_a_lemma_is_proved_once(uapc, archive, proofs, jobs, where):
     lemma = entry("lemma", HARD, f"{LOOP}; doall(auto)")
     users = [entry(name, HARD, 'useLemma("lemma")') for name in ("one", "two")]
     own = {"before": [lemma, *users], "after": [*users, lemma], "elsewhere": users}[where]
     further = ["--lemmas", archive(lemma, name="lemmas.kyx")] * (where == "elsewhere")
     result = uapc("prove", archive(*own), *further, "--jobs", jobs, "--format", "json")
     assert [found["script"] for found in result.entries] == ["as-written"] * len(own)
-    assert sorted(log.read_text().split()) == ["lemma", "one", "two"]
+    assert proofs() == ["lemma", "one", "two"]
 
 
 def test_lemmas_in_a_cycle_prove_nothing(uapc, archive):
