@@ -98,7 +98,8 @@ def test_every_input_survives_being_the_output(uapc, monkeypatch, words, command
     for parameter in command.params:
         if isinstance(parameter, click.Argument):
             usual = {"atom": "a1", "bases": "base.lp"}.get(parameter.name, "model.kyx")
-            line.append(value if parameter is read else usual)
+            alike = isinstance(read, click.Argument) and parameter.type is read.type
+            line.append(value if alike else usual)
         elif parameter is read:
             line += [parameter.opts[-1], value]
         elif parameter.required and parameter is not written:

@@ -112,7 +112,7 @@ def test_apply_changes_the_files_of_a_folder(uapc):
     for name in "one", "two":
         write(f"models/{name}.kyx", entry(name, "QE", "x>=1 & y>0 -> x>0"))
     assert "need --in-place or --diff" in uapc("apply", "models").err
-    assert uapc("apply", "models", "--diff").out.count("+++ ") == 2
+    assert uapc("apply", "models/one.kyx", "models/two.kyx", "--diff").out.count("+++ ") == 2
     assert uapc("apply", "models", "--in-place").status == 0
     for name in "one", "two":
         assert Path(f"models/{name}.kyx").read_text() == entry(name, "QE", "x>=1 -> x>0")

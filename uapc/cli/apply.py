@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from uapc.cli import arguments as shared
+from uapc.cli import guard
 from uapc.cli.edited_files import Destination, EditedFiles, destination_options
 from uapc.cli.session import Session
 from uapc.workers.follow_ups.applying import Revise, removal_warning
@@ -25,7 +26,8 @@ class _Mutation(shared.Pair):
 
 
 @click.command(short_help="Write the model with its changes made.")
-@shared.files_argument
+@shared.file_argument
+@click.argument("further", metavar="[FILE]...", nargs=-1, type=guard.ARCHIVES)
 @shared.proving_options
 @click.option("--set", "number", metavar="N", type=int, help="Apply all of set N.  [default: 1]")
 @shared.repeatable(
@@ -37,12 +39,13 @@ class _Mutation(shared.Pair):
 )
 @shared.analysis_options
 @destination_options
-def apply(files: tuple[str, ...], number: int | None, **arguments: Any) -> int:
+def apply(file: str, further: tuple[str, ...], number: int | None, **arguments: Any) -> int:
     """Print the archive with the changes of a set made, once it is checked to prove again.
 
     Comments, layout and encoding are kept. An entry that cannot be changed stays as it is.
     A set may remove statements, unless --keep-program is given.
     """
+    files = (file, *further)
     destination = Destination.of(arguments, files)
     if number is not None and arguments["mutate"]:
         raise click.UsageError("--set and --mutate exclude each other.")

@@ -220,10 +220,19 @@ def task_of(arguments: Arguments, follow_up: FollowUp | None) -> Task:
     )
     lemmas = tuple(selected_entries(arguments["lemmas"], ()))
     assuming = arguments.get("assume_arithmetic", False)
-    given = click.get_current_context().params
-    project = tuple(selected_entries([given["file"]] if "file" in given else given["files"], ()))
+    project = tuple(selected_entries(_given_files(), ()))
     tactic, timeout = arguments["tactic"], arguments["timeout"]
     return Task(follow_up, options, tactic, timeout, lemmas, assuming, project=project)
+
+
+def _given_files() -> list[str]:
+    """Each FILE of the running command."""
+    context, files = click.get_current_context(), []
+    for parameter in context.command.params:
+        if isinstance(parameter, click.Argument) and parameter.type is guard.ARCHIVES:
+            given = context.params[parameter.name or ""]
+            files += [given] if isinstance(given, str) else given
+    return files
 
 
 def assumed_output(arguments: Arguments) -> Output | None:

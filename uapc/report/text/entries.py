@@ -188,14 +188,15 @@ def _summary(result: EntryResult, style: Style) -> Iterator[str]:
     atoms = {atom.label: atom for atom in result.atoms}
     claim = [label for label in summary.never if atoms[label].kind == "goal"]
     is_statement = needing_the_program(result).__contains__
+    gone, unknown = split_undecided(result)
     rows: dict[str, Sequence[str]] = {
         "Can go in every set": sorted(summary.always, key=is_statement),
         "Can go in some sets": sorted(summary.sometimes, key=is_statement),
-        "Can go in no set": [label for label in summary.never if atoms[label].kind != "goal"],
     }
-    if summary.undecided:
-        gone, unknown = split_undecided(result)
+    if gone:
         rows["Can go, in some or all sets"] = sorted(gone, key=is_statement)
+    rows["Can go in no set"] = [label for label in summary.never if atoms[label].kind != "goal"]
+    if summary.undecided:
         rows["Not decided"] = unknown
         rows = {title: labels for title, labels in rows.items() if labels}
     if claim:

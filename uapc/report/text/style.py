@@ -1,4 +1,8 @@
-"""Width, colour and wording helpers that all text reports share."""
+"""Width, colour and wording helpers that all text reports share.
+
+Rich would replace only `paint` and `columns_of`, since it splits the formulas that `fill` keeps
+whole, and importing it makes every start slower.
+"""
 
 from __future__ import annotations
 
