@@ -227,7 +227,8 @@ def task_of(arguments: Arguments, follow_up: FollowUp | None) -> Task:
 
 def _given_files() -> list[str]:
     """Each FILE of the running command."""
-    context, files = click.get_current_context(), []
+    context = click.get_current_context()
+    files: list[str] = []
     for parameter in context.command.params:
         if isinstance(parameter, click.Argument) and parameter.type is guard.ARCHIVES:
             given = context.params[parameter.name or ""]
