@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import combinations
 
-from uapc.arithmetic.polynomials import Polynomial
+from uapc.check.arithmetic.polynomials import Polynomial
 
 BASIS_LIMITS = (24, 300, 600)
 """The polynomials, their terms and the bits of a coefficient at which a Gröbner basis stops."""

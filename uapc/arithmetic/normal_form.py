@@ -9,8 +9,8 @@ from fractions import Fraction
 from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.functions import calls
-from uapc.arithmetic.polynomials import MAX_EXPONENT
 from uapc.check import terms as t
+from uapc.check.arithmetic.polynomials import MAX_EXPONENT
 from uapc.check.functions import unabbreviated
 from uapc.check.terms import Formula, Term
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from uapc.arithmetic.polynomials import number
+from uapc.check.arithmetic.polynomials import number
 from uapc.check.functions import library_name, unabbreviated
 from uapc.check.terms import ONE, ZERO, BinOp, Cmp, Formula, Func, Node, Term, walk
 

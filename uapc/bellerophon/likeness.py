@@ -13,7 +13,7 @@ from collections.abc import Hashable
 from functools import lru_cache
 from itertools import pairwise
 
-from uapc.arithmetic.polynomials import number
+from uapc.check.arithmetic.polynomials import number
 from uapc.check.terms import (
     BUILTINS,
     NEGATED,

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from uapc.arithmetic.polynomials import number
 from uapc.bellerophon.folds import View
+from uapc.check.arithmetic.polynomials import number
 from uapc.check.terms import (
     FALSE,
     ONE,

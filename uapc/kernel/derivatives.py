@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 from types import MappingProxyType
 
-from uapc.arithmetic.polynomials import number, numeral
+from uapc.check.arithmetic.polynomials import number, numeral
 from uapc.check.functions import Abbreviation, Solution, at_arguments, rate, unabbreviated
 from uapc.check.terms import (
     ATOMS,

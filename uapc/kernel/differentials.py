@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from types import MappingProxyType
 
-from uapc.arithmetic.polynomials import number, numeral
+from uapc.check.arithmetic.polynomials import number, numeral
 from uapc.check.functions import Solution, rate
 from uapc.check.terms import (
     ATOMS,

@@ -16,8 +16,8 @@ from collections.abc import Callable
 from functools import lru_cache
 from types import MappingProxyType
 
-from uapc.arithmetic.polynomials import number
 from uapc.arithmetic.solver import Unsat, refute
+from uapc.check.arithmetic.polynomials import number
 from uapc.check.functions import (
     LIBRARY,
     TIME,

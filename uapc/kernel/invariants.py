@@ -13,7 +13,7 @@ from functools import lru_cache
 from types import MappingProxyType
 
 from uapc.algebra.ideals import cofactors
-from uapc.arithmetic.polynomials import Polynomial, Ring, generators
+from uapc.check.arithmetic.polynomials import Polynomial, Ring, generators
 from uapc.check.terms import (
     FALSE,
     NEGATED,

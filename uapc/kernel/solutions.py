@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
 from typing import Literal
 
-from uapc.arithmetic.polynomials import Ring, generators, number
+from uapc.check.arithmetic.polynomials import Ring, generators, number
 from uapc.check.terms import (
     ODE,
     ONE,

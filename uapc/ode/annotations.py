@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from uapc.arithmetic.polynomials import Ring
+from uapc.check.arithmetic.polynomials import Ring
 from uapc.check.terms import ODE, BinOp, Cmp, Formula, Imply, Term, Var, conjuncts, mask, unmask
 from uapc.check.variables import invariants_of, is_first_order, primes, replace
 from uapc.kernel import Sequent

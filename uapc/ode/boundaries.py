@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from uapc import kernel
-from uapc.arithmetic.polynomials import numeral
+from uapc.check.arithmetic.polynomials import numeral
 from uapc.check.terms import Cmp, Term, conjuncts
 from uapc.kernel import Goal
 from uapc.kernel.derivatives import difference

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from fractions import Fraction
 
-from uapc.arithmetic.polynomials import numeral
+from uapc.check.arithmetic.polynomials import numeral
 from uapc.check.terms import ONE, ZERO, BinOp, Cmp, Formula, Neg, Term
 from uapc.kernel.derivatives import Rates, derivative
 from uapc.ode.old_values import old

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import combinations, product
 
-from uapc.arithmetic.polynomials import Polynomial, number
+from uapc.check.arithmetic.polynomials import Polynomial, number
 from uapc.check.terms import ODE, ZERO, Cmp, Equation, Formula, Func, Term, Var, mask, walk
 from uapc.check.variables import replace
 from uapc.kernel.derivatives import difference

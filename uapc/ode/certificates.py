@@ -13,8 +13,8 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 
-from uapc.arithmetic.polynomials import numeral
 from uapc.arithmetic.solver import Sat, refute
+from uapc.check.arithmetic.polynomials import numeral
 from uapc.check.terms import (
     ODE,
     ZERO,

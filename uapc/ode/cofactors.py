@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
-from uapc.arithmetic.polynomials import Polynomial, Ring, generators, number, numeral
+from uapc.check.arithmetic.polynomials import Polynomial, Ring, generators, number, numeral
 from uapc.check.terms import ONE, ZERO, BinOp, Equation, Neg, Term, Var, mask
 from uapc.kernel.derivatives import derivative
 from uapc.tactics.shapes import invented

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from itertools import combinations_with_replacement
 from math import prod
 
-from uapc.arithmetic.polynomials import Polynomial, Ring
+from uapc.check.arithmetic.polynomials import Polynomial, Ring
 from uapc.check.terms import Equation, Term, Var, mask
 
 

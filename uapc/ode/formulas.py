@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from uapc.arithmetic.polynomials import Ring
+from uapc.check.arithmetic.polynomials import Ring
 from uapc.check.terms import (
     NEGATED,
     And,

@@ -9,7 +9,7 @@ from math import comb
 from typing import Any
 
 from uapc.arithmetic import deadline
-from uapc.arithmetic.polynomials import Polynomial
+from uapc.check.arithmetic.polynomials import Polynomial
 from uapc.ode.field import Field
 
 MAX_DEGREE = 6

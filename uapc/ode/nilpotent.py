@@ -7,7 +7,7 @@ from fractions import Fraction
 from math import factorial
 
 from uapc import kernel
-from uapc.arithmetic.polynomials import Ring, numeral
+from uapc.check.arithmetic.polynomials import Ring, numeral
 from uapc.check.terms import (
     ODE,
     ONE,

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 
-from uapc.arithmetic.polynomials import Ring, numeral
+from uapc.check.arithmetic.polynomials import Ring, numeral
 from uapc.check.terms import ONE, ZERO, BinOp, Equation, Neg, Num, Term, Var
 from uapc.check.variables import replace
 

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from functools import partial, reduce
 
 from uapc import kernel
-from uapc.arithmetic.polynomials import Ring, number, numeral
+from uapc.check.arithmetic.polynomials import Ring, number, numeral
 from uapc.check.terms import (
     ONE,
     ZERO,

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 
 from uapc.arithmetic import algebraic, deadline, normal_form
-from uapc.arithmetic.polynomials import numeral
 from uapc.arithmetic.solver import Model, Sat, refute
+from uapc.check.arithmetic.polynomials import numeral
 from uapc.check.terms import Formula, Term
 from uapc.check.variables import replace
 

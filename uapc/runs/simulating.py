@@ -18,8 +18,8 @@ from scipy.integrate import odeint
 from scipy.optimize import least_squares
 
 from uapc.arithmetic import deadline
-from uapc.arithmetic.polynomials import numeral
 from uapc.arithmetic.solver import Model, Sat, refute
+from uapc.check.arithmetic.polynomials import numeral
 from uapc.check.terms import And, Bool, Cmp, Formula, Interpreted, Or, Term, Var, walk
 from uapc.ode.numerics import compiled, is_computable, symbols_of
 from uapc.runs.candidates import Candidate

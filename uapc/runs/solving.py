@@ -9,8 +9,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
 from uapc.arithmetic import deadline
-from uapc.arithmetic.polynomials import numeral
 from uapc.arithmetic.solver import Model, Sat, Unknown, Unsat, refute
+from uapc.check.arithmetic.polynomials import numeral
 from uapc.check.terms import And, BinOp, Cmp, Formula, Not, Or, Term, conjunction, walk
 from uapc.runs.candidates import Candidate
 from uapc.runs.plain_numbers import approximate, pin, plainest, substituted

@@ -15,7 +15,7 @@ from math import factorial
 from typing import Literal
 
 from uapc.arithmetic import deadline
-from uapc.arithmetic.polynomials import number, numeral
+from uapc.check.arithmetic.polynomials import number, numeral
 from uapc.check.terms import (
     NEGATED,
     ODE,

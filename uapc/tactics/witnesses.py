@@ -14,8 +14,8 @@ from math import ceil
 
 from uapc import kernel
 from uapc.arithmetic import deadline
-from uapc.arithmetic.polynomials import number, numeral
 from uapc.arithmetic.solver import Sat, Unknown, Unsat, refute
+from uapc.check.arithmetic.polynomials import number, numeral
 from uapc.check.terms import (
     ONE,
     ZERO,

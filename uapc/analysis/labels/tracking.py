@@ -23,7 +23,7 @@ from uapc.analysis.labels.variants import (
     tabulate,
     variants_from,
 )
-from uapc.arithmetic.polynomials import generators
+from uapc.check.arithmetic.polynomials import generators
 from uapc.check.terms import (
     ATOMS,
     ZERO,

@@ -15,7 +15,7 @@ from uapc.analysis.labels.tracking import Tracking
 from uapc.analysis.leaves.ranges import ONLY_ID, Effect, LevelRange
 from uapc.analysis.leaves.rendering import Rendering, wanted_of_part
 from uapc.analysis.levels import TERM, follows
-from uapc.arithmetic.polynomials import operands
+from uapc.check.arithmetic.polynomials import operands
 from uapc.check.terms import (
     ATOMS,
     BUILTINS,

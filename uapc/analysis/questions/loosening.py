@@ -11,8 +11,8 @@ from uapc.analysis.proof_analysis import Analysis
 from uapc.analysis.replay import certification as replay
 from uapc.analysis.results import ASSUMED_KINDS, Atom, Bound, MutationSet
 from uapc.arithmetic import deadline
-from uapc.arithmetic.polynomials import number, numeral
 from uapc.arithmetic.solver import Unsat, refute
+from uapc.check.arithmetic.polynomials import number, numeral
 from uapc.check.terms import (
     BinOp,
     Cmp,

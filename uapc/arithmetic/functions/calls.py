@@ -11,7 +11,7 @@ from fractions import Fraction
 
 from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.expressions import Expr
-from uapc.arithmetic.polynomials import number
+from uapc.check.arithmetic.polynomials import number
 from uapc.check.functions import LIBRARY, Abbreviation, Description, Solution, library_name
 from uapc.check.terms import Interpreted, Meaning
 

@@ -6,10 +6,10 @@ from functools import partial
 
 from uapc import kernel, ode
 from uapc.arithmetic import deadline
-from uapc.arithmetic.polynomials import number
 from uapc.auto.automation import Auto
 from uapc.bellerophon.labels import Task, inherit, labelled
 from uapc.bellerophon.registry import Results, Use, tactic
+from uapc.check.arithmetic.polynomials import number
 from uapc.check.terms import TRUE, Box, Equation, Formula
 from uapc.kernel import Goal, Refused
 from uapc.kernel.odes import ode_of

@@ -8,7 +8,7 @@ from functools import partial
 
 from uapc import kernel
 from uapc.arithmetic import deadline
-from uapc.arithmetic.polynomials import Ring
+from uapc.check.arithmetic.polynomials import Ring
 from uapc.check.terms import TRUE, ZERO, Box, Cmp, Formula, Modality, Not, Term
 from uapc.check.variables import is_first_order, replace, variants_of
 from uapc.kernel import Goal, Refused

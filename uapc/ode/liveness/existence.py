@@ -7,7 +7,7 @@ from functools import partial
 
 from uapc import kernel
 from uapc.arithmetic import deadline
-from uapc.arithmetic.polynomials import Polynomial, Ring, number, numeral
+from uapc.check.arithmetic.polynomials import Polynomial, Ring, number, numeral
 from uapc.check.terms import (
     ODE,
     ONE,

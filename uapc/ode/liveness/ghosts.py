@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from uapc import kernel
-from uapc.arithmetic.polynomials import numeral
+from uapc.check.arithmetic.polynomials import numeral
 from uapc.check.terms import TRUE, ZERO, BinOp, Cmp, Equation, Formula, Term, Var, mask
 from uapc.kernel import Goal, Refused
 from uapc.kernel.derivatives import regularity

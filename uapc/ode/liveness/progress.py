@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from uapc import kernel
-from uapc.arithmetic.polynomials import number, numeral
+from uapc.check.arithmetic.polynomials import number, numeral
 from uapc.check.terms import (
     ODE,
     ONE,

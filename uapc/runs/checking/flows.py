@@ -10,8 +10,8 @@ from typing import NamedTuple
 from flint import arb, fmpq, fmpq_poly
 
 from uapc.arithmetic import deadline
-from uapc.arithmetic.polynomials import numeral
 from uapc.arithmetic.solver import Unsat, refute
+from uapc.check.arithmetic.polynomials import numeral
 from uapc.check.terms import (
     ODE,
     ZERO,

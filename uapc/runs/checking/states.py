@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from flint import arb, fmpq
 
 from uapc.arithmetic import deadline
-from uapc.arithmetic.polynomials import numeral
+from uapc.check.arithmetic.polynomials import numeral
 from uapc.check.terms import Cmp, Formula, Not, Term, walk
 from uapc.errors import OutOfTime
 from uapc.kernel import Goal, Refused, Sequent
