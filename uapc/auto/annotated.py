@@ -19,7 +19,10 @@ class AnnotatedAuto(Auto):
         self._guess = guess
 
     def _loop_plans(self, goal: Goal, at: int) -> Iterator[tuple[Plan, float]]:
-        invariants = loops.loop_at(goal, at)[0].invariants
+        loop = loops.loop_at(goal, at)[0]
+        if not loop.writes:  # KeYmaera X's induction fails on such a loop
+            return
+        invariants = loop.invariants
         if self._guess and not invariants:
             yield from super()._loop_plans(goal, at)
         for index, invariant in enumerate(invariants):

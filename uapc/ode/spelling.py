@@ -86,26 +86,30 @@ def differential(term: Term, moving: int) -> Term | None:
 
 
 def linear_form(ghost: Equation) -> Equation:
-    """`y'=a*y+b`, with both a and b, for a ghost that is written without one of them."""
+    """`y'=1/2*y+0` for `y'=y/2`: the form `a*y+b`. A ghost that does not read itself stays."""
     y = Var(ghost.var)
-    factor: Term | None
     rest: Term
     match ghost.term:
-        case term if not term.names & y.names:
-            factor, rest = ZERO, term
         case BinOp(op="+" | "-" as op, left=left, right=right) if not right.names & y.names:
             factor, rest = _factor(left, y), right if op == "+" else Neg(right)
+        case BinOp(op="+" | "-" as op, left=left, right=right) if not left.names & y.names:
+            factor, rest = _factor(right if op == "+" else Neg(right), y), left
         case term:
             factor, rest = _factor(term, y), ZERO
     return ghost if factor is None else ghost.rebuild([BinOp("+", BinOp("*", factor, y), rest)])
 
 
 def _factor(term: Term, y: Var) -> Term | None:
+    """The a of a product or a quotient that equals `a*y`."""
     match term:
         case Var() if term == y:
             return ONE
         case Neg(term=inner) if (factor := _factor(inner, y)) is not None:
             return Num(Fraction(-1)) if factor == ONE else Neg(factor)
-        case BinOp(op="*", left=factor, right=right) if right == y and not factor.names & y.names:
-            return factor
+        case BinOp(op="*", left=left, right=right) if not left.names & y.names:
+            if (factor := _factor(right, y)) is not None:
+                return left if factor == ONE else BinOp("*", left, factor)
+        case BinOp(op="*" | "/" as op, left=left, right=right) if not right.names & y.names:
+            if (factor := _factor(left, y)) is not None:
+                return right if (op, factor) == ("*", ONE) else BinOp(op, factor, right)
     return None

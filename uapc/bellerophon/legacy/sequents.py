@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 from uapc import kernel
 from uapc.auto.automation import Auto
@@ -10,6 +11,7 @@ from uapc.bellerophon.labels import labelled
 from uapc.bellerophon.legacy.registry import legacy
 from uapc.bellerophon.library import TACTICS
 from uapc.bellerophon.library.equations import expand_cases, name_term
+from uapc.bellerophon.library.sequents import instantiate
 from uapc.bellerophon.registry import Results, Use
 from uapc.check.terms import Exists, Forall, mask
 from uapc.kernel import Goal, Refused
@@ -17,6 +19,7 @@ from uapc.tactics import steps
 from uapc.tactics.basics import constant_positions, new_name
 
 legacy("absExp minmax")(expand_cases)
+legacy("existsR")(partial(instantiate, rename=False))
 
 
 @legacy("abbrv")

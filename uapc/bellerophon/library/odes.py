@@ -10,7 +10,7 @@ from uapc.auto.automation import Auto
 from uapc.bellerophon.labels import Task, inherit, labelled
 from uapc.bellerophon.registry import Results, Use, tactic
 from uapc.check.arithmetic.polynomials import number
-from uapc.check.terms import TRUE, Box, Equation, Formula
+from uapc.check.terms import TRUE, ZERO, Box, Cmp, Equation, Formula
 from uapc.kernel import Goal, Refused
 from uapc.kernel.odes import ode_of
 from uapc.ode.nilpotent import cut_what_holds
@@ -143,6 +143,9 @@ def drop_equation(use: Use) -> Results:
 
 @tactic("dbx", "R", (0, 1), closes=True)
 def darboux(use: Use) -> Results:
+    post = ode_of(use.target)[1]
+    if use.strict and not (isinstance(post, Cmp) and post.right == ZERO):
+        raise Refused("KeYmaera X needs a postcondition with 0 on the right")
     return ode.darboux(use.goal, use.at, use.term() if use.has(0) else None)
 
 

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 
 from uapc import kernel
 from uapc.bellerophon.labels import Task, labelled
 from uapc.bellerophon.likeness import spelling
 from uapc.bellerophon.registry import Results, Use, tactic
 from uapc.check.terms import (
+    ODE,
     And,
     Assign,
     Box,
@@ -163,13 +165,28 @@ def skolemize(use: Use) -> Results:
 
 @tactic("allL", "L", (0, 2), inner=True)
 @tactic("existsR", "R", (0, 2), inner=True)
-def instantiate(use: Use) -> Results:
+def instantiate(use: Use, rename: bool = True) -> Results:
     """With two arguments, the first names the variable."""
     path, formula = use.path, use.target
     while use.has(1) and isinstance(formula, Forall | Exists) and formula.var != use.variable(0):
         path, formula = (*path, 0), formula.body
     term = use.term(-1) if use.strings else None
+    if rename and isinstance(term, Var) and _is_renamed_by_witness(formula, term, use):
+        with suppress(Refused):
+            (goal,) = use.apply(kernel.rename_bound(use.at, path, term.name))
+            return [steps.instantiate(goal, use.at, path)]
+        use.goal.undo()
     return [steps.instantiate(use.goal, use.at, path, term, use.view.is_folded)]
+
+
+def _is_renamed_by_witness(formula: Formula, witness: Var, use: Use) -> bool:
+    """With y as its witness, `∃x [{x'=1}]x>0` becomes `[{y'=1}]y>0`."""
+    return (
+        isinstance(formula, Exists)
+        and not formula.names & witness.names
+        and any(isinstance(p, ODE) and p.writes & mask(formula.var) for p in walk(formula.body))
+        and not use.view.has_folded_program(formula)
+    )
 
 
 @tactic("allLkeep", "L", 1)
