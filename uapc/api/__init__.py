@@ -20,6 +20,7 @@ from uapc.api.projects import load_all
 from uapc.api.streams import Stream
 from uapc.errors import InputError, UapcError
 from uapc.minimizing.results import Minimal, Verdict
+from uapc.report.baseline import Baseline, load_baseline
 from uapc.report.formats import render
 from uapc.report.result import EntryResult, Explanation
 from uapc.runs.results import Run
@@ -30,6 +31,7 @@ from uapc.workers.batch import NoAnswer
 __all__ = [
     "Archive",
     "Atom",
+    "Baseline",
     "Bound",
     "Entry",
     "EntryResult",
@@ -58,6 +60,7 @@ __all__ = [
     "instances",
     "load",
     "load_all",
+    "load_baseline",
     "loads",
     "minimize",
     "prove",

@@ -7,9 +7,11 @@ from typing import Any
 import click
 
 from uapc.cli import arguments as shared
+from uapc.cli import guard
 from uapc.cli.fail_on import failing_kinds, report_failures
 from uapc.cli.output import FAILED, Output
 from uapc.cli.session import Session
+from uapc.report.baseline import load_baseline
 from uapc.report.formats import FORMATS, render
 from uapc.workers.follow_ups.analysing import DEFAULT_LIMIT, Analyse
 
@@ -29,6 +31,12 @@ from uapc.workers.follow_ups.analysing import DEFAULT_LIMIT, Analyse
     multiple=True,
     help="Exit with status 1 on these findings, or on any atom that can go (removable).",
 )
+@click.option(
+    "--baseline",
+    metavar="FILE",
+    type=guard.FILE,
+    help="An earlier JSON report. --fail-on then counts only what is new.",
+)
 @shared.format_option(*FORMATS)
 @shared.output_option
 def analyze(files: tuple[str, ...], every: bool, limit: int | None, **arguments: Any) -> int:
@@ -39,6 +47,7 @@ def analyze(files: tuple[str, ...], every: bool, limit: int | None, **arguments:
     if every and limit is not None:
         raise click.UsageError("--all and --limit exclude each other.")
     form, fatal = arguments["format"], failing_kinds(arguments["fail_on"])
+    baseline = None if arguments["baseline"] is None else load_baseline(arguments["baseline"])
     follow_up = Analyse(
         limit=None if every else DEFAULT_LIMIT if limit is None else limit,
         loosen=arguments["loosen"],
@@ -53,9 +62,9 @@ def analyze(files: tuple[str, ...], every: bool, limit: int | None, **arguments:
         if form == "text":
             _stream_text(session, output)
         else:
-            output.write_document(render(session.results(), form))
+            output.write_document(render(session.results(), form, baseline))
         output.commit()
-        failed = report_failures(session, fatal)
+        failed = report_failures(session, fatal, baseline)
         return session.status or (FAILED if failed else 0)
 
 

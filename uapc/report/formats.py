@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from importlib import import_module
 
 from uapc.errors import InputError
+from uapc.report.baseline import Baseline
 from uapc.report.result import EntryResult
 from uapc.syntax.source import printable
 
@@ -13,9 +14,15 @@ _MODULES = {"text": "text.entries", "json": "json_report", "html": "html", "sari
 FORMATS = tuple(_MODULES)
 
 
-def render(results: Iterable[EntryResult], format: str = "text") -> str:
-    """The report of `uapc analyze`. For `html`, analyse with `explain=True`."""
+def render(
+    results: Iterable[EntryResult], format: str = "text", baseline: Baseline | None = None
+) -> str:
+    """The report of `uapc analyze`. For `html`, analyse with `explain=True`.
+
+    With a baseline, SARIF says of each result whether it is new.
+    """
     if format not in _MODULES:
         raise InputError(printable(f'the format "{format}" is not one of {", ".join(FORMATS)}'))
-    report: str = import_module(f"uapc.report.{_MODULES[format]}").render(list(results))
+    module = import_module(f"uapc.report.{_MODULES[format]}")
+    report: str = module.render(list(results), *([baseline] if format == "sarif" else []))
     return report

@@ -4,24 +4,17 @@ from __future__ import annotations
 
 import json
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from hashlib import sha256
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from uapc.analysis.results import STATEMENT_KINDS, Atom, Mutation
 from uapc.check.terms import Origin
-from uapc.minimizing.results import Minimal
-from uapc.report.outcomes import (
-    VERDICT_WORDS,
-    WRONG_MODEL,
-    condition_words,
-    incompleteness,
-    proof_words,
-    status_words,
-)
+from uapc.report.baseline import Baseline
+from uapc.report.outcomes import incompleteness, proof_words
+from uapc.report.remarks import Remark, full_text, placed_steps, remarks
 from uapc.report.result import EntryResult
 from uapc.report.sarif_rules import RULES
 from uapc.runs.results import Run
@@ -35,7 +28,7 @@ _SCHEMA = (
 _FINGERPRINT = "uapcResult/v1"
 
 
-def render(results: Sequence[EntryResult]) -> str:
+def render(results: Sequence[EntryResult], baseline: Baseline | None = None) -> str:
     rules = [
         {
             "id": name,
@@ -62,7 +55,7 @@ def render(results: Sequence[EntryResult]) -> str:
                 "toolExecutionNotifications": notifications,
             }
         ],
-        "results": _fingerprinted([item for result in results for item in _results(result)]),
+        "results": _fingerprinted(list(_results(results, baseline))),
     }
     return json.dumps({"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]}, indent=2) + "\n"
 
@@ -115,119 +108,44 @@ def _location(result: EntryResult, origin: Origin, snippet: bool = True) -> Json
     }
 
 
-def _result(result: EntryResult, rule: str, text: str, atoms: Sequence[Atom] = ()) -> Json:
+def _results(results: Sequence[EntryResult], baseline: Baseline | None) -> Iterator[Json]:
+    news = baseline.new_in(results) if baseline else [None] * len(results)
+    for result, new in zip(results, news, strict=True):
+        for remark in remarks(result):
+            item = _result(result, remark)
+            if new is not None:
+                is_new = (remark.rule, remark.labels) in new
+                item["baselineState"] = "new" if is_new else "unchanged"
+            yield item
+
+
+def _result(result: EntryResult, remark: Remark) -> Json:
     """It is placed at the first atom. The others, and the uses of definitions, are related."""
-    origins = [atom.origin for atom in atoms if atom.origin]
+    origins = [atom.origin for atom in remark.atoms if atom.origin]
     related = dict.fromkeys([*origins[1:], *(use for origin in origins for use in origin.via)])
     where = _location(result, origins[0]) if origins else _location(result, result.origin, False)
-    if result.assumed and rule != "conditional":
-        text += " This is conditional on assumed arithmetic."
     return {
-        "ruleId": rule,
-        "ruleIndex": list(RULES).index(rule),
-        "level": RULES[rule].level,
-        "message": _message(text),
+        "ruleId": remark.rule,
+        "ruleIndex": list(RULES).index(remark.rule),
+        "level": remark.level,
+        "message": _message(full_text(result, remark)),
         "locations": [where],
         "relatedLocations": [
             {"id": number, **_location(result, origin)} for number, origin in enumerate(related)
         ],
-        "properties": {
-            "entry": result.name,
-            "script": result.script,
-            "labels": [atom.label for atom in atoms],
-        },
-    }
+        "properties": {"entry": result.name, "script": result.script, "labels": remark.labels},
+    } | (_code_flows(result, remark.run) if remark.run else {})
 
 
 def _code_flows(result: EntryResult, run: Run) -> Json:
-    """The steps of a run. One that has no place of its own is put at the entry."""
-
-    def step(origin: Origin | None, text: str, values: Mapping[str, str]) -> Json:
-        shown = ", ".join(f"{name} = {value}" for name, value in values.items())
-        where = _location(result, origin or result.origin, snippet=False)
-        return {
-            "location": where | {"message": _message(f"{text}: {shown}" if shown else text)},
-            "state": {name: _message(value) for name, value in values.items()},
+    steps = [
+        {
+            "location": _location(result, step.origin, False) | {"message": _message(step.text)},
+            "state": {name: _message(value) for name, value in step.values.items()},
         }
-
-    problem = result.entry.problem
-    whole = problem.origin if problem else None
-    steps = [step(whole, "start", run.start)]
-    for one in run.steps:
-        steps.append(
-            step(one.origin, one.text + f" for {one.duration}" * bool(one.duration), one.values)
-        )
-    ends = [step(part.origin, f"{part.text} is false", part.values) for part in run.broken]
-    steps += ends or [step(whole, "the claim is false", {})]
+        for step in placed_steps(result, run)
+    ]
     return {"codeFlows": [{"threadFlows": [{"locations": steps}]}]}
-
-
-def _results(result: EntryResult) -> Iterator[Json]:
-    if result.status in ("unproved", "unsupported", "timeout"):
-        goal = f"\nThe open goal: {result.open_goal}" if result.open_goal else ""
-        text = f'"{result.name}": {status_words(result)}. {result.message or ""}{goal}'
-        if result.counterexample is None:
-            yield _result(result, "not-proved", text)
-        else:
-            wrong = _result(result, "not-proved", f'"{result.name}": not proved. {WRONG_MODEL}')
-            yield wrong | _code_flows(result, result.counterexample)
-    if result.assumed:
-        goals = "".join(f"\nAssumed: {goal}" for goal in result.assumed)
-        text = f'"{result.name}" is conditional. {condition_words(result)}{goals}'
-        yield _result(result, "conditional", text)
-    atoms = {atom.label: atom for atom in (*result.atoms, *result.hints)}
-    for finding in result.findings:
-        yield _result(result, finding.kind, finding.message, [atoms[x] for x in finding.labels])
-    yield from _mutations(result)
-    if result.minimal:
-        yield from _minimal(result, result.minimal)
-    for index, bounds in result.bounds.items():
-        for bound in (bound for bound in bounds if bound.moved):
-            atom = atoms[bound.label]
-            text = f"{atom.label} ({atom.text}) can be {bound.text}, with set {index + 1}."
-            yield _result(result, "loose-bound", text, [atom])
-
-
-def _mutations(result: EntryResult) -> Iterator[Json]:
-    """One result for each atom, about the most that any set does to it."""
-    seen: dict[str, list[tuple[int, Mutation]]] = {}
-    for number, found in enumerate(result.sets, 1):
-        for mutation in found.mutations:
-            seen.setdefault(mutation.label, []).append((number, mutation))
-    changed = (atom for atom in result.atoms if atom.label in seen)
-    for atom in sorted(changed, key=lambda atom: atom.kind in STATEMENT_KINDS):
-        number, best = max(seen[atom.label], key=lambda pair: pair[1].level == "R")
-        everywhere = [m for _, m in seen[atom.label]].count(best) == len(result.sets)
-        certain = result.summary and atom.label in result.summary.always
-        fate = "can go" if best.level == "R" else f"can be {best.text}"
-        text = f"{atom.label} ({atom.text}) {fate} " + (
-            "in every optimal set."
-            if certain or (everywhere and result.complete)
-            else f"in set {number}. Changes from different sets may not hold together."
-        )
-        for group in result.sets[number - 1].fused:
-            text += f" Change {' and '.join(group)} alike." * (atom.label in group)
-        text += " This makes a different model." * _changes_the_runs(atom, best)
-        yield _result(result, "removable" if best.level == "R" else "weakenable", text, [atom])
-
-
-def _changes_the_runs(atom: Atom, mutation: Mutation) -> bool:
-    return atom.kind in STATEMENT_KINDS and not mutation.keeps_every_run
-
-
-def _minimal(result: EntryResult, minimal: Minimal) -> Iterator[Json]:
-    atoms = {atom.label: atom for atom in result.atoms}
-    for mutation in minimal.mutations:
-        atom, gone = atoms[mutation.label], mutation.level == "R"
-        fate = "can go" if gone else f"can be {mutation.text}"
-        text = f"{atom.label} ({atom.text}) {fate} in the minimal model."
-        text += " This makes a different model." * _changes_the_runs(atom, mutation)
-        yield _result(result, "removable" if gone else "weakenable", text, [atom])
-    for verdict in minimal.verdicts:
-        atom = atoms[verdict.label]
-        text = f"{atom.label} ({atom.text}) stays. {VERDICT_WORDS[verdict.verdict]}"
-        flows = _code_flows(result, verdict.run) if verdict.run else {}
-        yield _result(result, verdict.verdict, text, [atom]) | flows
 
 
 def _notifications(result: EntryResult) -> Iterator[Json]:
