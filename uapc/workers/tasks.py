@@ -79,7 +79,7 @@ class Task:
             raise InputError("the time limit must be a positive number of seconds")
 
     def prepare(self, entries: Sequence[Entry]) -> None:
-        """Refuse options that fit no entry, and load once what every worker would load."""
+        """Refuse options that fit no entry, and get ready to start several workers."""
         if self.options.selectors():
             problems = [(e.problem, e.scope) for e in entries if e.problem is not None]
             check_options(self.options, problems)
@@ -94,13 +94,18 @@ class Task:
 
             for path in preference_files(self.options):
                 read_preference(path, 1)
-        if len(entries) > 1 and forks():
+        if len(entries) > 1:
+            self.preload(scripts=any(entry.tactics for entry in entries))
+
+    def preload(self, scripts: bool = True) -> None:
+        """Load once what every worker would load, where they inherit it."""
+        if forks():
             tables()
             for name in ("flint", "uapc.arithmetic.portfolio", "uapc.arithmetic.subqueries"):
                 import_module(name)
             if self.follow_up:
                 import_module("uapc.analysis.findings")
-            if any(entry.tactics for entry in entries):
+            if scripts:
                 import_module("uapc.bellerophon.gaps")
 
     def perform(self, entry: Entry, send: Send) -> None:

@@ -28,7 +28,7 @@ _STYLES = ("report.css", "runs.css")
 _SCRIPTS = ("elements.js", "proof.js", "inspector.js", "report.js")
 
 
-def render(results: Sequence[EntryResult]) -> str:
+def templates() -> Environment:
     environment = Environment(
         loader=PackageLoader(__name__),
         autoescape=True,
@@ -38,22 +38,40 @@ def render(results: Sequence[EntryResult]) -> str:
         keep_trailing_newline=True,
     )
     environment.filters["printable"] = printable
-    environment.globals |= {"plots": plots.plots, "frame": plots, "checked_words": CHECKED_WORDS}
+    environment.globals |= {
+        "plots": plots.plots,
+        "frame": plots,
+        "checked_words": CHECKED_WORDS,
+        "verdict_words": VERDICT_WORDS,
+        "incompleteness": incompleteness,
+        "condition_words": condition_words,
+        "truth_words": truth_words,
+        "states": STATES,
+    }
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    style, script = "".join(map(_asset, _STYLES)), "\n".join(map(_asset, _SCRIPTS))
+    return environment
+
+
+def style_sheet() -> str:
+    return "".join(map(_asset, _STYLES))
+
+
+def render(results: Sequence[EntryResult]) -> str:
+    style, script = style_sheet(), "\n".join(map(_asset, _SCRIPTS))
     paths = dict.fromkeys(printable(result.entry.source.path) for result in results)
-    return environment.get_template("report.html").render(
-        pages=[EntryPage(result, f"entry-{number}") for number, result in enumerate(results, 1)],
-        files=", ".join(paths),
-        incompleteness=incompleteness,
-        condition_words=condition_words,
-        truth_words=truth_words,
-        verdict_words=VERDICT_WORDS,
-        states=STATES,
-        style=style,
-        script=script,
-        # The browser then runs nothing but our own script, and fetches nothing at all.
-        policy=f"default-src 'none'; style-src {_digest(style)}; script-src {_digest(script)}",
+    return (
+        templates()
+        .get_template("report.html")
+        .render(
+            pages=[
+                EntryPage(result, f"entry-{number}") for number, result in enumerate(results, 1)
+            ],
+            files=", ".join(paths),
+            style=style,
+            script=script,
+            # The browser then runs nothing but our own script, and fetches nothing at all.
+            policy=f"default-src 'none'; style-src {_digest(style)}; script-src {_digest(script)}",
+        )
     )
 
 

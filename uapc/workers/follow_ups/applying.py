@@ -57,16 +57,20 @@ class _Join(Task):
             channel.answer(apply_all(entry.source, self.revisions))
 
 
-def joined_text(entry: Entry, revisions: Sequence[Revision], task: Task) -> str:
-    """The new text of the file of an entry. It needs a worker, since it may prove lemmas again."""
-    join = _Join(
+def joining(revisions: Sequence[Revision], task: Task) -> Task:
+    """Its answer is the new text of a file. It needs a worker, since it may prove lemmas again."""
+    return _Join(
         timeout=task.timeout,
         lemmas=task.lemmas,
         project=task.project,
         known=task.known,
         revisions=tuple(revisions),
     )
-    with Batch([entry], join) as batch:
+
+
+def joined_text(entry: Entry, revisions: Sequence[Revision], task: Task) -> str:
+    """The new text of the file of an entry."""
+    with Batch([entry], joining(revisions, task)) as batch:
         text: str = batch.entries[0].answer()
     return text
 
