@@ -3,7 +3,7 @@ import pytest
 from uapc import kernel
 from uapc.algebra.ideals import cofactors
 from uapc.check.arithmetic.polynomials import Ring
-from uapc.kernel import invariants
+from uapc.check.rules import invariants
 from uapc.syntax.parser import parse_formula, parse_term
 
 

@@ -7,8 +7,8 @@ import pytest
 import uapc as api
 from uapc.arithmetic.solver import Unknown
 from uapc.bellerophon import gaps
+from uapc.check.rules import leaves
 from uapc.check.terms import mask
-from uapc.kernel import leaves
 from uapc.runs import beside_proof
 from uapc.workers import tasks
 

@@ -9,7 +9,8 @@ from uapc import kernel as k
 from uapc.analysis.labels import tracking
 from uapc.analysis.replay import certification as replay
 from uapc.check.terms import Equiv
-from uapc.kernel.rules import RULES, derive, premises
+from uapc.kernel.rules import derive
+from uapc.kernel.table import RULES, premises
 from uapc.syntax.parser import parse_formula as formula
 from uapc.tactics import steps
 from uapc.tactics.shapes import subformulas

@@ -9,18 +9,15 @@ from uapc import kernel
 from uapc.arithmetic.solver import Unsat, refute
 from uapc.check import functions
 from uapc.check import terms as t
-from uapc.kernel import Goal, Refused, Sequent, implicit_functions
-from uapc.kernel.derivatives import derivative, regularity
+from uapc.check.rules import derivatives, implicit_functions
+from uapc.check.rules.derivatives import derivative
+from uapc.kernel import Goal, Refused, Sequent
+from uapc.kernel.operations import SEARCHING, regularity
 from uapc.syntax.archive import loads
 from uapc.syntax.parser import parse_formula, parse_term
 from uapc.syntax.printer import show
 
 X = t.mask("x")
-
-
-@pytest.fixture(autouse=True)
-def patience(monkeypatch):
-    monkeypatch.setattr(implicit_functions, "_SECONDS", 120)
 
 
 def entry(definitions, problem="f(x)=0"):
@@ -58,8 +55,10 @@ def test_the_library(term, slope, where):
 @pytest.mark.parametrize("name", ["exp", "sin", "cos", "tanh", "arctan", "arcsin"])
 def test_the_table_of_the_library_agrees_with_the_general_argument(name):
     meaning = functions.LIBRARY[name]
-    derived = implicit_functions.derive_interval(meaning, regularity)
-    assert equivalent(derived, implicit_functions.solved_where(meaning, regularity))
+    derived = implicit_functions.derive_interval(SEARCHING, meaning, derivatives.regularity)
+    assert equivalent(
+        derived, implicit_functions.solved_where(SEARCHING, meaning, derivatives.regularity)
+    )
 
 
 @pytest.mark.parametrize(

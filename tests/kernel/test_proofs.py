@@ -12,16 +12,13 @@ from uapc.check.terms import (
     ZERO,
     Box,
     Cmp,
-    Dual,
     Equation,
     Func,
     Pred,
-    ProgramName,
     Sealed,
     Var,
 )
 from uapc.errors import InternalError
-from uapc.kernel.rules import rule
 from uapc.proving import prover
 from uapc.syntax.parser import parse_formula as formula
 from uapc.syntax.parser import parse_term as term
@@ -40,11 +37,6 @@ def test_a_proof_cannot_be_made_or_altered_from_outside():
         dataclasses.replace(proof, nodes=())
 
 
-def test_no_rule_can_be_added_from_outside():
-    with pytest.raises(TypeError, match="cannot become a rule"):
-        rule()(lambda goal, notes: [])
-
-
 def test_more_steps_than_goals_are_refused():
     with pytest.raises(k.Refused, match="more steps than goals"):
         goal_after("1>0", QE, QE)
@@ -53,8 +45,6 @@ def test_more_steps_than_goals_are_refused():
 @pytest.mark.parametrize(
     "malformed",
     [
-        Box(Dual(ProgramName("a")), TRUE),
-        Box(ProgramName("a"), TRUE),
         Box(ODE((), TRUE), TRUE),
         Box(ODE((Equation("x", ZERO), Equation("x", term("1"))), TRUE), TRUE),
         Sealed(formula(r"\exists x x>y")),

@@ -10,7 +10,7 @@ from tests.properties.models import formulas, games, proved_games, seeded
 from tests.properties.test_generated_models import adventurous, some_instances
 from tests.support import choices
 from uapc import kernel as k
-from uapc.kernel.sequent import ASSUMPTION, GOAL
+from uapc.check.rules.sequent import ASSUMPTION, GOAL
 from uapc.proving.prover import prove_formula
 from uapc.syntax.parser import parse_formula
 from uapc.tactics.shapes import subformulas

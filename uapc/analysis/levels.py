@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Set
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from uapc.analysis.labels.tags import ID, REMOVE, tag_of, variant
+from uapc.analysis.labels.tags import ID, REMOVE, Tag, tag_of, variant
 from uapc.analysis.results import Atom, Mutation
 from uapc.check.terms import (
     ODE,
@@ -20,7 +20,6 @@ from uapc.check.terms import (
     Func,
     Node,
     Statement,
-    Tag,
     Term,
     Test,
     Var,

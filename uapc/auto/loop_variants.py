@@ -9,10 +9,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from uapc.auto.loops import loop_at
+from uapc.check.rules.operations import Operations
 from uapc.check.terms import BinOp, Cmp, Diamond, Formula, Var, unmask
 from uapc.check.variables import free_variables, fresh, map_atoms, variants_of
 from uapc.kernel import Goal
-from uapc.kernel.operations import Operations
 from uapc.tactics.shapes import invented
 
 Counted = tuple[str, Formula]

@@ -14,6 +14,7 @@ from functools import partial
 from uapc import kernel
 from uapc.arithmetic import deadline
 from uapc.check.functions import Solution, at_arguments, library_name
+from uapc.check.rules.operations import Operations
 from uapc.check.terms import (
     ODE,
     ONE,
@@ -38,7 +39,6 @@ from uapc.check.terms import (
 )
 from uapc.errors import OutOfTime
 from uapc.kernel import Goal, Refused, Sequent
-from uapc.kernel.operations import Operations
 from uapc.syntax.printer import show
 from uapc.tactics import steps
 from uapc.tactics.basics import attempt, new_name

@@ -10,6 +10,8 @@ from typing import Any
 from uapc import kernel
 from uapc.bellerophon.reader import Reader
 from uapc.bellerophon.trees import Quoted
+from uapc.check.rules.odes import ode_of
+from uapc.check.rules.sequent import GOAL, expect
 from uapc.check.terms import (
     ATOMS,
     ODE,
@@ -29,8 +31,6 @@ from uapc.check.terms import (
 )
 from uapc.check.variables import fresh
 from uapc.kernel import Goal, Refused, Step
-from uapc.kernel.odes import ode_of
-from uapc.kernel.sequent import GOAL, expect
 from uapc.syntax.printer import show
 from uapc.tactics import steps
 from uapc.tactics.basics import attempt

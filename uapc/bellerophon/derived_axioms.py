@@ -7,10 +7,10 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from uapc import kernel
+from uapc.check.rules.odes import ode_of
+from uapc.check.rules.sequent import expect
 from uapc.check.terms import NEGATED, Box, Cmp, Diamond, Formula, Loop, Modality, Not
 from uapc.kernel import Goal, Refused
-from uapc.kernel.odes import ode_of
-from uapc.kernel.sequent import expect
 from uapc.tactics import laws
 from uapc.tactics.first_order import decide_around_modalities
 from uapc.tactics.laws import Law, Link

@@ -6,36 +6,14 @@ value. The constants that a definition uses are further arguments, which are not
 substitution for a constant reaches them like any other occurrence.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from dataclasses import replace as changed
 from fractions import Fraction
 from types import MappingProxyType
 
-from uapc.check.terms import (
-    BUILTINS,
-    ONE,
-    ZERO,
-    BinOp,
-    Differential,
-    DifferentialFormula,
-    Formula,
-    Func,
-    Interpreted,
-    Meaning,
-    Neg,
-    Node,
-    Num,
-    Pred,
-    ProgramName,
-    Switch,
-    Term,
-    Var,
-    mask,
-    walk,
-)
+from uapc.check import terms as t
+from uapc.check.terms import ONE, ZERO, Formula, Node, Term, Var, mask, walk
 from uapc.check.variables import N, free_variables, replace
 
 
@@ -52,7 +30,7 @@ VALUE, TIME = placeholder(0), placeholder(1)
 
 
 @dataclass(frozen=True, slots=True)
-class Solution(Meaning):
+class Solution(t.Meaning):
     """One component of the solution of `y'=rates` with `y=initial` at the time `start`.
 
     Where the solution does not exist, or is not the only one, the value is unspecified.
@@ -67,54 +45,54 @@ class Solution(Meaning):
 
 
 @dataclass(frozen=True, slots=True)
-class Abbreviation(Meaning):
+class Abbreviation(t.Meaning):
     term: Term
 
 
 @dataclass(frozen=True, slots=True)
-class Description(Meaning):
+class Description(t.Meaning):
     """Some value that satisfies a formula. If none does, the value is unspecified."""
 
     formula: Formula
 
 
 @dataclass(frozen=True, slots=True)
-class Pi(Meaning):
+class Pi(t.Meaning):
     """The least positive zero of sin."""
 
 
-def _solutions(names: str, initial: Sequence[Term], *rates: Term) -> dict[str, Meaning]:
+def _solutions(names: str, initial: Sequence[Term], *rates: Term) -> dict[str, t.Meaning]:
     return {
         name: Solution(1, tuple(names.split()), index, ZERO, tuple(initial), rates)
         for index, name in enumerate(names.split())
     }
 
 
-def call(name: str, *arguments: Term) -> Interpreted:
+def call(name: str, *arguments: Term) -> t.Interpreted:
     """A call of a function of `LIBRARY`."""
-    return Interpreted(name, LIBRARY[name], arguments)
+    return t.Interpreted(name, LIBRARY[name], arguments)
 
 
 def _square(term: Term) -> Term:
-    return BinOp("^", term, Num(Fraction(2)))
+    return t.BinOp("^", term, t.Num(Fraction(2)))
 
 
 _Y, _Z = component(0), component(1)
-_LIBRARY: dict[str, Meaning] = {
+_LIBRARY: dict[str, t.Meaning] = {
     **_solutions("exp", [ONE], _Y),
-    **_solutions("sin cos", [ZERO, ONE], _Z, Neg(_Y)),
-    **_solutions("tanh", [ZERO], BinOp("-", ONE, _square(_Y))),
-    **_solutions("arctan", [ZERO], BinOp("/", ONE, BinOp("+", ONE, _square(TIME)))),
+    **_solutions("sin cos", [ZERO, ONE], _Z, t.Neg(_Y)),
+    **_solutions("tanh", [ZERO], t.BinOp("-", ONE, _square(_Y))),
+    **_solutions("arctan", [ZERO], t.BinOp("/", ONE, t.BinOp("+", ONE, _square(TIME)))),
     **_solutions(
-        "arcsin", [ZERO], BinOp("/", ONE, Func("sqrt", (BinOp("-", ONE, _square(TIME)),)))
+        "arcsin", [ZERO], t.BinOp("/", ONE, t.Func("sqrt", (t.BinOp("-", ONE, _square(TIME)),)))
     ),
     "pi": Pi(0),
 }
 LIBRARY = MappingProxyType(_LIBRARY)
 """The functions of `kyx.math`, apart from the `BUILTINS`."""
 _NAMES = {meaning: name for name, meaning in LIBRARY.items()}
-_LIBRARY["tan"] = Abbreviation(1, BinOp("/", call("sin", TIME), call("cos", TIME)))
-_LIBRARY["div"] = Abbreviation(2, BinOp("/", placeholder(1), placeholder(2)))
+_LIBRARY["tan"] = Abbreviation(1, t.BinOp("/", call("sin", TIME), call("cos", TIME)))
+_LIBRARY["div"] = Abbreviation(2, t.BinOp("/", placeholder(1), placeholder(2)))
 _LIBRARY["e"] = Abbreviation(0, call("exp", ONE))
 
 
@@ -123,7 +101,7 @@ def library_name(node: Node) -> str | None:
 
     The name that the call is written with does not count.
     """
-    return _NAMES.get(node.meaning) if isinstance(node, Interpreted) else None
+    return _NAMES.get(node.meaning) if isinstance(node, t.Interpreted) else None
 
 
 def at_arguments(node: N, arguments: Sequence[Term]) -> N:
@@ -131,7 +109,7 @@ def at_arguments(node: N, arguments: Sequence[Term]) -> N:
     return replace(node, {placeholder(index): term for index, term in enumerate(arguments, 1)})
 
 
-def trees_of(meaning: Meaning) -> tuple[Node, ...]:
+def trees_of(meaning: t.Meaning) -> tuple[Node, ...]:
     if isinstance(meaning, Solution):
         return meaning.start, *meaning.initial, *meaning.rates
     if isinstance(meaning, Description):
@@ -139,7 +117,7 @@ def trees_of(meaning: Meaning) -> tuple[Node, ...]:
     return (meaning.term,) if isinstance(meaning, Abbreviation) else ()
 
 
-def is_closed(meaning: Meaning, count: int) -> bool:
+def is_closed(meaning: t.Meaning, count: int) -> bool:
     """Whether a meaning reads only what a call with so many arguments gives it."""
     given = mask(*(placeholder(index).name for index in range(1, count + 1)))
     allowed = [given | (VALUE.names if isinstance(meaning, Description) else 0)]
@@ -159,23 +137,23 @@ def is_closed(meaning: Meaning, count: int) -> bool:
 def unfixed_part(tree: Node) -> Node | None:
     """An arbitrary symbol or a differential, neither of which may stand in a meaning."""
     for part in walk(tree):
-        arbitrary = isinstance(part, Func) and BUILTINS.get(part.name) != len(part.args)
-        arbitrary |= isinstance(part, Pred | Switch | ProgramName)  # a flag is a predicate
-        if arbitrary or isinstance(part, Differential | DifferentialFormula):
+        arbitrary = isinstance(part, t.Func) and t.BUILTINS.get(part.name) != len(part.args)
+        arbitrary |= isinstance(part, t.Pred | t.Switch | t.ProgramName)  # a flag is a predicate
+        if arbitrary or isinstance(part, t.Differential | t.DifferentialFormula):
             return part
     return None
 
 
 def unabbreviated(term: Term) -> Term:
     """What a call of `tan`, `e` or the like stands for. Any other term stays."""
-    while isinstance(term, Interpreted) and isinstance(term.meaning, Abbreviation):
+    while isinstance(term, t.Interpreted) and isinstance(term.meaning, Abbreviation):
         term = at_arguments(term.meaning.term, term.args)
     return term
 
 
-def rate(term: Interpreted, solution: Solution) -> Term:
+def rate(term: t.Interpreted, solution: Solution) -> Term:
     """The right side of a function's ODE at the argument of a call: cos(e) for sin(e)."""
     values: dict[Term, Term] = {placeholder(i): arg for i, arg in enumerate(term.args, 1)}
     for index, name in enumerate(solution.names):
-        values[component(index)] = Interpreted(name, changed(solution, index=index), term.args)
+        values[component(index)] = t.Interpreted(name, changed(solution, index=index), term.args)
     return replace(solution.rates[solution.index], values)

@@ -8,20 +8,23 @@ arguments.
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
+from functools import reduce
 from itertools import count
+from operator import attrgetter, or_
 from types import MappingProxyType
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 _bits: dict[str, int] = {}
 _set = object.__setattr__
 _serials = count()
+EVERY_VARIABLE = -1
 
 
 def mask(*names: str) -> int:
-    """A set of variables as a bit mask, the form that `Node.names` and `Node.writes` have."""
+    """A set of variables as a bit mask. A negative mask holds all variables but a few."""
     result = 0
     for name in names:
         result |= 1 << _bits.setdefault(name, len(_bits))
@@ -29,9 +32,9 @@ def mask(*names: str) -> int:
 
 
 def unmask(bits: int) -> list[str]:
-    """The variables in a bit mask, sorted."""
-    names = list(_bits)
-    found = []
+    """The variables in a bit mask, sorted. Of a negative one, those that were ever named."""
+    names, found = list(_bits), []
+    bits &= (1 << len(names)) - 1
     while bits:
         lowest = bits & -bits
         found.append(names[lowest.bit_length() - 1])
@@ -54,31 +57,11 @@ class Origin:
     via: tuple[Origin, ...] = ()
 
 
-Choices = frozenset[tuple[str, str]]
-"""Pairs of a label and a level."""
-
-
-@dataclass(frozen=True, slots=True)
-class Tag:
-    """What an occurrence of an atom would be if the problem were mutated."""
-
-    label: str | None = None
-    variants: Mapping[Choices, Any] = field(default_factory=dict)
-    """The occurrence under each combination of generalisations that reaches it."""
-    flows: frozenset[str] = frozenset()
-    """The statements that have flowed into it. Without one of them its text is unknown."""
-    hidden: Mapping[str, frozenset[str]] = field(default_factory=dict)
-    """Variables that it may come to read, each with the statements whose removal would do that."""
-    fragile: frozenset[str] = frozenset()
-    """The flows that reached a divisor, an exponent or a radicand."""
-    shadows: bool = False
-    """Removing this write leaves something else than `?true`, such as a stopped substitution."""
-
-
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Node:
     origin: Origin | None = field(default=None, kw_only=True)
-    tag: Tag | None = field(default=None, kw_only=True)
+    tag: Any = field(default=None, kw_only=True)
+    """Room for the analysis to label an atom. No rule reads it."""
     names: int = field(init=False)
     """Every variable that occurs: free, bound, in an annotation or in a variant."""
     writes: int = field(init=False)
@@ -87,10 +70,8 @@ class Node:
     _kin: int = field(init=False)
     """Nodes that were found equal come to share this number, so they are compared only once."""
 
-    @property
-    def head(self) -> Hashable:
-        """What tells two nodes of one class apart, besides their parts."""
-        return None
+    head: ClassVar[Any] = None
+    """What tells two nodes of one class apart, besides their parts."""
 
     @property
     def parts(self) -> tuple[Any, ...]:
@@ -100,7 +81,7 @@ class Node:
         """This node with other parts, and the same origin and tag."""
         return type(self)(*self._arguments(parts), origin=self.origin, tag=self.tag)
 
-    def retag(self, tag: Tag | None, origin: Origin | None = None) -> Self:
+    def retag(self, tag: Any, origin: Origin | None = None) -> Self:
         return type(self)(*self._arguments(self.parts), origin=origin or self.origin, tag=tag)
 
     def _arguments(self, parts: Sequence[Any]) -> Sequence[Any]:
@@ -119,9 +100,7 @@ class Node:
             writes |= part.writes
             key.append(part._hash)
         if self.tag is not None:
-            for variant in self.tag.variants.values():
-                names |= variant.names
-            names |= mask(*self.tag.hidden)
+            names |= self.tag.names
         _set(self, "names", names | writes)
         _set(self, "writes", writes)
         _set(self, "_hash", hash(tuple(key)))
@@ -165,7 +144,7 @@ def _are_equal(first: Node, second: Node) -> bool:
     return True
 
 
-def _restore(kind: type[Node], arguments: Any, origin: Origin | None, tag: Tag | None) -> Node:
+def _restore(kind: type[Node], arguments: Any, origin: Origin | None, tag: Any) -> Node:
     return kind(*arguments, origin=origin, tag=tag)
 
 
@@ -184,19 +163,13 @@ class Program(Node):
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Num(Term):
     value: Fraction
-
-    @property
-    def head(self) -> Hashable:
-        return self.value
+    head = property(attrgetter("value"))
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Var(Term):
     name: str
-
-    @property
-    def head(self) -> Hashable:
-        return self.name
+    head = property(attrgetter("name"))
 
     def _own_variables(self) -> tuple[int, int]:
         return mask(self.name), 0
@@ -206,14 +179,8 @@ class Var(Term):
 class _Application(Node):
     name: str
     args: tuple[Term, ...] = ()
-
-    @property
-    def head(self) -> Hashable:
-        return self.name
-
-    @property
-    def parts(self) -> tuple[Any, ...]:
-        return self.args
+    head = property(attrgetter("name"))
+    parts = property(attrgetter("args"))
 
     def _arguments(self, parts: Sequence[Any]) -> Sequence[Any]:
         return self.name, tuple(parts)
@@ -247,14 +214,8 @@ class Interpreted(Term):
     name: str
     meaning: Meaning
     args: tuple[Term, ...] = ()
-
-    @property
-    def head(self) -> Hashable:
-        return self.name, self.meaning
-
-    @property
-    def parts(self) -> tuple[Any, ...]:
-        return self.args
+    head = property(attrgetter("name", "meaning"))
+    parts = property(attrgetter("args"))
 
     @property
     def written_args(self) -> tuple[Term, ...]:
@@ -268,10 +229,7 @@ class Interpreted(Term):
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Neg(Term):
     term: Term
-
-    @property
-    def parts(self) -> tuple[Any, ...]:
-        return (self.term,)
+    parts = property(lambda self: (self.term,))
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
@@ -279,10 +237,7 @@ class _Infix(Node):
     op: str
     left: Term
     right: Term
-
-    @property
-    def head(self) -> Hashable:
-        return self.op
+    head = property(attrgetter("op"))
 
     @property
     def parts(self) -> tuple[Any, ...]:
@@ -304,10 +259,7 @@ class Differential(Term):
     """`(e)'`, which reads the variables of e and their differential symbols."""
 
     term: Term
-
-    @property
-    def parts(self) -> tuple[Any, ...]:
-        return (self.term,)
+    parts = property(lambda self: (self.term,))
 
     def _own_variables(self) -> tuple[int, int]:
         return _with_primes(self.term.names)
@@ -316,10 +268,7 @@ class Differential(Term):
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Bool(Formula):
     value: bool
-
-    @property
-    def head(self) -> Hashable:
-        return self.value
+    head = property(attrgetter("value"))
 
 
 class Cmp(_Infix, Formula):
@@ -341,10 +290,7 @@ class Pred(_Application, Formula):
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class _Unary(Formula):
     body: Formula
-
-    @property
-    def parts(self) -> tuple[Any, ...]:
-        return (self.body,)
+    parts = property(lambda self: (self.body,))
 
 
 class Not(_Unary):
@@ -382,24 +328,15 @@ class Switch(Formula):
     flag: str
     on: Formula
     off: Formula
-
-    @property
-    def head(self) -> Hashable:
-        return self.flag
-
-    @property
-    def parts(self) -> tuple[Any, ...]:
-        return self.on, self.off
+    head = property(attrgetter("flag"))
+    parts = property(attrgetter("on", "off"))
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Connective(Formula):
     left: Formula
     right: Formula
-
-    @property
-    def parts(self) -> tuple[Any, ...]:
-        return self.left, self.right
+    parts = property(attrgetter("left", "right"))
 
 
 class And(Connective):
@@ -422,14 +359,8 @@ class Equiv(Connective):
 class Quantifier(Formula):
     var: str
     body: Formula
-
-    @property
-    def head(self) -> Hashable:
-        return self.var
-
-    @property
-    def parts(self) -> tuple[Any, ...]:
-        return (self.body,)
+    head = property(attrgetter("var"))
+    parts = property(lambda self: (self.body,))
 
     def _own_variables(self) -> tuple[int, int]:
         return 0, mask(self.var)
@@ -447,10 +378,7 @@ class Exists(Quantifier):
 class Modality(Formula):
     program: Program
     body: Formula
-
-    @property
-    def parts(self) -> tuple[Any, ...]:
-        return self.program, self.body
+    parts = property(attrgetter("program", "body"))
 
 
 class Box(Modality):
@@ -466,10 +394,7 @@ class Statement(Program):
     """An atom that writes one variable."""
 
     var: str
-
-    @property
-    def head(self) -> Hashable:
-        return self.var
+    head = property(attrgetter("var"))
 
     def _own_variables(self) -> tuple[int, int]:
         return 0, mask(self.var)
@@ -482,10 +407,7 @@ class AssignAny(Statement):
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Assign(Statement):
     term: Term
-
-    @property
-    def parts(self) -> tuple[Any, ...]:
-        return (self.term,)
+    parts = property(lambda self: (self.term,))
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
@@ -493,10 +415,7 @@ class Equation(Statement):
     """`x'=e` inside an `ODE`; `var` is x, without the prime."""
 
     term: Term
-
-    @property
-    def parts(self) -> tuple[Any, ...]:
-        return (self.term,)
+    parts = property(lambda self: (self.term,))
 
     def _own_variables(self) -> tuple[int, int]:
         return 0, mask(self.var, self.var + "'")
@@ -507,20 +426,14 @@ class Test(Program):
     __test__ = False  # not one for pytest to collect
 
     formula: Formula
-
-    @property
-    def parts(self) -> tuple[Any, ...]:
-        return (self.formula,)
+    parts = property(lambda self: (self.formula,))
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Compound(Program):
     left: Program
     right: Program
-
-    @property
-    def parts(self) -> tuple[Any, ...]:
-        return self.left, self.right
+    parts = property(attrgetter("left", "right"))
 
 
 class Seq(Compound):
@@ -531,27 +444,21 @@ class Choice(Compound):
     __slots__ = ()
 
 
-def _names_of(nodes: Iterable[Node]) -> int:
-    result = 0
-    for node in nodes:
-        result |= node.names
-    return result
+def names_of(nodes: Iterable[Node]) -> int:
+    return reduce(or_, (node.names for node in nodes), 0)
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Loop(Program):
     body: Program
     invariants: tuple[Formula, ...] = ()
-
-    @property
-    def parts(self) -> tuple[Any, ...]:
-        return (self.body,)
+    parts = property(lambda self: (self.body,))
 
     def _arguments(self, parts: Sequence[Any]) -> Sequence[Any]:
         return parts[0], self.invariants
 
     def _own_variables(self) -> tuple[int, int]:
-        return _names_of(self.invariants), 0
+        return names_of(self.invariants), 0
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
@@ -561,16 +468,13 @@ class ODE(Program):
     equations: tuple[Equation, ...]
     domain: Formula
     invariants: tuple[Formula, ...] = ()
-
-    @property
-    def parts(self) -> tuple[Any, ...]:
-        return *self.equations, self.domain
+    parts = property(lambda self: (*self.equations, self.domain))
 
     def _arguments(self, parts: Sequence[Any]) -> Sequence[Any]:
         return tuple(parts[:-1]), parts[-1], self.invariants
 
     def _own_variables(self) -> tuple[int, int]:
-        return _names_of(self.invariants), 0
+        return names_of(self.invariants), 0
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
@@ -578,21 +482,18 @@ class Dual(Program):
     """The game with the players exchanged."""
 
     body: Program
-
-    @property
-    def parts(self) -> tuple[Any, ...]:
-        return (self.body,)
+    parts = property(lambda self: (self.body,))
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class ProgramName(Program):
-    """A program without a body. It is read and printed, but the kernel refuses it."""
+    """An unspecified program without a dual. It may read and write every variable."""
 
     name: str
+    head = property(attrgetter("name"))
 
-    @property
-    def head(self) -> Hashable:
-        return self.name
+    def _own_variables(self) -> tuple[int, int]:
+        return EVERY_VARIABLE, EVERY_VARIABLE
 
 
 TRUE = Bool(True)

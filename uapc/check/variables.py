@@ -1,34 +1,16 @@
 """Free and bound variables. Sets of variables are the bit masks of `trees.mask`."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from uapc.check.terms import (
-    ATOMS,
-    ODE,
-    Choice,
-    DifferentialFormula,
-    Dual,
-    Equation,
-    Formula,
-    Loop,
-    Modality,
-    Node,
-    Program,
-    Quantifier,
-    Seq,
-    Statement,
-    Term,
-    Variant,
-    mask,
-    unmask,
-)
+from uapc.check import terms as t
+from uapc.check.terms import EVERY_VARIABLE as EVERY_VARIABLE
+from uapc.check.terms import ODE, Formula, Node, Term, mask, unmask
 
 N = TypeVar("N", bound=Node)
-EVERY_VARIABLE = -1
+OPAQUE = (t.DifferentialFormula, t.ProgramName)
+"""What reads variables, but has no parts that one could substitute in."""
 
 
 def with_parts(node: N, parts: list[Any]) -> N:
@@ -37,18 +19,18 @@ def with_parts(node: N, parts: list[Any]) -> N:
     return node if unchanged else node.rebuild(parts)
 
 
-def must_write(program: Program, among: int) -> int:
+def must_write(program: t.Program, among: int) -> int:
     """Those of some variables that every run of a program writes."""
     written = 0
     # Stopping once nothing is left to find keeps a substitution from reading a long sequence.
-    while isinstance(program, Seq) and program.writes & among & ~written:
+    while isinstance(program, t.Seq) and program.writes & among & ~written:
         written |= must_write(program.left, among)
         program = program.right
-    if isinstance(program, Statement):
+    if isinstance(program, t.Statement):
         written |= program.writes
-    elif isinstance(program, Choice) and program.writes & among:
+    elif isinstance(program, t.Choice) and program.writes & among:
         written |= must_write(program.left, among) & must_write(program.right, among)
-    elif isinstance(program, Dual):
+    elif isinstance(program, t.Dual):
         written |= must_write(program.body, among)
     elif isinstance(program, ODE):
         # An ODE starts from the old x, so only x' is overwritten.
@@ -58,7 +40,7 @@ def must_write(program: Program, among: int) -> int:
 
 def reads(atom: Node) -> int:
     """The variables in the text of an atom, apart from one that it only writes."""
-    found = mask(atom.var) if isinstance(atom, Equation) else 0
+    found = mask(atom.var) if isinstance(atom, t.Equation) else 0
     for part in atom.parts:
         found |= part.names
     return found
@@ -73,7 +55,7 @@ def map_free(
     """Replace each atom in which one of the variables could be free.
 
     `visit` gets the atom, those of the variables that are not certainly overwritten there, and
-    the variables that may have been bound on the way. A differential formula counts as one atom.
+    the variables that may have been bound on the way. What is `OPAQUE` counts as one atom.
     With a negative mask, such as `EVERY_VARIABLE`, atoms without variables are visited too.
     `annotate` maps the annotations of loops and ODEs that do not write the variables.
     """
@@ -81,17 +63,17 @@ def map_free(
     def go(node: Any, live: int, bound: int) -> Any:
         if live >= 0 and not node.names & live:
             return node
-        if isinstance(node, (*ATOMS, DifferentialFormula)):
+        if isinstance(node, (t.ATOMS, OPAQUE)):
             return visit(node, live, bound)
-        if isinstance(node, Quantifier):
+        if isinstance(node, t.Quantifier):
             own = mask(node.var)
             return with_parts(node, [go(node.body, live & ~own, bound | own)])
-        if isinstance(node, Modality | Seq):
+        if isinstance(node, t.Modality | t.Seq):
             first, rest = node.parts
             mapped = go(first, live, bound)
             after = go(rest, live & ~must_write(first, live), bound | first.writes)
             return with_parts(node, [mapped, after])
-        if not isinstance(node, Loop | ODE):
+        if not isinstance(node, t.Loop | ODE):
             return with_parts(node, [go(part, live, bound) for part in node.parts])
         result = with_parts(node, [go(part, live, bound | node.writes) for part in node.parts])
         if annotate is None or node.writes & live:
@@ -102,21 +84,21 @@ def map_free(
     return result
 
 
-def invariants_of(program: Loop | ODE) -> list[Formula]:
+def invariants_of(program: t.Loop | ODE) -> list[Formula]:
     """What `@invariant` says of a loop or an ODE."""
-    return [hint for hint in program.invariants if not isinstance(hint, Variant)]
+    return [hint for hint in program.invariants if not isinstance(hint, t.Variant)]
 
 
-def variants_of(program: Loop | ODE) -> list[Formula]:
+def variants_of(program: t.Loop | ODE) -> list[Formula]:
     """What `@variant` says of it."""
-    return [hint.body for hint in program.invariants if isinstance(hint, Variant)]
+    return [hint.body for hint in program.invariants if isinstance(hint, t.Variant)]
 
 
-def with_invariants(program: Loop | ODE, invariants: tuple[Formula, ...]) -> Program:
+def with_invariants(program: t.Loop | ODE, invariants: tuple[Formula, ...]) -> t.Program:
     if invariants == program.invariants:
         return program
-    if isinstance(program, Loop):
-        return Loop(program.body, invariants, origin=program.origin)
+    if isinstance(program, t.Loop):
+        return t.Loop(program.body, invariants, origin=program.origin)
     return ODE(program.equations, program.domain, invariants, origin=program.origin)
 
 
@@ -127,7 +109,7 @@ def free_variables(node: Node) -> int:
 
     def collect(atom: Node, live: int, _bound: int) -> Node:
         nonlocal found
-        found |= (atom.names if isinstance(atom, DifferentialFormula) else reads(atom)) & live
+        found |= (atom.names if isinstance(atom, OPAQUE) else reads(atom)) & live
         return atom
 
     map_free(node, EVERY_VARIABLE, collect)
@@ -138,10 +120,10 @@ def map_atoms(node: N, visit: Callable[[Any], Node]) -> N:
     """Replace every atom, in reading order, and drop the annotations."""
 
     def go(node: Any) -> Any:
-        if isinstance(node, ATOMS):
+        if isinstance(node, t.ATOMS):
             return visit(node)
         result = with_parts(node, [go(part) for part in node.parts])
-        return with_invariants(result, ()) if isinstance(result, Loop | ODE) else result
+        return with_invariants(result, ()) if isinstance(result, t.Loop | ODE) else result
 
     result: N = go(node)
     return result
@@ -173,28 +155,28 @@ def is_first_order(formula: Formula) -> bool:
     pending: list[Node] = [formula]
     while pending:
         node = pending.pop()
-        if isinstance(node, Modality | DifferentialFormula):
+        if isinstance(node, t.Modality | t.DifferentialFormula):
             return False
-        if not isinstance(node, ATOMS):
+        if not isinstance(node, t.ATOMS):
             pending.extend(node.parts)
     return True
 
 
-def is_game(program: Program) -> bool:
+def is_game(program: t.Program) -> bool:
     """Whether a program has a dual. One inside a test or a domain does not count."""
     pending = [program]
     while pending:
         part = pending.pop()
-        if isinstance(part, Dual):
+        if isinstance(part, t.Dual):
             return True
-        if isinstance(part, (Seq, Choice, Loop)):
+        if isinstance(part, (t.Seq, t.Choice, t.Loop)):
             pending += part.parts
     return False
 
 
 def primes(variables: int) -> int:
     """The differential symbols among some variables."""
-    return mask(*(name for name in unmask(variables) if name.endswith("'")))
+    return EVERY_VARIABLE if variables < 0 else mask(*(x for x in unmask(variables) if "'" in x))
 
 
 def fresh(name: str, taken: int) -> str:

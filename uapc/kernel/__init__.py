@@ -1,4 +1,4 @@
-"""The rules of dL: the only code that can make a proof.
+"""Proofs as the search builds them: by the rules of `uapc.check`, and rules derived from those.
 
 Calling a rule gives a `Step`, and `Goal.apply` checks it:
 
@@ -14,23 +14,19 @@ Calling a rule gives a `Step`, and `Goal.apply` checks it:
 2
 """
 
-from uapc.kernel.axioms import AXIOMS, axiom, close_axiom
-from uapc.kernel.choices import name_choice
-from uapc.kernel.congruence import congruence, equal_contexts, equal_terms, monotone, use_equation
-from uapc.kernel.derived.liveness import add_ghosts, cut_box, refine_domain, refine_goal, use_box
-from uapc.kernel.derived.modal import dr, dw, generalize
-from uapc.kernel.derived.propositional import (
-    cut_left,
-    cut_right,
-    equivify,
-    exchange,
-    imply_intro,
+from uapc.check.errors import Refused
+from uapc.check.rules.axioms import AXIOMS, axiom, close_axiom
+from uapc.check.rules.congruence import (
+    congruence,
+    equal_contexts,
+    equal_terms,
+    monotone,
+    use_equation,
 )
-from uapc.kernel.differentials import LAWS, chain_rule, differentiate, differentiate_formula
-from uapc.kernel.invariants import lie_invariant
-from uapc.kernel.leaves import NotValid, assume_arithmetic, close_false, close_id, close_true, qe
-from uapc.kernel.liveness import closure_cut, drop_ghosts
-from uapc.kernel.odes import (
+from uapc.check.rules.differentials import LAWS, chain_rule, differentiate, differentiate_formula
+from uapc.check.rules.invariants import lie_invariant
+from uapc.check.rules.liveness import closure_cut, drop_ghosts
+from uapc.check.rules.odes import (
     barrier,
     darboux,
     dc,
@@ -42,7 +38,7 @@ from uapc.kernel.odes import (
     rotate,
     unpack_domain,
 )
-from uapc.kernel.programs import (
+from uapc.check.rules.programs import (
     abstract,
     assign,
     assign_any,
@@ -51,13 +47,17 @@ from uapc.kernel.programs import (
     converge,
     ghost,
     loop,
+    name_choice,
     pad,
 )
-from uapc.kernel.proof import AnyProof, ConditionalProof, Goal, Inference, Proof, rerun
-from uapc.kernel.propositional import (
+from uapc.check.rules.propositional import (
     and_intro,
     and_left,
     and_right,
+    assume_arithmetic,
+    close_false,
+    close_id,
+    close_true,
     cohide,
     commute_equiv,
     cut,
@@ -70,8 +70,9 @@ from uapc.kernel.propositional import (
     not_right,
     or_left,
     or_right,
+    qe,
 )
-from uapc.kernel.quantifiers import (
+from uapc.check.rules.quantifiers import (
     all_right,
     exists_left,
     instantiate,
@@ -79,12 +80,22 @@ from uapc.kernel.quantifiers import (
     rename_bound,
     vacuous,
 )
-from uapc.kernel.rules import Step, rule_names, seal
-from uapc.kernel.sequent import Refused, Sequent
-from uapc.kernel.solutions import solution_order, solve
-from uapc.kernel.uniform import uniform_substitution
-
-seal()
+from uapc.check.rules.sequent import Sequent
+from uapc.check.rules.solutions import solution_order, solve
+from uapc.check.rules.steps import Step
+from uapc.check.rules.uniform import uniform_substitution
+from uapc.kernel.derived.liveness import add_ghosts, cut_box, refine_domain, refine_goal, use_box
+from uapc.kernel.derived.modal import dr, dw, generalize
+from uapc.kernel.derived.propositional import (
+    cut_left,
+    cut_right,
+    equivify,
+    exchange,
+    imply_intro,
+)
+from uapc.kernel.operations import NotValid
+from uapc.kernel.proof import AnyProof, ConditionalProof, Goal, Inference, Proof, rerun
+from uapc.kernel.table import rule_names
 
 __all__ = [
     "AXIOMS",

@@ -1,262 +1,60 @@
-"""The side conditions, substitutions and renamings that the rules are written with.
-
-Every rule gets them as its argument `ops`. A proof is only ever checked with the class below, so
-each method means just what it says here. (The analysis runs the rules once more with a subclass,
-to watch what they look at. That run makes no proof.)
-"""
+"""The operations of the rules during the search, whose answers in arithmetic are not checked."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Hashable, Sequence
+from functools import lru_cache
+from typing import Any, TypeVar
 
-from uapc.check.terms import (
-    ODE,
-    Assign,
-    AssignAny,
-    Cmp,
-    Differential,
-    DifferentialFormula,
-    Equation,
-    Formula,
-    Loop,
-    Node,
-    Quantifier,
-    Sealed,
-    Statement,
-    Switch,
-    Term,
-    Var,
-    atoms,
-    mask,
-    unmask,
-    walk,
-)
-from uapc.check.variables import EVERY_VARIABLE, N, map_free, reads, replace, with_parts
-from uapc.kernel.sequent import Refused, Sequent
-from uapc.syntax.printer import show
+from uapc.algebra.ideals import cofactors
+from uapc.arithmetic.solver import Sat, Unsat, refute
+from uapc.check.arithmetic.polynomials import Ring
+from uapc.check.errors import Refused
+from uapc.check.rules import derivatives
+from uapc.check.rules.operations import Operations
+from uapc.check.terms import Formula, Node, Term
 
-Keep = tuple[int, ...] | None
-"""Positions of side formulas; None is all of them."""
-Renaming = tuple[tuple[str, str], ...]
+T = TypeVar("T")
 
 
-def holders(atom: Node, variable: int) -> list[Node]:
-    """The subtrees of an atom that mention a variable."""
-    pending, found = list(atom.parts), {}
-    while pending:
-        node = pending.pop()
-        if node.names & variable and id(node) not in found:
-            found[id(node)] = node
-            pending.extend(node.parts)
-    return list(found.values())
+class NotValid(Refused):
+    """Z3 did not prove a goal. `countermodel` is None if it gave no answer."""
+
+    def __init__(self, countermodel: dict[str, str] | None = None) -> None:
+        super().__init__("Z3 gave no answer" if countermodel is None else "Z3 has a countermodel")
+        self.countermodel = countermodel
 
 
-def put_term(node: N, old: Term, new: Term) -> N:
-    """Put one term for another, except inside a differential, which is about more than values."""
-    closed = {part: part for part in walk(node) if isinstance(part, Differential)}
-    return replace(node, {**closed, old: new})
+class Searching(Operations):
+    def require_refuted(self, formulas: Sequence[Formula]) -> None:
+        answer = refute(formulas)
+        if not isinstance(answer, Unsat):
+            raise NotValid(answer.model.values() if isinstance(answer, Sat) else None)
 
+    def in_ideal(self, member: Term, ideal: tuple[Term, ...]) -> bool:
+        return cofactor_terms(member, ideal) is not None
 
-def _partners(pairs: Renaming) -> dict[str, str]:
-    other: dict[str, str] = {}
-    for first, second in pairs:
-        if first == second or "'" in first + second or first in other or second in other:
-            raise Refused(f"{first} cannot be renamed to {second}")
-        other |= {first: second, second: first, first + "'": second + "'"}
-        other[second + "'"] = first + "'"
-    return other
-
-
-class Operations:
-    __slots__ = ()
-
-    # Side conditions
-
-    def same(self, first: Node, second: Node) -> None:
-        """Two formulas or programs are the same."""
-        if first != second:
-            raise Refused(f"{show(first)} and {show(second)} differ")
-
-    def unread(self, node: Node, variables: int, reason: str) -> None:
-        """None of the variables is free in a formula or program."""
-
-        def visit(atom: Node, live: int, _bound: int) -> Node:
-            if isinstance(atom, DifferentialFormula):
-                # (P)' reads x' wherever P reads x.
-                primed = (name for name in unmask(atom.names) if mask(name + "'") & live)
-                live |= mask(*primed)
-            for inner in atoms(atom):
-                self.unread_in_atom(inner, live, reason)
-            return atom
-
-        map_free(node, variables, visit)
-
-    def unread_in_atom(self, atom: Node, variables: int, reason: str) -> None:
-        if read := reads(atom) & variables:
-            raise Refused(f"{show(atom)} reads {unmask(read)[0]}, {reason}")
-
-    def fresh(self, nodes: tuple[Node, ...], name: str) -> None:
-        """A variable and its differential symbol occur nowhere in the nodes."""
-        both = mask(name, name + "'")
-        if not name or "'" in name or any(node.writes & both for node in nodes):
-            raise Refused(f"{name} is not a new variable")
-        for node in nodes:
-            self.unread(node, both, "which must be a new variable")
-
-    def carry(self, goal: Sequent, at: int, bound: int, keep: Keep, old: Renaming) -> Sequent:
-        """Γ_const ⊢ Δ_const: side formulas that say the same after the `bound` variables change.
-
-        Each pair in `old` gives a variable a new name for its former value. What then still reads
-        a bound variable is refused.
-        """
-        if keep is not None and at in keep:
-            raise Refused("the formula that a rule acts on cannot be kept as its context")
-        for _, name in old:
-            self.fresh(goal.left + goal.right, name)
-        context = self.swap_sequent(goal.put(at) if keep is None else goal.only(keep), old)
-        for formula in context.left + context.right:
-            self.unread(formula, bound, "which does not keep its value")
-        return context
-
-    # Substitution
-
-    def substitute(self, formula: N, source: Assign) -> N:
-        """Put the right side of an assignment for every free occurrence of its variable."""
-        variable = mask(source.var)
-
-        def visit(atom: Node, _live: int, bound: int) -> Node:
-            if not isinstance(atom, DifferentialFormula):
-                return self.substitute_in_atom(atom, source, bound)
-            self.unread(atom, variable, "inside a differential")
-            return atom
-
-        return map_free(
-            formula, variable, visit, lambda hint: replace(hint, {Var(source.var): source.term})
-        )
-
-    def substitute_in_atom(self, atom: Node, source: Assign, bound: int) -> Node:
-        variable = mask(source.var)
-        if not reads(atom) & variable or source.term == Var(source.var):
-            return atom
-        if captured := (variable | source.term.names) & bound:
-            raise Refused(f"{unmask(captured)[0]} may be bound in {show(atom)}")
-        if any(isinstance(part, Differential) for part in holders(atom, variable)):
-            raise Refused(f"{source.var} occurs inside a differential in {show(atom)}")
-        return atom.rebuild([replace(part, {Var(source.var): source.term}) for part in atom.parts])
-
-    def replace_term(self, formula: Formula, old: Term, new: Term, valid: bool) -> Formula:
-        """Put one term for an equal one where neither is bound; everywhere if that is `valid`."""
-
-        def visit(atom: Node, _live: int, bound: int) -> Node:
-            captured = bool((old.names | new.names) & bound)
-            if isinstance(atom, DifferentialFormula) or (captured and not valid):
-                return atom
-            return self.replace_in_atom(atom, old, new, bound)
-
-        return map_free(formula, EVERY_VARIABLE, visit)
-
-    def replace_in_atom(self, atom: Node, old: Term, new: Term, bound: int) -> Node:
-        return self.map_terms(lambda term: put_term(term, old, new), atom)
-
-    # Renaming
-
-    def swap(self, root: N, pairs: Renaming) -> N:
-        """Exchange the two variables of each pair, and their differential symbols, everywhere."""
-        other = _partners(pairs)
-        affected = mask(*other)
-        done: dict[int, Any] = {}
-
-        def go(node: Any) -> Any:
-            if not node.names & affected:
-                return node
-            if id(node) not in done:
-                done[id(node)] = self.swap_in_node(node, other, go)
-            return done[id(node)]
-
-        result: N = go(root)
+    def computed(self, function: Callable[..., T], *arguments: Hashable) -> T:
+        result: T = _remembered(function, *arguments)
         return result
 
-    def swap_in_node(self, node: Node, other: Mapping[str, str], go: Callable[[Any], Any]) -> Node:
-        parts = [go(part) for part in node.parts]
-        if isinstance(node, Var):
-            return Var(other.get(node.name, node.name), origin=node.origin)
-        if isinstance(node, Statement | Quantifier):
-            return type(node)(other.get(node.var, node.var), *parts, origin=node.origin)
-        if isinstance(node, Loop):
-            return Loop(parts[0], tuple(map(go, node.invariants)), origin=node.origin)
-        if isinstance(node, ODE):
-            invariants = tuple(map(go, node.invariants))
-            return ODE(tuple(parts[:-1]), parts[-1], invariants, origin=node.origin)
-        return node.rebuild(parts)
 
-    def swap_sequent(self, goal: Sequent, pairs: Renaming) -> Sequent:
-        if not pairs:
-            return goal
-        affected = mask(*_partners(pairs))
-        left, right = (
-            tuple(self.swap(f, pairs) if f.names & affected else f for f in side)
-            for side in (goal.left, goal.right)
-        )
-        return Sequent(left, right)
+SEARCHING = Searching()
 
-    # Looking inside an atom. Rules do that only through these.
 
-    def exact(self, node: N) -> N:
-        """The node, for a rule that takes its terms apart."""
-        return node
+@lru_cache(maxsize=1024)
+def _remembered(function: Callable[..., Any], *arguments: Hashable) -> Any:
+    return function(SEARCHING, *arguments)
 
-    def check(self, test: Callable[[Any], object], atom: Node) -> None:
-        """A side condition on one atom: `test` refuses it, or does not."""
-        test(atom)
 
-    def map_terms(self, compute: Callable[[Any], Node], atom: Node) -> Node:
-        return with_parts(atom, [compute(part) for part in atom.parts])
+@lru_cache(maxsize=1024)
+def cofactor_terms(member: Term, ideal: tuple[Term, ...]) -> tuple[Term, ...] | None:
+    """Terms g with `member = g[0]*ideal[0] + g[1]*ideal[1] + …`, if some are found."""
+    ring = Ring([*ideal, member])
+    found = cofactors(ring.polynomial(member), [ring.polynomial(term) for term in ideal])
+    return None if found is None else tuple(map(ring.term, found))
 
-    def assign_to(self, var: str, statement: Assign | AssignAny | Equation) -> Statement:
-        """`y:=e` for `x:=e` or `x'=e`, and `y:=*` for `x:=*`."""
-        return AssignAny(var) if isinstance(statement, AssignAny) else Assign(var, statement.term)
 
-    def equate_to(self, var: str, statement: Assign) -> Formula:
-        """`y=e` for `x:=e`."""
-        return Cmp("=", Var(var), statement.term)
-
-    def from_atom(
-        self, compute: Callable[..., Formula], atom: Node, *statements: Node, seal: bool = True
-    ) -> Formula:
-        """`compute(atom, *statements)`, as one atom: a sealed one, unless `compute` gives an atom.
-
-        The flag of a `Switch` is the same in every state, so each of its cases is computed apart.
-        """
-        if isinstance(atom, Switch):
-            on, off = (
-                Operations.from_atom(self, compute, case, *statements, seal=seal)
-                for case in atom.parts
-            )
-            return Switch(atom.flag, on, off)
-        result = compute(atom, *statements)
-        return Sealed(result) if seal else result
-
-    def condition(self, compute: Callable[[Any], Formula], atom: Node) -> Formula:
-        """`from_atom`, for a condition under which the terms of an atom are defined."""
-        return Operations.from_atom(self, compute, atom)
-
-    def along(
-        self,
-        compute: Callable[[Any, Mapping[str, Term]], Formula],
-        atom: Node,
-        equations: Sequence[Equation],
-    ) -> Formula:
-        """`from_atom`, for a formula that is computed with the right sides of an ODE."""
-
-        def with_rates(subject: Node, *system: Equation) -> Formula:
-            return compute(subject, {equation.var: equation.term for equation in system})
-
-        return self.from_atom(with_rates, atom, *equations)
-
-    def solution(
-        self, compute: Callable[[Sequence[Equation]], Mapping[str, Term]], system: list[Equation]
-    ) -> list[Assign]:
-        """`x:=y` for each equation of an ODE, with the y that `compute` gives for its x."""
-        values = compute(system)
-        return [Assign(equation.var, values[equation.var]) for equation in system]
+def regularity(root: Node, moving: int, smooth: bool = True) -> Formula:
+    """Where the terms in a node are differentiable in the moving variables, or just continuous."""
+    return derivatives.regularity(SEARCHING, root, moving, smooth)

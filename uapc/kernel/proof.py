@@ -5,11 +5,25 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import InitVar, dataclass
 
-from uapc.kernel.rules import ASSUMED, Step, premises
-from uapc.kernel.sequent import Refused, Sequent
-from uapc.kernel.wellformed import require_sequent
+from uapc.check.errors import Refused
+from uapc.check.rules.sequent import Sequent
+from uapc.check.terms import Formula
+from uapc.check.wellformed import has_type, require_wellformed
+from uapc.kernel.rules import ASSUMED, Step
+from uapc.kernel.table import premises
+from uapc.syntax.printer import show
 
 _KERNEL = object()
+
+
+def _text(sequent: Sequent) -> str:
+    return " ==> ".join(
+        ", ".join(map(show, side)) for side in (sequent.left, sequent.right)
+    ).strip()
+
+
+# Users read goals as their models are written, and the checker cannot import that printer.
+Sequent.__str__ = _text  # type: ignore[method-assign, assignment]
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,6 +74,13 @@ class ConditionalProof(_Closed):
 AnyProof = Proof | ConditionalProof
 
 
+def _require_sequent(sequent: Sequent) -> None:
+    is_side = has_type(tuple[Formula, ...])
+    if type(sequent) is not Sequent or not (is_side(sequent.left) and is_side(sequent.right)):
+        raise Refused("expected a Sequent of two tuples of formulas")
+    require_wellformed(sequent.left + sequent.right)
+
+
 class Goal:
     """A node of a proof that is being built. It is open until a step is applied to it."""
 
@@ -69,7 +90,7 @@ class Goal:
         if _maker is not _KERNEL:
             if hasattr(self, "_sequent"):
                 raise TypeError("a goal keeps its sequent")
-            require_sequent(sequent)
+            _require_sequent(sequent)
         self._sequent = sequent
         self.undo()
 

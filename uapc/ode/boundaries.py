@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 from uapc import kernel
 from uapc.check.arithmetic.polynomials import numeral
+from uapc.check.rules.derivatives import difference
+from uapc.check.rules.odes import moving_variables
+from uapc.check.rules.sequent import expect
 from uapc.check.terms import Cmp, Term, conjuncts
 from uapc.kernel import Goal
-from uapc.kernel.derivatives import difference
-from uapc.kernel.odes import moving_variables
-from uapc.kernel.sequent import expect
 from uapc.ode.cofactors import cofactors
 from uapc.ode.effort import SECONDS_PER_QUERY, Effort, Method, close_by, rounds, succeeds
 from uapc.ode.formulas import negation_normal

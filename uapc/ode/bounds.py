@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from uapc.check.arithmetic.polynomials import numeral
+from uapc.check.rules.derivatives import Rates, derivative
 from uapc.check.terms import ONE, ZERO, BinOp, Cmp, Formula, Neg, Term
-from uapc.kernel.derivatives import Rates, derivative
 from uapc.ode.old_values import old
 from uapc.ode.simulation import Simulation
 

@@ -7,9 +7,9 @@ from functools import cached_property
 from itertools import combinations, product
 
 from uapc.check.arithmetic.polynomials import Polynomial, number
+from uapc.check.rules.derivatives import difference
 from uapc.check.terms import ODE, ZERO, Cmp, Equation, Formula, Func, Term, Var, mask, walk
 from uapc.check.variables import replace
-from uapc.kernel.derivatives import difference
 from uapc.ode import bounds, integrals
 from uapc.ode.field import Field, subsystem
 from uapc.ode.formulas import comparisons, negation_normal

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 from uapc.check.arithmetic.polynomials import Polynomial, Ring, generators, number, numeral
+from uapc.check.rules.derivatives import derivative
 from uapc.check.terms import ONE, ZERO, BinOp, Equation, Neg, Term, Var, mask
-from uapc.kernel.derivatives import derivative
 from uapc.tactics.shapes import invented
 
 MAX_LEADING_VARIABLES = 4

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from uapc import kernel
+from uapc.check.rules.odes import moving_variables, ode_of
+from uapc.check.rules.sequent import GOAL, Path
 from uapc.check.terms import Box, Cmp, Formula, Term, Var, conjuncts, mask, unmask
 from uapc.check.variables import free_variables
 from uapc.kernel import Goal, Sequent
-from uapc.kernel.odes import moving_variables, ode_of
-from uapc.kernel.sequent import GOAL, Path
 from uapc.ode.old_values import (
     introduce_old,
     introduce_old_inside,

@@ -13,8 +13,8 @@ from uapc import kernel
 from uapc.arithmetic import deadline
 from uapc.arithmetic.algebraic import Irrational
 from uapc.arithmetic.solver import Model, Sat, Unknown, Unsat, refute
+from uapc.check.rules.propositional import negation
 from uapc.kernel import Goal, Refused, Sequent, Step
-from uapc.kernel.leaves import negation
 from uapc.tactics.basics import attempt
 
 SECONDS_PER_QUERY = (0.3, 2.0, 10.0, 45.0)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from uapc.check.arithmetic.polynomials import Ring
+from uapc.check.rules.derivatives import difference
 from uapc.check.terms import (
     NEGATED,
     And,
@@ -19,7 +20,6 @@ from uapc.check.terms import (
     walk,
 )
 from uapc.check.variables import replace
-from uapc.kernel.derivatives import difference
 
 
 def negation_normal(formula: Formula, positive: bool = True) -> Formula:

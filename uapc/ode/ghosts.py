@@ -6,7 +6,7 @@ from uapc import kernel
 from uapc.check.terms import Equation, Exists, Formula, Term
 from uapc.check.variables import fresh
 from uapc.kernel import Goal, Refused
-from uapc.kernel.derivatives import regularity
+from uapc.kernel.operations import regularity
 from uapc.ode.effort import Effort, rounds
 from uapc.ode.invariance import by_invariance, try_cut
 from uapc.ode.shapes import claimed_ode, has_domain

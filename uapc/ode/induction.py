@@ -3,6 +3,10 @@
 from __future__ import annotations
 
 from uapc import kernel
+from uapc.check.errors import Refused
+from uapc.check.rules.derivatives import atom_derivative, derivative, over_atoms
+from uapc.check.rules.odes import moving_variables, ode_of
+from uapc.check.rules.sequent import GOAL, Path
 from uapc.check.terms import (
     ATOMS,
     ODE,
@@ -23,9 +27,7 @@ from uapc.check.terms import (
 )
 from uapc.check.variables import free_variables
 from uapc.kernel import Goal
-from uapc.kernel.derivatives import atom_derivative, derivative, over_atoms, regularity
-from uapc.kernel.odes import moving_variables, ode_of
-from uapc.kernel.sequent import GOAL, Path, Refused
+from uapc.kernel.operations import regularity
 from uapc.ode.formulas import smooth_form
 from uapc.ode.old_values import store
 from uapc.ode.shapes import claimed_ode, former_names, has_domain, move_last

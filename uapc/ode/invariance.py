@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 from uapc import kernel
+from uapc.check.rules.odes import moving_variables
 from uapc.check.terms import And, Cmp, Formula, conjunction, conjuncts
 from uapc.kernel import Goal, Refused
-from uapc.kernel.odes import moving_variables
 from uapc.ode.boundaries import by_barrier, by_darboux, by_decay
 from uapc.ode.domain import in_domain, weaken
 from uapc.ode.effort import Effort, Method, close_by, succeeds

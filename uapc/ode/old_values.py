@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 
 from uapc import kernel
+from uapc.check.rules.sequent import Path
 from uapc.check.terms import Assign, Cmp, Formula, Func, Node, Term, Var, mask, walk
 from uapc.check.variables import fresh, replace
 from uapc.kernel import Goal, Sequent
-from uapc.kernel.sequent import Path
 from uapc.tactics.basics import new_name
 from uapc.tactics.rewriting import rewrite_all
 from uapc.tactics.shapes import invented, unused_name

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from uapc import kernel
+from uapc.check.rules.odes import ode_of
+from uapc.check.rules.operations import Renaming
 from uapc.check.terms import ODE, TRUE, Box, Formula, conjuncts
 from uapc.check.variables import is_first_order, replace
 from uapc.kernel import Goal, Sequent
-from uapc.kernel.odes import ode_of
-from uapc.kernel.operations import Renaming
 from uapc.ode.old_values import stored_term
 from uapc.tactics.basics import close_by_arithmetic, old_names
 

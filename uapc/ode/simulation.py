@@ -8,9 +8,9 @@ from functools import cached_property
 from itertools import product
 
 from uapc.arithmetic import deadline
+from uapc.check.rules.propositional import negation
 from uapc.check.terms import ODE, Formula, Node, Var, conjuncts
 from uapc.kernel import Sequent
-from uapc.kernel.leaves import negation
 from uapc.ode.formulas import disjuncts, negation_normal
 from uapc.ode.numerics import Function, Point, compiled, is_computable, symbols_of
 from uapc.ode.sampling import TOLERANCE, sample

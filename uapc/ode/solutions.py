@@ -6,12 +6,12 @@ from contextlib import suppress
 from typing import Literal, NamedTuple
 
 from uapc import kernel
+from uapc.check.rules.odes import moving_variables, ode_of
+from uapc.check.rules.sequent import Path
 from uapc.check.terms import TRUE, Term, Var, mask
 from uapc.check.variables import free_variables, fresh, replace
 from uapc.kernel import Goal, Refused
-from uapc.kernel.derivatives import regularity
-from uapc.kernel.odes import moving_variables, ode_of
-from uapc.kernel.sequent import Path
+from uapc.kernel.operations import regularity
 from uapc.ode.shapes import claimed_ode, has_domain
 from uapc.ode.spelling import same_polynomial, solutions
 from uapc.tactics import steps

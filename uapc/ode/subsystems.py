@@ -8,9 +8,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from uapc import kernel
+from uapc.check.rules.odes import moving_variables
 from uapc.check.terms import ODE, Formula, conjunction, conjuncts, mask
 from uapc.kernel import Goal
-from uapc.kernel.odes import moving_variables
 from uapc.ode.formulas import negation_normal
 from uapc.ode.induction import restate
 from uapc.ode.shapes import claimed_ode

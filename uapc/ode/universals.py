@@ -7,10 +7,10 @@ Z3 would have to instantiate itself.
 from __future__ import annotations
 
 from uapc import kernel
+from uapc.check.rules.odes import moving_variables
 from uapc.check.terms import Forall, Formula, Var, mask
 from uapc.check.variables import free_variables, is_first_order
 from uapc.kernel import Goal
-from uapc.kernel.odes import moving_variables
 from uapc.ode.shapes import claimed_ode
 from uapc.tactics.shapes import invented
 

@@ -11,6 +11,7 @@ from functools import partial, reduce
 
 from uapc import kernel
 from uapc.check.arithmetic.polynomials import Ring, number, numeral
+from uapc.check.rules.derivatives import derivative, difference
 from uapc.check.terms import (
     ONE,
     ZERO,
@@ -29,7 +30,6 @@ from uapc.check.terms import (
 )
 from uapc.check.variables import with_parts
 from uapc.kernel import Goal, Refused
-from uapc.kernel.derivatives import derivative, difference
 from uapc.ode.formulas import negation_normal
 from uapc.ode.induction import restate
 from uapc.ode.shapes import claimed_ode, former_names

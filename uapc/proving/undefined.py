@@ -11,9 +11,9 @@ from collections.abc import Callable, Sequence
 from uapc.arithmetic import deadline
 from uapc.arithmetic.partial_terms import PartialTerm, partial_terms
 from uapc.arithmetic.solver import Sat, Unsat, refute
+from uapc.check.rules.propositional import negation
 from uapc.check.terms import And, Formula, Imply, Not, conjunction, conjuncts
 from uapc.kernel import Goal, Sequent
-from uapc.kernel.leaves import negation
 from uapc.syntax.printer import show
 from uapc.tactics.first_order import flatten
 

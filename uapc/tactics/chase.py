@@ -6,9 +6,9 @@ from contextlib import suppress
 
 from uapc import kernel
 from uapc.arithmetic import deadline
+from uapc.check.rules.programs import over_all_runs
 from uapc.check.terms import ODE, Assign, Box, DifferentialFormula, Loop, Modality
 from uapc.kernel import Goal, Refused
-from uapc.kernel.programs import over_all_runs
 from uapc.tactics import steps
 from uapc.tactics.basics import Opaque, nothing
 from uapc.tactics.shapes import Path, is_modal, part_at

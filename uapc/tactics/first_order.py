@@ -5,10 +5,10 @@ from __future__ import annotations
 from uapc import kernel
 from uapc.arithmetic import deadline
 from uapc.arithmetic.solver import Sat, refute
+from uapc.check.rules.propositional import negation
 from uapc.check.terms import And, Cmp, Forall, Imply, Term, Var
 from uapc.errors import OutOfTime
 from uapc.kernel import Goal, NotValid, Refused, Sequent
-from uapc.kernel.leaves import negation
 from uapc.tactics import postponing, steps
 from uapc.tactics.basics import attempt
 from uapc.tactics.shapes import is_modal

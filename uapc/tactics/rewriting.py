@@ -9,9 +9,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from uapc import kernel
+from uapc.check.rules.sequent import MIXED
 from uapc.check.terms import ATOMS, Cmp, Formula, Node, Statement, Term, atoms, walk
 from uapc.kernel import Goal, Refused
-from uapc.kernel.sequent import MIXED
 from uapc.tactics.basics import close_by_arithmetic, constant_positions
 from uapc.tactics.shapes import Path, invented, is_modal, part_at
 

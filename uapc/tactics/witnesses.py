@@ -16,6 +16,8 @@ from uapc import kernel
 from uapc.arithmetic import deadline
 from uapc.arithmetic.solver import Sat, Unknown, Unsat, refute
 from uapc.check.arithmetic.polynomials import number, numeral
+from uapc.check.rules.derivatives import difference
+from uapc.check.rules.propositional import negation
 from uapc.check.terms import (
     ONE,
     ZERO,
@@ -34,8 +36,6 @@ from uapc.check.terms import (
 )
 from uapc.check.variables import free_variables
 from uapc.kernel import Goal, Refused, Sequent
-from uapc.kernel.derivatives import difference
-from uapc.kernel.leaves import negation
 from uapc.tactics import steps
 from uapc.tactics.shapes import invented, is_modal
 

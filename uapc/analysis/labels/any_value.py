@@ -13,9 +13,9 @@ from uapc.analysis.labels.demands import before
 from uapc.analysis.labels.tags import tag_of
 from uapc.analysis.labels.tracking import Tracking
 from uapc.analysis.levels import chooses_any
+from uapc.check.rules.sequent import Path
 from uapc.check.terms import Assign, Func, Node, atoms, walk
 from uapc.kernel import Sequent
-from uapc.kernel.sequent import Path
 
 USING_THE_VALUE = ("assign", "assign_equation", "assign_quantified")
 

@@ -14,13 +14,14 @@ from typing import Any
 from uapc.analysis.labels.tags import REMOVE, tag_of
 from uapc.analysis.labels.tracking import Tracking
 from uapc.analysis.labels.variants import Notes
+from uapc.check.rules.odes import moving_variables, ode_of
+from uapc.check.rules.programs import over_all_runs
+from uapc.check.rules.sequent import Path
 from uapc.check.terms import ODE, AssignAny, DifferentialFormula, Modality, Node, atoms, mask
 from uapc.check.variables import map_free, reads
 from uapc.kernel import Sequent, Step
-from uapc.kernel.odes import moving_variables, ode_of
-from uapc.kernel.programs import over_all_runs
-from uapc.kernel.rules import RULES
-from uapc.kernel.sequent import Path
+from uapc.kernel.rules import Derived
+from uapc.kernel.table import RULES
 
 Demand = Callable[..., Sequent | None]
 _DEMANDS: dict[str, list[Demand]] = {}
@@ -33,7 +34,9 @@ def labelled_premises(notes: Notes, goal: Sequent, step: Step) -> Sequence[Seque
     ops = Tracking(notes)
     for demand in _DEMANDS.get(step.rule, ()):
         goal = demand(ops, goal, **step.arguments) or goal
-    return RULES[step.rule].premises(goal, ops, step.arguments, partial(labelled_premises, notes))
+    if isinstance(rule := RULES[step.rule], Derived):
+        return rule.expand(goal, step.arguments, partial(labelled_premises, notes))
+    return rule.premises(goal, ops, step.arguments)
 
 
 def before(*rules: str) -> Callable[[Demand], Demand]:

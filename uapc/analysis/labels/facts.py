@@ -12,10 +12,10 @@ from uapc.analysis.labels.labelling import LabelledProof
 from uapc.analysis.labels.tags import tag_of
 from uapc.analysis.levels import REMOVE
 from uapc.analysis.options import Options, is_hint_label, no_such_atom, select
+from uapc.check.rules.programs import used_variables
 from uapc.check.terms import ATOMS, DifferentialFormula, Equation, Formula, Modality, Node, mask
 from uapc.check.variables import is_first_order
 from uapc.kernel import Inference
-from uapc.kernel.programs import used_variables
 from uapc.syntax.scope import Scope
 
 Fact = tuple[str | int, ...]

@@ -14,6 +14,7 @@ from uapc.analysis.labels.tags import tag_of, variant
 from uapc.analysis.labels.variants import Notes
 from uapc.analysis.options import Options, is_hint_label, nearest, no_such_atom, select
 from uapc.analysis.results import KINDS, Atom
+from uapc.check.rules.sequent import ASSUMPTION, GOAL, MIXED, polarity_of_part
 from uapc.check.terms import (
     ATOMS,
     ODE,
@@ -29,7 +30,6 @@ from uapc.check.terms import (
 from uapc.check.variables import map_atoms, primes
 from uapc.errors import InputError, InternalError
 from uapc.kernel import ConditionalProof, Inference, Proof, Refused, Sequent, Step
-from uapc.kernel.sequent import ASSUMPTION, GOAL, MIXED, polarity_of_part
 from uapc.syntax.parser import parse_term
 from uapc.syntax.scope import Scope
 from uapc.syntax.source import printable

@@ -14,7 +14,7 @@ from dataclasses import replace as changed
 from functools import partial
 from typing import Any
 
-from uapc.analysis.labels.tags import REMOVE, tag_of, variant
+from uapc.analysis.labels.tags import REMOVE, Choices, Tag, tag_of, variant
 from uapc.analysis.labels.variants import (
     AS_WRITTEN,
     Notes,
@@ -24,6 +24,7 @@ from uapc.analysis.labels.variants import (
     variants_from,
 )
 from uapc.check.arithmetic.polynomials import generators
+from uapc.check.rules.operations import Operations, holders
 from uapc.check.terms import (
     ATOMS,
     ZERO,
@@ -31,7 +32,6 @@ from uapc.check.terms import (
     AssignAny,
     BinOp,
     Bool,
-    Choices,
     Equation,
     Formula,
     Func,
@@ -39,7 +39,6 @@ from uapc.check.terms import (
     Node,
     Sealed,
     Statement,
-    Tag,
     Term,
     Var,
     atoms,
@@ -47,12 +46,12 @@ from uapc.check.terms import (
     unmask,
 )
 from uapc.check.variables import N, primes, reads
-from uapc.kernel.operations import Operations, holders
+from uapc.kernel.operations import Searching
 
 _PLAIN = Operations()
 
 
-class Tracking(Operations):
+class Tracking(Searching):
     """The operations of one step. `demands.py` sets the fields for the rules that need them."""
 
     def __init__(self, notes: Notes | None = None) -> None:

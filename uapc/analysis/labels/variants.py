@@ -9,8 +9,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-from uapc.analysis.labels.tags import tag_of, variant
-from uapc.check.terms import Choices, Node
+from uapc.analysis.labels.tags import Choices, tag_of, variant
+from uapc.check.terms import Node
 from uapc.kernel import Refused
 
 AS_WRITTEN: Choices = frozenset()

@@ -13,6 +13,7 @@ from uapc.analysis.results import ASSUMED_KINDS, Atom, Bound, MutationSet
 from uapc.arithmetic import deadline
 from uapc.arithmetic.solver import Unsat, refute
 from uapc.check.arithmetic.polynomials import number, numeral
+from uapc.check.rules.propositional import negation
 from uapc.check.terms import (
     BinOp,
     Cmp,
@@ -31,7 +32,6 @@ from uapc.check.terms import (
 from uapc.check.variables import free_variables, replace
 from uapc.errors import OutOfTime
 from uapc.kernel import Refused
-from uapc.kernel.leaves import negation
 from uapc.syntax.printer import show
 
 _PRECISION = Fraction(1, 2**24)

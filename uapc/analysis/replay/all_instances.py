@@ -20,6 +20,8 @@ from typing import Any
 
 from uapc.analysis.labels.labelling import LabelledProof
 from uapc.analysis.levels import ID, REMOVE, at_level, follows, highest, label_of
+from uapc.check.rules.programs import used_variables
+from uapc.check.rules.sequent import ASSUMPTION, GOAL
 from uapc.check.terms import (
     Assign,
     AssignAny,
@@ -33,8 +35,6 @@ from uapc.check.terms import (
     Term,
     mask,
 )
-from uapc.kernel.programs import used_variables
-from uapc.kernel.sequent import ASSUMPTION, GOAL
 
 Admitted = Mapping[str, frozenset[str]]
 Family = Callable[[Node, bool], Node]

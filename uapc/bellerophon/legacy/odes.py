@@ -11,8 +11,8 @@ from uapc.bellerophon.legacy.registry import legacy
 from uapc.bellerophon.library import TACTICS
 from uapc.bellerophon.library.odes import cut, cut_by_induction, ghost
 from uapc.bellerophon.registry import Results, Use
+from uapc.check.rules.odes import moving_variables, ode_of
 from uapc.check.terms import Assign, Box, Connective, Modality, Quantifier
-from uapc.kernel.odes import moving_variables, ode_of
 from uapc.ode.domain import weaken
 from uapc.ode.formulas import smooth_form
 from uapc.ode.induction import restate

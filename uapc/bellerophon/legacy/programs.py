@@ -11,10 +11,10 @@ from uapc.bellerophon.library.automation import changes_nothing, right_first, sa
 from uapc.bellerophon.library.programs import ghost_of
 from uapc.bellerophon.library.sequents import branch
 from uapc.bellerophon.registry import Results, Use
+from uapc.check.rules.sequent import expect
 from uapc.check.terms import And, Assign, Box, Imply, Modality, Not, Var
 from uapc.check.variables import free_variables
 from uapc.kernel import Goal
-from uapc.kernel.sequent import expect
 from uapc.tactics import steps
 from uapc.tactics.basics import constant_positions
 from uapc.tactics.chase import chase

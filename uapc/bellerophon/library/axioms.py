@@ -13,9 +13,9 @@ from uapc.bellerophon.computed_axioms import COMPUTED, Rewrite, backward, close_
 from uapc.bellerophon.derived_axioms import DERIVED, close_domain_modus_ponens
 from uapc.bellerophon.registry import TACTICS, Results, Use, tactic
 from uapc.bellerophon.trees import Quoted
+from uapc.check.rules.sequent import expect
 from uapc.check.terms import Box, Equiv, Node
 from uapc.kernel import Goal, Refused
-from uapc.kernel.sequent import expect
 from uapc.tactics.first_order import decide_around_modalities
 
 NAMES = {

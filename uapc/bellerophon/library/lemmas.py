@@ -9,6 +9,7 @@ from uapc import kernel
 from uapc.bellerophon.folds import View, values_in
 from uapc.bellerophon.labels import Task
 from uapc.bellerophon.registry import Results, Use, tactic
+from uapc.check.rules.sequent import ASSUMPTION
 from uapc.check.terms import (
     ATOMS,
     BUILTINS,
@@ -27,7 +28,6 @@ from uapc.check.terms import (
 from uapc.check.variables import replace
 from uapc.kernel import Goal, Refused, Sequent, Step
 from uapc.kernel.rules import ASSUMED
-from uapc.kernel.sequent import ASSUMPTION
 from uapc.proving.lemmas import Lemma
 from uapc.syntax.printer import show
 from uapc.tactics import steps

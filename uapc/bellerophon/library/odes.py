@@ -10,9 +10,9 @@ from uapc.auto.automation import Auto
 from uapc.bellerophon.labels import Task, inherit, labelled
 from uapc.bellerophon.registry import Results, Use, tactic
 from uapc.check.arithmetic.polynomials import number
+from uapc.check.rules.odes import ode_of
 from uapc.check.terms import TRUE, ZERO, Box, Cmp, Equation, Formula
 from uapc.kernel import Goal, Refused
-from uapc.kernel.odes import ode_of
 from uapc.ode.nilpotent import cut_what_holds
 from uapc.ode.spelling import linear_form
 from uapc.ode.vector_darboux import cut_vector

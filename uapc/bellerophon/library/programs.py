@@ -6,10 +6,10 @@ from uapc import kernel, ode
 from uapc.auto import loops
 from uapc.bellerophon.labels import Task, inherit, labelled
 from uapc.bellerophon.registry import Results, Use, tactic
+from uapc.check.rules.sequent import expect
 from uapc.check.terms import Assign, Diamond, Formula, Modality, Seq, Var, unmask
 from uapc.check.variables import free_variables, is_game
 from uapc.kernel import Goal
-from uapc.kernel.sequent import expect
 from uapc.tactics import steps
 from uapc.tactics.basics import Opaque, constant_positions, new_name
 from uapc.tactics.context import assume_negations, conjoin, constant_facts, kept_context

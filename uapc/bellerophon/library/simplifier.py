@@ -19,6 +19,7 @@ from uapc.bellerophon.simplification import (
     simpler_formula,
     simpler_term,
 )
+from uapc.check.rules.sequent import MIXED
 from uapc.check.terms import (
     ATOMS,
     FALSE,
@@ -35,7 +36,6 @@ from uapc.check.terms import (
     conjuncts,
 )
 from uapc.kernel import Goal
-from uapc.kernel.sequent import MIXED
 from uapc.tactics import laws
 from uapc.tactics.basics import old_names
 from uapc.tactics.first_order import decide_around_modalities

@@ -6,17 +6,16 @@ their own, which could follow the originals only at the cost of sets.
 
 from __future__ import annotations
 
+from uapc.check.rules.axioms import axiom
+from uapc.check.rules.liveness import drop_ghosts
+from uapc.check.rules.odes import dc, ode_of, rotate
+from uapc.check.rules.operations import Keep, Renaming
+from uapc.check.rules.propositional import close_id, cohide, cut, hide, not_left, not_right
+from uapc.check.rules.sequent import Path, expect
 from uapc.check.terms import ODE, Box, Diamond, Equation, Formula, Modality, Not, Term
-from uapc.kernel.axioms import axiom
 from uapc.kernel.derived.modal import dr
 from uapc.kernel.derived.steps import close_last, last_assumption, last_claim, move_last_to, then
-from uapc.kernel.leaves import close_id
-from uapc.kernel.liveness import drop_ghosts
-from uapc.kernel.odes import dc, ode_of, rotate
-from uapc.kernel.operations import Keep, Renaming
-from uapc.kernel.propositional import cohide, cut, hide, not_left, not_right
 from uapc.kernel.rules import Subgoal, derived
-from uapc.kernel.sequent import Path, expect
 
 
 def _last_at(goal: Subgoal, at: int) -> Subgoal:
@@ -44,7 +43,7 @@ def _replace(goal: Subgoal, at: int, formula: Formula) -> tuple[Subgoal, Subgoal
     return move_last_to(assumed, at), claimed, last_claim(claimed)
 
 
-@derived("formula")
+@derived
 def cut_box(goal: Subgoal, at: int, path: Path, formula: Formula) -> list[Subgoal]:
     """Γ, [α]R ⊢ Δ    Γ ⊢ Δ, [α]R
     ──────────────────────────────   α is the program of the modality at the position
@@ -53,7 +52,7 @@ def cut_box(goal: Subgoal, at: int, path: Path, formula: Formula) -> list[Subgoa
     return goal.apply(cut(Box(modality.program, formula)))
 
 
-@derived("formula")
+@derived
 def refine_goal(goal: Subgoal, at: int, formula: Formula) -> list[Subgoal]:
     """Γ, [x'=f & Q]!P ⊢ <x'=f & Q>R, Δ    Γ ⊢ [x'=f & Q & !P]!R, Δ
     ────────────────────────────────────────────────────────────────
@@ -66,7 +65,7 @@ def refine_goal(goal: Subgoal, at: int, formula: Formula) -> list[Subgoal]:
     return [_last_at(reach, at), _last_at(then(ordered, hide(last_assumption(ordered))), at)]
 
 
-@derived("formula")
+@derived
 def refine_domain(goal: Subgoal, at: int, formula: Formula) -> list[Subgoal]:
     """Γ ⊢ <x'=f & R>P, Δ    Γ ⊢ [x'=f & R]Q, Δ
     ────────────────────────────────────────────   likewise an assumed box
@@ -88,7 +87,7 @@ def refine_domain(goal: Subgoal, at: int, formula: Formula) -> list[Subgoal]:
     return [result, _last_at(within, at) if 0 < at < claim else within]
 
 
-@derived()
+@derived
 def use_box(goal: Subgoal, at: int, assumption: int) -> list[Subgoal]:
     """Γ ⊢ [x'=f, y'=g & Q & A]P, Δ    Γ ⊢ [x'=f, y'=g & Q]R, Δ
     ────────────────────────────────────────────────────────────   the equations in any order
@@ -108,7 +107,7 @@ def use_box(goal: Subgoal, at: int, assumption: int) -> list[Subgoal]:
     return [use, _last_at(within, at)]
 
 
-@derived("equations")
+@derived
 def add_ghosts(
     goal: Subgoal,
     at: int,

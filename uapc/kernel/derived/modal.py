@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
+from uapc.check.rules.axioms import axiom
+from uapc.check.rules.congruence import monotone
+from uapc.check.rules.odes import dc, ode_of
+from uapc.check.rules.operations import Keep, Renaming
+from uapc.check.rules.propositional import and_left, close_true, cohide, hide, imply_right
 from uapc.check.terms import TRUE, Box, Formula
-from uapc.kernel.axioms import axiom
-from uapc.kernel.congruence import monotone
 from uapc.kernel.derived.steps import close_last, last_assumption, last_claim, then
-from uapc.kernel.leaves import close_true
-from uapc.kernel.odes import dc, ode_of
-from uapc.kernel.operations import Keep, Renaming
-from uapc.kernel.propositional import and_left, cohide, hide, imply_right
 from uapc.kernel.rules import Subgoal, derived
 
 
-@derived()
+@derived
 def generalize(goal: Subgoal, at: int, keep: Keep = (), old: Renaming = ()) -> list[Subgoal]:
     """Γ_const ⊢ P, Δ_const
     ────────────────────────   α has no dual
@@ -24,7 +23,7 @@ def generalize(goal: Subgoal, at: int, keep: Keep = (), old: Renaming = ()) -> l
     return rest.apply(hide(last_assumption(rest)))
 
 
-@derived()
+@derived
 def dw(goal: Subgoal, at: int, keep: Keep = (), old: Renaming = ()) -> list[Subgoal]:
     """Γ_const, Q ⊢ P, Δ_const
     ───────────────────────────
@@ -37,7 +36,7 @@ def dw(goal: Subgoal, at: int, keep: Keep = (), old: Renaming = ()) -> list[Subg
     return goal.apply(cohide((last, *goal.sequent.positions()[:-1])))
 
 
-@derived("formula")
+@derived
 def dr(goal: Subgoal, at: int, formula: Formula) -> list[Subgoal]:
     """Γ ⊢ [x'=f & R]P, Δ    Γ ⊢ [x'=f & Q]R, Δ
     ────────────────────────────────────────────

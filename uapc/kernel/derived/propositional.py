@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from uapc.check.terms import Equiv, Formula, Imply
-from uapc.kernel.derived.steps import close_last, last_assumption, last_claim, move_last_to, then
-from uapc.kernel.leaves import close_id
-from uapc.kernel.propositional import (
+from uapc.check.errors import Refused
+from uapc.check.rules.propositional import (
     and_left,
+    close_id,
     cohide,
     cut,
     equiv_left,
@@ -15,11 +14,12 @@ from uapc.kernel.propositional import (
     imply_right,
     not_left,
 )
+from uapc.check.terms import Equiv, Formula, Imply
+from uapc.kernel.derived.steps import close_last, last_assumption, last_claim, move_last_to, then
 from uapc.kernel.rules import Subgoal, derived
-from uapc.kernel.sequent import Refused
 
 
-@derived()
+@derived
 def exchange(goal: Subgoal, at: int, other: int) -> list[Subgoal]:
     """Swap two formulas on one side."""
     if (at > 0) != (other > 0):
@@ -35,7 +35,7 @@ def _strengthen(goal: Subgoal, at: int, formula: Formula) -> tuple[Subgoal, Subg
     return move_last_to(show, at), use
 
 
-@derived("formula")
+@derived
 def cut_right(goal: Subgoal, at: int, formula: Formula) -> list[Subgoal]:
     """Γ ⊢ Q, Δ    Γ ⊢ Q -> P, Δ
     ─────────────────────────────
@@ -47,7 +47,7 @@ def cut_right(goal: Subgoal, at: int, formula: Formula) -> list[Subgoal]:
     return [move_last_to(first, at), arrow]
 
 
-@derived("formula")
+@derived
 def cut_left(goal: Subgoal, at: int, formula: Formula) -> list[Subgoal]:
     """Γ, Q ⊢ Δ    Γ ⊢ Δ, P -> Q
     ─────────────────────────────
@@ -59,7 +59,7 @@ def cut_left(goal: Subgoal, at: int, formula: Formula) -> list[Subgoal]:
     return [move_last_to(second, at), then(show, hide(at))]
 
 
-@derived()
+@derived
 def equivify(goal: Subgoal, at: int) -> list[Subgoal]:
     """Γ ⊢ P <-> Q, Δ
     ──────────────────
@@ -73,7 +73,7 @@ def equivify(goal: Subgoal, at: int) -> list[Subgoal]:
     return [result]
 
 
-@derived()
+@derived
 def imply_intro(goal: Subgoal, assumption: int, at: int) -> list[Subgoal]:
     """Γ ⊢ P -> Q, Δ
     ─────────────────

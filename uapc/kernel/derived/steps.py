@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from uapc.kernel.leaves import close_id
-from uapc.kernel.propositional import cohide
+from uapc.check.rules.propositional import close_id, cohide
 from uapc.kernel.rules import Step, Subgoal
 
 

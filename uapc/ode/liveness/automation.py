@@ -9,10 +9,10 @@ from functools import partial
 from uapc import kernel
 from uapc.arithmetic import deadline
 from uapc.check.arithmetic.polynomials import Ring
+from uapc.check.rules.odes import moving_variables
 from uapc.check.terms import TRUE, ZERO, Box, Cmp, Formula, Modality, Not, Term
 from uapc.check.variables import is_first_order, replace, variants_of
 from uapc.kernel import Goal, Refused
-from uapc.kernel.odes import moving_variables
 from uapc.ode.annotations import annotated_cuts, usable_cuts
 from uapc.ode.automation import Finish, prove_ode
 from uapc.ode.candidates import plain_candidates

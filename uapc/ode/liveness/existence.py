@@ -8,6 +8,8 @@ from functools import partial
 from uapc import kernel
 from uapc.arithmetic import deadline
 from uapc.check.arithmetic.polynomials import Polynomial, Ring, number, numeral
+from uapc.check.rules.derivatives import difference
+from uapc.check.rules.odes import moving_variables
 from uapc.check.terms import (
     ODE,
     ONE,
@@ -25,8 +27,6 @@ from uapc.check.terms import (
 from uapc.check.variables import free_variables, fresh, is_first_order, replace
 from uapc.errors import OutOfTime
 from uapc.kernel import Goal, Refused
-from uapc.kernel.derivatives import difference
-from uapc.kernel.odes import moving_variables
 from uapc.ode.automation import prove_ode
 from uapc.ode.domain import diff_cut
 from uapc.ode.effort import SECONDS_PER_QUERY, Effort

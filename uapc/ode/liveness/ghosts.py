@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 from uapc import kernel
 from uapc.check.arithmetic.polynomials import numeral
+from uapc.check.rules.liveness import dot_product
+from uapc.check.rules.odes import ode_of
+from uapc.check.rules.operations import Keep, Renaming
 from uapc.check.terms import TRUE, ZERO, BinOp, Cmp, Equation, Formula, Term, Var, mask
 from uapc.kernel import Goal, Refused
-from uapc.kernel.derivatives import regularity
-from uapc.kernel.liveness import dot_product
-from uapc.kernel.odes import ode_of
-from uapc.kernel.operations import Keep, Renaming
+from uapc.kernel.operations import regularity
 from uapc.ode.boundaries import by_cofactors
 from uapc.ode.effort import SECONDS_PER_QUERY, Effort
 from uapc.ode.liveness.shapes import (

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from uapc import kernel
 from uapc.check.arithmetic.polynomials import number, numeral
+from uapc.check.rules.derivatives import derivative
 from uapc.check.terms import (
     ODE,
     ONE,
@@ -33,7 +34,6 @@ from uapc.check.terms import (
 )
 from uapc.check.variables import is_first_order, with_parts
 from uapc.kernel import Goal, Refused
-from uapc.kernel.derivatives import derivative
 from uapc.ode.effort import Effort, Method, close_by, rounds, succeeds
 from uapc.ode.formulas import comparisons, negation_normal
 from uapc.ode.invariance import by_induction

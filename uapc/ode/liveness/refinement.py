@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from uapc import kernel
+from uapc.check.rules.derivatives import difference
 from uapc.check.terms import FALSE, ZERO, And, Bool, Cmp, Formula, Neg, Or
 from uapc.kernel import Goal, Refused
-from uapc.kernel.derivatives import difference
 from uapc.ode.formulas import negation_normal
 from uapc.ode.induction import restate
 from uapc.ode.liveness.assumed_boxes import follows_from_domain, unify

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 from uapc.arithmetic import deadline
 from uapc.arithmetic.second_solver import cross_check
+from uapc.check.rules.propositional import negation
 from uapc.kernel import Sequent
-from uapc.kernel.leaves import negation
 from uapc.report.result import CrossCheck
 from uapc.workers.updates import Channel
 

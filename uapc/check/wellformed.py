@@ -4,8 +4,6 @@ Types are compared exactly. A list could change after it was checked, a subclass
 question differently, and `True` is no position.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import fields
 from functools import cache
@@ -14,10 +12,9 @@ from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 from uapc.check import functions
 from uapc.check import terms as t
-from uapc.check.terms import BUILTINS, NEGATED, ODE, Equation, Formula, Program
+from uapc.check.errors import Refused
+from uapc.check.terms import BUILTINS, NEGATED, ODE, Equation, Program
 from uapc.check.variables import is_first_order
-from uapc.kernel.sequent import Refused, Sequent
-from uapc.syntax.printer import show
 
 HasType = Callable[[Any], bool]
 
@@ -97,8 +94,6 @@ def _flaw(node: Any) -> str | None:
             return "a formula that counts as one atom cannot bind a variable"
         if not all(map(is_first_order, node.parts)):
             return "a formula that counts as one atom cannot have a modality or a (P)'"
-    if kind is t.ProgramName:
-        return f"{show(node)} is a program without a body"
     return None
 
 
@@ -134,10 +129,3 @@ def require_wellformed(value: object, annotation: bool = False) -> None:
             if kind is ODE or kind is t.Loop:
                 require_wellformed(node.invariants, annotation=True)
             pending += node.parts
-
-
-def require_sequent(sequent: Sequent) -> None:
-    is_side = has_type(tuple[Formula, ...])
-    if type(sequent) is not Sequent or not (is_side(sequent.left) and is_side(sequent.right)):
-        raise Refused("expected a Sequent of two tuples of formulas")
-    require_wellformed(sequent.left + sequent.right)

@@ -1,62 +1,36 @@
 """The rules for assignments and loops, and for leaving a program out."""
 
-from __future__ import annotations
-
 from typing import Any
 
-from uapc.check.terms import (
-    ATOMS,
-    ODE,
-    ONE,
-    TRUE,
-    ZERO,
-    And,
-    Assign,
-    AssignAny,
-    BinOp,
-    Box,
-    Cmp,
-    Diamond,
-    Differential,
-    DifferentialFormula,
-    Exists,
-    Forall,
-    Formula,
-    Imply,
-    Loop,
-    Modality,
-    Node,
-    Statement,
-    Test,
-    Var,
-    mask,
-    walk,
-)
-from uapc.kernel.operations import Keep, Operations, Renaming
-from uapc.kernel.rules import rewrite, rule
-from uapc.kernel.sequent import ASSUMPTION, GOAL, Place, Refused, Sequent, expect, require_no_dual
+from uapc.check import terms as t
+from uapc.check.errors import Refused
+from uapc.check.rules.operations import Keep, Operations, Renaming
+from uapc.check.rules.sequent import ASSUMPTION, GOAL, Path, Place, Sequent, expect, require_no_dual
+from uapc.check.rules.steps import rewrite, rule
+from uapc.check.terms import ODE, ONE, TRUE, ZERO, Formula, Node, Var, mask, walk
+from uapc.check.variables import is_game
 
-_OPAQUE = (*ATOMS, DifferentialFormula)
+_OPAQUE = (*t.ATOMS, t.DifferentialFormula)
 
 
 def over_all_runs(place: Place) -> bool:
     """Whether a modality has to hold of every run, so that adding runs is sound."""
-    return place.polarity == (GOAL if isinstance(place.formula, Box) else ASSUMPTION)
+    return place.polarity == (GOAL if isinstance(place.formula, t.Box) else ASSUMPTION)
 
 
-def _assignment(formula: Formula) -> tuple[Assign, Formula]:
-    modality = expect(formula, Modality, "a modality")
-    return expect(modality.program, Assign, "an assignment"), modality.body
+def _assignment(formula: Formula) -> tuple[t.Assign, Formula]:
+    modality = expect(formula, t.Modality, "a modality")
+    return expect(modality.program, t.Assign, "an assignment"), modality.body
 
 
-@rewrite()
+@rewrite
 def assign(place: Place, ops: Operations) -> Formula:
     """[x:=e]P(x) and <x:=e>P(x) are P(e), if nothing is captured."""
     statement, body = _assignment(place.formula)
     return ops.substitute(body, statement)
 
 
-@rule()
+@rule
 def assign_equation(goal: Sequent, ops: Operations, at: int, old: str) -> list[Sequent]:
     """Γ(x₀), x=e(x₀) ⊢ Δ(x₀), P(x)      x₀ is `old`, a new variable
     ────────────────────────────────     also on the left, and for diamonds
@@ -68,50 +42,50 @@ def assign_equation(goal: Sequent, ops: Operations, at: int, old: str) -> list[S
     return [context.assume(equation).claim(body) if at > 0 else context.assume(equation, body)]
 
 
-@rewrite()
+@rewrite
 def assign_quantified(place: Place, ops: Operations) -> Formula:
     """[x:=e]P is ∀x (x=e -> P), or ∃x (x=e & P) as an assumption, if e does not read x."""
     statement, body = _assignment(place.formula)
     ops.unread(statement, mask(statement.var), "the variable that it assigns")
     equation = ops.equate_to(statement.var, statement)
     if place.polarity == ASSUMPTION:
-        return Exists(statement.var, And(equation, body))
-    return Forall(statement.var, Imply(equation, body))
+        return t.Exists(statement.var, t.And(equation, body))
+    return t.Forall(statement.var, t.Imply(equation, body))
 
 
-@rewrite()
+@rewrite
 def assign_any(place: Place, ops: Operations) -> Formula:
     """[x:=*]P is ∀x P, and <x:=*>P is ∃x P.
 
     `x:=e` may stand for `x:=*` where every run counts, or where P does not read x.
     """
-    modality = expect(place.formula, Modality, "a modality")
+    modality = expect(place.formula, t.Modality, "a modality")
     statement = modality.program
-    if not isinstance(statement, AssignAny):
-        statement = expect(statement, Assign, "an assignment")
+    if not isinstance(statement, t.AssignAny):
+        statement = expect(statement, t.Assign, "an assignment")
         if not over_all_runs(place):
             ops.unread(modality.body, mask(statement.var), "whose value is not a free choice")
-    quantifier = Forall if isinstance(modality, Box) else Exists
+    quantifier = t.Forall if isinstance(modality, t.Box) else t.Exists
     return quantifier(statement.var, modality.body)
 
 
-@rewrite("statement")
-def ghost(place: Place, ops: Operations, statement: Assign) -> Formula:
+@rewrite
+def ghost(place: Place, ops: Operations, statement: t.Assign) -> Formula:
     """P is [y:=e]P, if y is not free in P."""
     ops.unread(place.formula, mask(statement.var), "so it is no ghost")
-    return Box(statement, place.formula)
+    return t.Box(statement, place.formula)
 
 
-@rewrite()
+@rewrite
 def abstract(place: Place, ops: Operations, variables: tuple[str, ...]) -> Formula:
     """∀x P gives [α]P, and <α>P gives ∃x P, if α has no dual and x are all it writes of P."""
-    modality = expect(place.formula, Modality, "a modality")
+    modality = expect(place.formula, t.Modality, "a modality")
     if not over_all_runs(place):
         raise Refused("only a claimed box or an assumed diamond can lose its program")
     require_no_dual(modality.program)
     formula = modality.body
     for var in reversed(variables):
-        formula = (Forall if isinstance(modality, Box) else Exists)(var, formula)
+        formula = (t.Forall if isinstance(modality, t.Box) else t.Exists)(var, formula)
     ops.unread(formula, modality.program.writes, "which the program writes")
     return formula
 
@@ -120,39 +94,39 @@ def leading(context: Sequent, assumed: tuple[Formula, ...], claimed: Formula) ->
     return Sequent(assumed + context.left, (claimed, *context.right))
 
 
-@rule("invariant")
+@rule
 def loop(
     goal: Sequent, ops: Operations, at: int, invariant: Formula, keep: Keep = (), old: Renaming = ()
 ) -> list[Sequent]:
     """Γ ⊢ J, Δ    J, Γ_const ⊢ P, Δ_const    J, Γ_const ⊢ [α]J, Δ_const
     ─────────────────────────────────────────────────────────────────────
     Γ ⊢ [α*]P, Δ"""
-    box = goal.on_right(at, Box, "a box")
-    body = expect(box.program, Loop, "a loop").body
+    box = goal.on_right(at, t.Box, "a box")
+    body = expect(box.program, t.Loop, "a loop").body
     context = ops.carry(goal, at, body.writes, keep, old)
     return [
         goal.put(at, invariant),
         leading(context, (invariant,), box.body),
-        leading(context, (invariant,), Box(body, invariant)),
+        leading(context, (invariant,), t.Box(body, invariant)),
     ]
 
 
-@rule("variant")
+@rule
 def converge(
     goal: Sequent, ops: Operations, at: int, var: str, variant: Formula, keep: Keep = ()
 ) -> list[Sequent]:
     """Γ ⊢ ∃v J, Δ    v<=0, J, Γ_const ⊢ P    v>0, J, Γ_const ⊢ <α>[v:=v-1]J
     ─────────────────────────────────────────────────────────────────────────   v is new
     Γ ⊢ <α*>P, Δ"""
-    diamond = goal.on_right(at, Diamond, "a diamond")
-    body = expect(diamond.program, Loop, "a loop").body
+    diamond = goal.on_right(at, t.Diamond, "a diamond")
+    body = expect(diamond.program, t.Loop, "a loop").body
     ops.fresh(goal.left + goal.right, var)
     context, v = ops.carry(goal, at, body.writes, keep, ()), Var(var)
-    closer = Box(Assign(var, BinOp("-", v, ONE)), variant)
+    closer = t.Box(t.Assign(var, t.BinOp("-", v, ONE)), variant)
     return [
-        goal.put(at, Exists(var, variant)),
-        leading(context, (Cmp("<=", v, ZERO), variant), diamond.body),
-        leading(context, (Cmp(">", v, ZERO), variant), Diamond(body, closer)),
+        goal.put(at, t.Exists(var, variant)),
+        leading(context, (t.Cmp("<=", v, ZERO), variant), diamond.body),
+        leading(context, (t.Cmp(">", v, ZERO), variant), t.Diamond(body, closer)),
     ]
 
 
@@ -160,14 +134,14 @@ def used_variables(formula: Node) -> int:
     """What a formula reads or assigns anywhere. An ODE alone does not use its x'."""
     found = 0
     for node in walk(formula):
-        if isinstance(node, Var | Differential | DifferentialFormula):
+        if isinstance(node, Var | t.Differential | t.DifferentialFormula | t.ProgramName):
             found |= node.names
-        elif isinstance(node, Statement):
+        elif isinstance(node, t.Statement):
             found |= mask(node.var)
     return found
 
 
-@rewrite("padded")
+@rewrite
 def pad(place: Place, ops: Operations, padded: Formula) -> Formula:
     """`?true` is `x:=x`, and an ODE or a test can take on `x'=0` if x' is not used.
 
@@ -181,10 +155,10 @@ def pad(place: Place, ops: Operations, padded: Formula) -> Formula:
         old, new = pending.pop()
         if old == new:
             ops.same(old, new)
-        elif old == Test(TRUE) and isinstance(new, Assign) and new.term == Var(new.var):
+        elif old == t.Test(TRUE) and isinstance(new, t.Assign) and new.term == Var(new.var):
             ops.exact(old)
             ops.exact(new)
-        elif isinstance(new, ODE) and isinstance(old, ODE | Test):
+        elif isinstance(new, ODE) and isinstance(old, ODE | t.Test):
             added = {equation.var: equation for equation in new.equations}
             pending += [(kept, added.pop(kept.var, None)) for kept in old.parts[:-1]]
             pending.append((old.parts[-1], new.domain))
@@ -197,3 +171,37 @@ def pad(place: Place, ops: Operations, padded: Formula) -> Formula:
         else:
             raise Refused("the formulas differ in more than idle statements")
     return padded
+
+
+def _fails_in_one_state(place: Place) -> bool:
+    """Whether a formula spoils its sequent by what each of its operands is in a single state."""
+    formula = place.formula
+    if isinstance(formula, t.Modality):
+        return over_all_runs(place) and not is_game(formula.program)
+    if isinstance(formula, t.Forall | t.Exists):
+        return place.polarity == (GOAL if isinstance(formula, t.Forall) else ASSUMPTION)
+    return isinstance(formula, t.Not | t.And | t.Or | t.Imply)
+
+
+@rule
+def name_choice(goal: Sequent, ops: Operations, at: int, path: Path, name: str) -> list[Sequent]:
+    """Γ ⊢ C([x:=c()]P), Δ      c is new, and every quantifier and modality in C is universal
+    ───────────────────────     also on the left, and for diamonds
+    Γ ⊢ C([x:=*]P), Δ
+
+    A state that refutes the conclusion does so by one choice for x, and c can have that value.
+    """
+    modality = expect(goal.place(at, path).formula, t.Modality, "a modality")
+    choice = expect(modality.program, t.AssignAny, "a choice of any value")
+    for depth in range(len(path) + 1):
+        place = goal.place(at, path[:depth])  # this refuses a path through a program
+        if not _fails_in_one_state(place):
+            raise Refused("one value stands for a choice only where every run counts")
+    value = t.Func(f"chosen {name}")  # no symbol with a meaning has a space in its name
+    for node in (node for formula in goal.left + goal.right for node in walk(formula)):
+        if isinstance(node, t.Func) and node.name == value.name:
+            raise Refused(f"{name} is not a new name")
+    ops.exact(choice)
+    return [
+        goal.put_inside(at, path, modality.rebuild([t.Assign(choice.var, value), modality.body]))
+    ]

@@ -9,23 +9,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from uapc.check.errors import Refused as Refused
-from uapc.check.terms import (
-    ATOMS,
-    Box,
-    DifferentialFormula,
-    Dual,
-    Equiv,
-    Formula,
-    Imply,
-    Node,
-    Not,
-    Program,
-    Quantifier,
-    mask,
-)
+from uapc.check import terms as t
+from uapc.check.errors import Refused
+from uapc.check.printer import show
+from uapc.check.terms import Formula, Node, mask
 from uapc.check.variables import is_game
-from uapc.syntax.printer import show
 
 Path = tuple[int, ...]
 T = TypeVar("T")
@@ -40,17 +28,17 @@ def expect(node: Node, kind: type[T], description: str) -> T:
     return node
 
 
-def require_no_dual(program: Program) -> None:
+def require_no_dual(program: t.Program) -> None:
     """A game has no set of runs that a box ranges over: `[{?false;}^@]true` is false."""
     if is_game(program):
         raise Refused(f"this does not hold for games, and {show(program)} has a dual")
 
 
 def polarity_of_part(node: Node, index: int, polarity: int) -> int:
-    if isinstance(node, Equiv | DifferentialFormula):
+    if isinstance(node, t.Equiv | t.DifferentialFormula):
         return MIXED
     # [a^@]P is <a>P, so a dual turns the tests and domains of a around.
-    flips = isinstance(node, Not | Dual) or (isinstance(node, Imply | Box) and index == 0)
+    flips = isinstance(node, t.Not | t.Dual) or (isinstance(node, t.Imply | t.Box) and index == 0)
     return -polarity if flips else polarity
 
 
@@ -68,10 +56,6 @@ class Sequent:
     left: tuple[Formula, ...] = ()
     right: tuple[Formula, ...] = ()
 
-    def __str__(self) -> str:
-        sides = (", ".join(show(formula) for formula in side) for side in (self.left, self.right))
-        return " ==> ".join(sides).strip()
-
     def __getitem__(self, at: int) -> Formula:
         side = self.right if at > 0 else self.left
         if not 0 < abs(at) <= len(side):
@@ -83,10 +67,7 @@ class Sequent:
 
     @property
     def names(self) -> int:
-        found = 0
-        for formula in self.left + self.right:
-            found |= formula.names
-        return found
+        return t.names_of(self.left + self.right)
 
     def on_left(self, at: int, kind: type[T], description: str) -> T:
         if at > 0:
@@ -123,14 +104,14 @@ class Sequent:
         polarity, bound = GOAL if at > 0 else ASSUMPTION, 0
         for index in path:
             # Equivalent formulas can have different differentials, so (P)' is no context.
-            closed = isinstance(node, (*ATOMS, DifferentialFormula))
+            closed = isinstance(node, (*t.ATOMS, t.DifferentialFormula))
             if closed or not -len(node.parts) <= index < len(node.parts):
                 raise Refused(f"{show(node)} has no part {index} that a rule can act on")
             polarity = polarity_of_part(node, index % len(node.parts), polarity)
-            if isinstance(node, Quantifier):
+            if isinstance(node, t.Quantifier):
                 bound |= mask(node.var)
-            elif isinstance(node.parts[0], Program):
-                bound |= (node if isinstance(node, Program) else node.parts[0]).writes
+            elif isinstance(node.parts[0], t.Program):
+                bound |= (node if isinstance(node, t.Program) else node.parts[0]).writes
             node = node.parts[index]
         return Place(expect(node, Formula, "a formula"), polarity, bound)
 

@@ -7,41 +7,18 @@ it, these solve a linear ODE with continuous coefficients: once all zero, they a
 Calls that are smooth everywhere, such as sin(x), count as further variables with their derivatives.
 """
 
-from __future__ import annotations
-
-from functools import lru_cache
 from types import MappingProxyType
 
-from uapc.algebra.ideals import cofactors
-from uapc.check.arithmetic.polynomials import Polynomial, Ring, generators
-from uapc.check.terms import (
-    FALSE,
-    NEGATED,
-    TRUE,
-    ZERO,
-    And,
-    BinOp,
-    Bool,
-    Cmp,
-    Equiv,
-    Formula,
-    Imply,
-    Interpreted,
-    Not,
-    Or,
-    Switch,
-    Term,
-    Var,
-    mask,
-    unmask,
-    walk,
-)
-from uapc.kernel.derivatives import Rates, derivative, regularity
-from uapc.kernel.odes import Invariance
-from uapc.kernel.operations import Keep, Operations, Renaming
-from uapc.kernel.rules import rule
-from uapc.kernel.sequent import Refused, Sequent
-from uapc.syntax.printer import show
+from uapc.check import terms as t
+from uapc.check.arithmetic.polynomials import Ring, generators
+from uapc.check.errors import Refused
+from uapc.check.printer import show
+from uapc.check.rules.derivatives import Rates, derivative, regularity
+from uapc.check.rules.odes import Invariance
+from uapc.check.rules.operations import Keep, Operations, Renaming
+from uapc.check.rules.sequent import Sequent
+from uapc.check.rules.steps import rule
+from uapc.check.terms import TRUE, ZERO, Formula, Term, Var, mask, unmask, walk
 
 MAX_DEPTH = 8
 MAX_TERMS = 2000
@@ -50,14 +27,9 @@ MAX_TERMS = 2000
 _MIRRORED = MappingProxyType({"<": ">", ">": "<", "!=": "!="})
 
 
-def _in_ideal(member: Polynomial, ideal: tuple[Polynomial, ...]) -> bool:
-    """Whether an untrusted search finds cofactors that bear this out."""
-    found = cofactors(member, ideal)
-    return found is not None and member == sum(g * p for g, p in zip(found, ideal, strict=True))
-
-
-@lru_cache(maxsize=512)
-def _chain(p: Term, rates: tuple[tuple[str, Term], ...], depth: int) -> tuple[list[Term], bool]:
+def _chain(
+    ops: Operations, p: Term, rates: tuple[tuple[str, Term], ...], depth: int
+) -> tuple[list[Term], bool]:
     """p', p'', … up to some depth, and whether p stays zero once it and all of these are."""
     terms, moving = [p, *(term for _, term in rates)], mask(*dict(rates))
     slopes: dict[Term, Term] = {}
@@ -65,39 +37,44 @@ def _chain(p: Term, rates: tuple[tuple[str, Term], ...], depth: int) -> tuple[li
         for generator in generators([term]):
             if generator.names & moving and generator not in slopes:
                 if (
-                    not isinstance(generator, Var | Interpreted)
-                    or regularity(generator, moving) != TRUE
+                    not isinstance(generator, Var | t.Interpreted)
+                    or regularity(ops, generator, moving) != TRUE
                 ):
                     raise Refused(f"{show(generator)} is no polynomial")
                 slopes[generator] = derivative(generator, dict(rates))
                 terms.append(slopes[generator])
     ring = Ring(terms)
     field = {i: ring.polynomial(slopes[g]) for i, g in enumerate(ring.generators) if g in slopes}
-    chain, complete = [ring.polynomial(p)], False
-    while len(chain[-1]) <= MAX_TERMS:
-        parts = (chain[-1].derivative(index) * rate for index, rate in field.items())
-        following = sum(parts, ring.constant(0))
-        complete = following.is_zero() or _in_ideal(following, tuple(chain))
-        if complete or len(chain) > depth or len(following) > MAX_TERMS:
+    chain, last = [p], ring.polynomial(p)
+    while len(last) <= MAX_TERMS:
+        last = sum((last.derivative(i) * rate for i, rate in field.items()), ring.constant(0))
+        if len(last) > MAX_TERMS:
+            break
+        following = ring.term(last)
+        if last.is_zero() or ops.in_ideal(following, tuple(chain)):
+            return chain[1:], True
+        if len(chain) > depth:
             break
         chain.append(following)
-    return [ring.term(polynomial) for polynomial in chain[1:]], complete
+    return chain[1:], False
 
 
-def _surely(op: str, atom: Cmp, rates: Rates, depth: int, backward: bool) -> Formula:
+def _surely(
+    ops: Operations, op: str, atom: t.Cmp, rates: Rates, depth: int, backward: bool
+) -> Formula:
     """A condition under which `op` relates the sides of an atom just after now, or just before."""
     names = [name for name in unmask(atom.names) if name in rates]
     for name in names:  # grows, so that the result depends only on the equations that reach p
         names += [read for read in unmask(rates[name].names) if read in rates and read not in names]
     reached = tuple((name, rates[name]) for name in names)
-    higher, complete = _chain(BinOp("-", atom.left, atom.right), reached, depth)
-    result: Formula = Bool(complete and op in ("=", "<=", ">="))
+    higher, complete = ops.computed(_chain, t.BinOp("-", atom.left, atom.right), reached, depth)
+    result: Formula = t.Bool(complete and op in ("=", "<=", ">="))
     for order, sides in reversed(list(enumerate([atom.parts, *((d, ZERO) for d in higher)]))):
-        result = And(Cmp("=", *sides), result)
+        result = t.And(t.Cmp("=", *sides), result)
         if op != "=":
             strict = op if op == "!=" else op[0]
-            result = Or(
-                Cmp(_MIRRORED[strict] if backward and order % 2 else strict, *sides), result
+            result = t.Or(
+                t.Cmp(_MIRRORED[strict] if backward and order % 2 else strict, *sides), result
             )
     return result
 
@@ -109,29 +86,31 @@ def _nearby(case: Invariance, formula: Formula, depth: int, backward: bool, sure
     """
 
     def go(node: Formula, sure: bool) -> Formula:
-        if isinstance(node, Not):
-            return Not(go(node.body, not sure))
-        if isinstance(node, Equiv):
-            return go(And(Imply(node.left, node.right), Imply(node.right, node.left)), sure)
-        if isinstance(node, And | Or | Imply):
-            return type(node)(go(node.left, sure != isinstance(node, Imply)), go(node.right, sure))
+        if isinstance(node, t.Not):
+            return t.Not(go(node.body, not sure))
+        if isinstance(node, t.Equiv):
+            return go(t.And(t.Imply(node.left, node.right), t.Imply(node.right, node.left)), sure)
+        if isinstance(node, t.And | t.Or | t.Imply):
+            return type(node)(
+                go(node.left, sure != isinstance(node, t.Imply)), go(node.right, sure)
+            )
         # `along` makes `true` of both truth values, so they do not go through it.
-        if all(isinstance(part, Bool | Switch) for part in walk(node)):
+        if all(isinstance(part, t.Bool | t.Switch) for part in walk(node)):
             return node
-        if FALSE in walk(node):
+        if t.FALSE in walk(node):
             raise Refused(f"expected a comparison, but found {show(node)}")
 
-        def compute(atom: Cmp, rates: Rates) -> Formula:
+        def compute(atom: t.Cmp, rates: Rates) -> Formula:
             if sure:
-                return _surely(atom.op, atom, rates, depth, backward)
-            return Not(_surely(NEGATED[atom.op], atom, rates, depth, backward))
+                return _surely(case.ops, atom.op, atom, rates, depth, backward)
+            return t.Not(_surely(case.ops, t.NEGATED[atom.op], atom, rates, depth, backward))
 
         return case.along(compute, node)
 
     return go(formula, sure)
 
 
-@rule()
+@rule
 def lie_invariant(
     goal: Sequent,
     ops: Operations,

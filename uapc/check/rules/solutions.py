@@ -1,40 +1,21 @@
 """Polynomial solutions of ODEs, checked by differentiation."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
 from typing import Literal
 
+from uapc.check import terms as t
 from uapc.check.arithmetic.polynomials import Ring, generators, number
-from uapc.check.terms import (
-    ODE,
-    ONE,
-    TRUE,
-    ZERO,
-    And,
-    BinOp,
-    Box,
-    Cmp,
-    Equation,
-    Exists,
-    Forall,
-    Formula,
-    Imply,
-    Term,
-    Var,
-    conjunction,
-    mask,
-    unmask,
-)
+from uapc.check.errors import Refused
+from uapc.check.printer import show
+from uapc.check.rules.derivatives import regularity
+from uapc.check.rules.odes import moving_variables, ode_of, require_no_primes
+from uapc.check.rules.operations import Operations
+from uapc.check.rules.programs import over_all_runs
+from uapc.check.rules.sequent import GOAL, MIXED, Place
+from uapc.check.rules.steps import rewrite
+from uapc.check.terms import ODE, ONE, TRUE, ZERO, Formula, Term, Var, mask, unmask
 from uapc.check.variables import with_parts
-from uapc.kernel.derivatives import regularity
-from uapc.kernel.odes import moving_variables, ode_of, require_no_primes
-from uapc.kernel.operations import Operations
-from uapc.kernel.programs import over_all_runs
-from uapc.kernel.rules import rewrite
-from uapc.kernel.sequent import GOAL, MIXED, Place, Refused
-from uapc.syntax.printer import show
 
 
 def solution_order(ode: ODE) -> tuple[str, ...] | None:
@@ -52,12 +33,12 @@ def _with_reciprocals(term: Term, moving: int) -> Term:
     if not term.names & moving:
         return term
     term = with_parts(term, [_with_reciprocals(part, moving) for part in term.parts])
-    if isinstance(term, BinOp) and term.op == "/" and not number(term.right):
-        return BinOp("*", term.left, BinOp("/", ONE, term.right))
+    if isinstance(term, t.BinOp) and term.op == "/" and not number(term.right):
+        return t.BinOp("*", term.left, t.BinOp("/", ONE, term.right))
     return term
 
 
-def _solve(equations: Sequence[Equation], time: str) -> dict[str, Term]:
+def _solve(equations: Sequence[t.Equation], time: str) -> dict[str, Term]:
     """The value of each variable after some time, in terms of the initial values."""
     moving = mask(*(equation.var for equation in equations))
     sides = [_with_reciprocals(equation.term, moving) for equation in equations]
@@ -82,7 +63,7 @@ def _solve(equations: Sequence[Equation], time: str) -> dict[str, Term]:
     return {e.var: ring.term(values[index]) for index, e in enumerate(equations, 1)}
 
 
-@rewrite()
+@rewrite
 def solve(
     place: Place,
     ops: Operations,
@@ -112,29 +93,31 @@ def solve(
     ops.unread(post, mask(time), "which must be a new variable")
     equations = [by_variable[var] for var in order]
 
-    def conditions(equation: Equation) -> Formula:
-        needed = regularity(equation, moving)
+    def conditions(equation: t.Equation) -> Formula:
+        needed = regularity(ops, equation, moving)
         if needed != TRUE and not guarded:
             raise Refused(f"{show(equation)} is no polynomial unless {show(needed)}")
         return needed
 
-    guard = conjunction([ops.condition(conditions, e) for e in equations])
+    guard = t.conjunction([ops.condition(conditions, e) for e in equations])
     assignments = ops.solution(lambda system: _solve(system, time), equations)
-    box, t, s = isinstance(place.formula, Box), Var(time), Var(instant)
+    box, end, now = isinstance(place.formula, t.Box), Var(time), Var(instant)
     result, held = post, ode.domain
     for assignment in assignments:
         result = place.formula.rebuild([assignment, result])
         if domain != "none":
             held = ops.substitute(held, assignment)
     if domain == "all":
-        during = And(Cmp("<=", ZERO, s), Cmp("<=", s, t))
-        held = Forall(instant, Imply(during, ops.swap(held, ((time, instant),))))
+        during = t.And(t.Cmp("<=", ZERO, now), t.Cmp("<=", now, end))
+        held = t.Forall(instant, t.Imply(during, ops.swap(held, ((time, instant),))))
     if domain != "none":
-        result = Imply(held, result) if box else And(held, result)
-    started = Cmp(">=", t, ZERO)
-    result = Forall(time, Imply(started, result)) if box else Exists(time, And(started, result))
+        result = t.Imply(held, result) if box else t.And(held, result)
+    started = t.Cmp(">=", end, ZERO)
+    result = (
+        t.Forall(time, t.Imply(started, result)) if box else t.Exists(time, t.And(started, result))
+    )
     if not guarded:
         return result
     if place.polarity == MIXED:
         raise Refused("a guarded solution is no equivalence")
-    return And(guard, result) if place.polarity == GOAL else Imply(guard, result)
+    return t.And(guard, result) if place.polarity == GOAL else t.Imply(guard, result)

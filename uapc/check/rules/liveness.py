@@ -3,42 +3,27 @@
 With the axioms `ode_skip` and `ode_cut`, all reasoning about diamonds over ODEs follows from them.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import partial, reduce
 
-from uapc.check.terms import (
-    ODE,
-    TRUE,
-    And,
-    BinOp,
-    Bool,
-    Box,
-    Cmp,
-    Equation,
-    Formula,
-    Or,
-    Term,
-    Var,
-    conjunction,
-    mask,
-)
+from uapc.check import terms as t
+from uapc.check.errors import Refused
+from uapc.check.printer import show
+from uapc.check.rules.derivatives import regularity
+from uapc.check.rules.odes import is_linear, moving_variables, ode_of, require_no_primes
+from uapc.check.rules.operations import Keep, Operations, Renaming
+from uapc.check.rules.programs import over_all_runs
+from uapc.check.rules.sequent import Sequent
+from uapc.check.rules.steps import rule
+from uapc.check.terms import ODE, TRUE, Formula, Term, Var, mask
 from uapc.check.variables import primes
-from uapc.kernel.derivatives import regularity
-from uapc.kernel.odes import is_linear, moving_variables, ode_of, require_no_primes
-from uapc.kernel.operations import Keep, Operations, Renaming
-from uapc.kernel.programs import over_all_runs
-from uapc.kernel.rules import rule
-from uapc.kernel.sequent import Refused, Sequent
-from uapc.syntax.printer import show
 
 
 def dot_product(left: Sequence[Term], right: Sequence[Term]) -> Term:
-    return reduce(partial(BinOp, "+"), map(partial(BinOp, "*"), left, right))
+    return reduce(partial(t.BinOp, "+"), map(partial(t.BinOp, "*"), left, right))
 
 
-@rule()
+@rule
 def drop_ghosts(
     goal: Sequent,
     ops: Operations,
@@ -74,23 +59,23 @@ def drop_ghosts(
     if bound is not None and bound.names & own | primes(bound.names):
         raise Refused("the bound reads a variable that it is to bound, or a differential symbol")
 
-    def conditions(ghost: Equation) -> Formula:
+    def conditions(ghost: t.Equation) -> Formula:
         if bound is None and not is_linear(ghost.term, own):
             raise Refused(f"{show(ghost)} is not affine, so its solution may blow up")
-        return regularity(ghost, moving, smooth=False)
+        return regularity(ops, ghost, moving, smooth=False)
 
     continuous = [ops.condition(conditions, ghost) for ghost in ghosts]
     bounded = []
     if bound is not None:
         y = [Var(ghost.var) for ghost in ghosts]
-        continuous.append(regularity(bound, moving, smooth=False))
-        bounded.append(goal.put(at).claim(Box(ode, Cmp("<=", dot_product(y, y), bound))))
+        continuous.append(regularity(ops, bound, moving, smooth=False))
+        bounded.append(goal.put(at).claim(t.Box(ode, t.Cmp("<=", dot_product(y, y), bound))))
     context = ops.carry(goal, at, ode.writes, keep, old)
-    defined = Sequent((*context.left, ode.domain), (conjunction(continuous), *context.right))
+    defined = Sequent((*context.left, ode.domain), (t.conjunction(continuous), *context.right))
     return [goal.put(at, smaller), defined, *bounded]
 
 
-@rule()
+@rule
 def closure_cut(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     """Γ ⊢ [x'=f & Q & P̄]P, Δ    Γ ⊢ P, Δ
     ──────────────────────────────────────
@@ -99,22 +84,22 @@ def closure_cut(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     P joins strict inequalities by `&` and `|`, and P̄ has the weak ones in their place. P is open,
     so a run that leaves it has a first moment outside. P̄ holds up to and at that moment.
     """
-    ode, post = ode_of(goal.on_right(at, Box, "a box"))
+    ode, post = ode_of(goal.on_right(at, t.Box, "a box"))
     require_no_primes(ops, post)
 
     def weak(atom: Formula) -> Formula:
-        if isinstance(atom, Bool):
-            return Bool(atom.value)
-        if not isinstance(atom, Cmp) or atom.op not in ("<", ">"):
+        if isinstance(atom, t.Bool):
+            return t.Bool(atom.value)
+        if not isinstance(atom, t.Cmp) or atom.op not in ("<", ">"):
             raise Refused(f"{show(atom)} is no strict inequality")
-        if regularity(atom, moving_variables(ode), smooth=False) != TRUE:
+        if regularity(ops, atom, moving_variables(ode), smooth=False) != TRUE:
             raise Refused(f"{show(atom)} may not be continuous")
-        return Cmp(atom.op + "=", atom.left, atom.right)
+        return t.Cmp(atom.op + "=", atom.left, atom.right)
 
     def closure(formula: Formula) -> Formula:
-        if isinstance(formula, And | Or):
+        if isinstance(formula, t.And | t.Or):
             return type(formula)(closure(formula.left), closure(formula.right))
         return ops.from_atom(weak, formula, seal=False)
 
-    narrower = ODE(ode.equations, And(ode.domain, closure(post)), ode.invariants)
-    return [goal.put(at, Box(narrower, post)), goal.put(at, post)]
+    narrower = ODE(ode.equations, t.And(ode.domain, closure(post)), ode.invariants)
+    return [goal.put(at, t.Box(narrower, post)), goal.put(at, post)]

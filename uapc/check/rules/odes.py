@@ -10,29 +10,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from uapc.check.terms import (
-    ATOMS,
-    ODE,
-    TRUE,
-    ZERO,
-    And,
-    BinOp,
-    Bool,
-    Box,
-    Cmp,
-    Equation,
-    Exists,
-    Formula,
-    Imply,
-    Modality,
-    Neg,
-    Node,
-    Term,
-    Var,
-    mask,
-)
-from uapc.check.variables import primes
-from uapc.kernel.derivatives import (
+from uapc.check import terms as t
+from uapc.check.errors import Refused
+from uapc.check.printer import show
+from uapc.check.rules.derivatives import (
     DERIVED,
     Rates,
     atom_derivative,
@@ -41,15 +22,16 @@ from uapc.kernel.derivatives import (
     over_atoms,
     regularity,
 )
-from uapc.kernel.operations import Keep, Operations, Renaming
-from uapc.kernel.programs import over_all_runs
-from uapc.kernel.rules import rewrite, rule
-from uapc.kernel.sequent import Place, Refused, Sequent, expect
-from uapc.syntax.printer import show
+from uapc.check.rules.operations import Keep, Operations, Renaming
+from uapc.check.rules.programs import over_all_runs
+from uapc.check.rules.sequent import Place, Sequent, expect
+from uapc.check.rules.steps import rewrite, rule
+from uapc.check.terms import ODE, TRUE, ZERO, Formula, Node, Term, Var, mask
+from uapc.check.variables import primes
 
 
 def ode_of(formula: Formula) -> tuple[ODE, Formula]:
-    modality = expect(formula, Modality, "a modality")
+    modality = expect(formula, t.Modality, "a modality")
     return expect(modality.program, ODE, "an ODE"), modality.body
 
 
@@ -78,7 +60,7 @@ class Invariance:
 
     @staticmethod
     def of(goal: Sequent, ops: Operations, at: int, keep: Keep, old: Renaming) -> Invariance:
-        ode, post = ode_of(goal.on_right(at, Box, "a box"))
+        ode, post = ode_of(goal.on_right(at, t.Box, "a box"))
         moving = moving_variables(ode)
         require_no_primes(ops, ode, post)
         context = ops.carry(goal, at, ode.writes, keep, old).assume(ode.domain)
@@ -87,15 +69,15 @@ class Invariance:
     def throughout(self, claim: Formula, *assumed: Formula) -> Sequent:
         return Sequent(self.context.left + assumed, (claim, *self.context.right))
 
-    def along(self, compute: Callable[[Cmp, Rates], Formula], atom: Formula) -> Formula:
+    def along(self, compute: Callable[[t.Cmp, Rates], Formula], atom: Formula) -> Formula:
         """A sealed formula about a comparison and its derivatives; `true` for a truth value."""
-        if not isinstance(atom, ATOMS):
+        if not isinstance(atom, t.ATOMS):
             raise Refused(f"expected a comparison, but found {show(atom)}")
 
         def one(subject: Formula, rates: Rates) -> Formula:
-            if isinstance(subject, Bool):
+            if isinstance(subject, t.Bool):
                 return TRUE
-            return compute(expect(subject, Cmp, "a comparison"), rates)
+            return compute(expect(subject, t.Cmp, "a comparison"), rates)
 
         return self.ops.along(one, atom, self.ode.equations)
 
@@ -103,7 +85,11 @@ class Invariance:
         """P is differentiable on the domain, and `also` for each comparison."""
 
         def conditions(atom: Formula) -> Formula:
-            return TRUE if isinstance(atom, Bool) else And(regularity(atom, self.moving), also)
+            return (
+                TRUE
+                if isinstance(atom, t.Bool)
+                else t.And(regularity(self.ops, atom, self.moving), also)
+            )
 
         def visit(atom: Formula, _positive: bool) -> Formula:
             return self.ops.condition(conditions, atom)
@@ -111,12 +97,12 @@ class Invariance:
         return self.throughout(over_atoms(self.post, self.moving, visit))
 
 
-@rule()
+@rule
 def unpack_domain(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     """Γ, Q ⊢ [x'=f & Q]P, Δ
     ─────────────────────────
     Γ ⊢ [x'=f & Q]P, Δ"""
-    ode, _ = ode_of(goal.on_right(at, Box, "a box"))
+    ode, _ = ode_of(goal.on_right(at, t.Box, "a box"))
     require_no_primes(ops, ode.domain)
     return [goal.assume(ode.domain)]
 
@@ -126,17 +112,17 @@ def _with_domain(formula: Formula, domain: Formula) -> Formula:
     return formula.rebuild([ode.rebuild([*ode.equations, domain]), post])
 
 
-@rule("formula")
+@rule
 def dc(goal: Sequent, ops: Operations, at: int, formula: Formula) -> list[Sequent]:
     """Γ ⊢ [x'=f & Q & C]P, Δ    Γ ⊢ Δ, [x'=f & Q]C
     ────────────────────────────────────────────────   also on the left, and for diamonds
     Γ ⊢ [x'=f & Q]P, Δ"""
     ode, _ = ode_of(goal[at])
-    use = goal.put(at, _with_domain(goal[at], And(ode.domain, formula)))
-    return [use, goal.put(at).claim(Box(ode, formula))]
+    use = goal.put(at, _with_domain(goal[at], t.And(ode.domain, formula)))
+    return [use, goal.put(at).claim(t.Box(ode, formula))]
 
 
-@rule()
+@rule
 def di(
     goal: Sequent, ops: Operations, at: int, keep: Keep = (), old: Renaming = ()
 ) -> list[Sequent]:
@@ -154,11 +140,11 @@ def di(
     for equation in case.ode.equations:
         # A quantifier of P must not capture what the equations read.
         ops.unread(equation, case.post.writes, "which the postcondition binds")
-        step = Box(ops.assign_to(equation.var + "'", equation), step)
+        step = t.Box(ops.assign_to(equation.var + "'", equation), step)
     return [case.initially, case.throughout(step), case.defined()]
 
 
-@rule()
+@rule
 def darboux(
     goal: Sequent, ops: Operations, at: int, cofactor: Term, keep: Keep = (), old: Renaming = ()
 ) -> list[Sequent]:
@@ -173,17 +159,17 @@ def darboux(
     if primes(cofactor.names):
         raise Refused("the cofactor reads a differential symbol")
 
-    def step(atom: Cmp, rates: Rates) -> Formula:
+    def step(atom: t.Cmp, rates: Rates) -> Formula:
         p = difference(atom)
         op = DERIVED[atom.op]
-        bound = Cmp(op, derivative(p, rates), BinOp("*", cofactor, p))
-        return bound if op == atom.op else Imply(atom, bound)
+        bound = t.Cmp(op, derivative(p, rates), t.BinOp("*", cofactor, p))
+        return bound if op == atom.op else t.Imply(atom, bound)
 
-    continuous = regularity(cofactor, case.moving, smooth=False)
+    continuous = regularity(ops, cofactor, case.moving, smooth=False)
     return [case.initially, case.throughout(case.along(step, case.post)), case.defined(continuous)]
 
 
-@rule()
+@rule
 def barrier(
     goal: Sequent, ops: Operations, at: int, keep: Keep = (), old: Renaming = ()
 ) -> list[Sequent]:
@@ -192,11 +178,11 @@ def barrier(
     Γ ⊢ [x'=f & Q]p>=0, Δ"""
     case = Invariance.of(goal, ops, at, keep, old)
 
-    def step(atom: Cmp, rates: Rates) -> Formula:
+    def step(atom: t.Cmp, rates: Rates) -> Formula:
         if atom.op in ("=", "!="):
             raise Refused(f"{show(atom)} is no inequality")
         p = difference(atom)
-        return Imply(Cmp("=", p, ZERO), Cmp(atom.op[0], derivative(p, rates), ZERO))
+        return t.Imply(t.Cmp("=", p, ZERO), t.Cmp(atom.op[0], derivative(p, rates), ZERO))
 
     return [case.initially, case.throughout(case.along(step, case.post)), case.defined()]
 
@@ -204,9 +190,9 @@ def barrier(
 def is_linear(term: Term, variable: int) -> bool:
     if not term.names & variable or isinstance(term, Var):
         return True
-    if isinstance(term, Neg):
+    if isinstance(term, t.Neg):
         return is_linear(term.term, variable)
-    if not isinstance(term, BinOp) or term.op == "^":
+    if not isinstance(term, t.BinOp) or term.op == "^":
         return False
     if term.op in "*/" and term.right.names & variable:
         return term.op == "*" and not term.left.names & variable and is_linear(term.right, variable)
@@ -214,47 +200,52 @@ def is_linear(term: Term, variable: int) -> bool:
 
 
 def _add_ghost(
-    ops: Operations, formula: Formula, equation: Equation, anywhere: bool
+    ops: Operations, formula: Formula, equation: t.Equation, anywhere: bool
 ) -> tuple[Formula, Formula]:
     """`∃y [x'=f, y'=a*y+b & Q]P`, and the condition that a and b are continuous."""
-    ode, post = ode_of(expect(formula, Box, "a box"))
+    ode, post = ode_of(expect(formula, t.Box, "a box"))
     ops.fresh((formula,), equation.var)
     require_no_primes(ops, equation)
     extended = ODE((*ode.equations, equation), ode.domain, ode.invariants)
 
-    def conditions(ghost: Equation) -> Formula:
+    def conditions(ghost: t.Equation) -> Formula:
         if not is_linear(ghost.term, mask(ghost.var)):
             raise Refused(f"{show(ghost)} is not linear in {ghost.var}")
-        needed = regularity(ghost, moving_variables(extended), smooth=False)
+        needed = regularity(ops, ghost, moving_variables(extended), smooth=False)
         if anywhere and needed != TRUE:
             raise Refused(f"{show(ghost)} is singular unless {show(needed)}")
         return needed
 
     continuous = ops.condition(conditions, equation)
-    return Exists(equation.var, Box(extended, post)), continuous
+    return t.Exists(equation.var, t.Box(extended, post)), continuous
 
 
-@rule("equation")
+@rule
 def dg(
-    goal: Sequent, ops: Operations, at: int, equation: Equation, keep: Keep = (), old: Renaming = ()
+    goal: Sequent,
+    ops: Operations,
+    at: int,
+    equation: t.Equation,
+    keep: Keep = (),
+    old: Renaming = (),
 ) -> list[Sequent]:
     """Γ ⊢ ∃y [x'=f, y'=a*y+b & Q]P, Δ    a and b are defined
     ──────────────────────────────────────────────────────────   y is new
     Γ ⊢ [x'=f & Q]P, Δ"""
-    ode, _ = ode_of(goal.on_right(at, Box, "a box"))
+    ode, _ = ode_of(goal.on_right(at, t.Box, "a box"))
     extended, continuous = _add_ghost(ops, goal[at], equation, anywhere=False)
     context = ops.carry(goal, at, ode.writes | equation.writes, keep, old)
     defined = Sequent((*context.left, ode.domain), (continuous, *context.right))
     return [goal.put(at, extended), defined]
 
 
-@rewrite("equation")
-def ode_ghost(place: Place, ops: Operations, equation: Equation) -> Formula:
+@rewrite
+def ode_ghost(place: Place, ops: Operations, equation: t.Equation) -> Formula:
     """[x'=f & Q]P is ∃y [x'=f, y'=a*y+b & Q]P, if y is new and a and b are never singular."""
     return _add_ghost(ops, place.formula, equation, anywhere=True)[0]
 
 
-@rewrite()
+@rewrite
 def drop_equation(place: Place, ops: Operations, var: str) -> Formula:
     """[x'=f & Q]P gives [x'=f, y'=g & Q]P, if f, Q and P do not read y."""
     ode, post = ode_of(place.formula)
@@ -266,7 +257,7 @@ def drop_equation(place: Place, ops: Operations, var: str) -> Formula:
     return smaller
 
 
-@rewrite()
+@rewrite
 def rotate(place: Place, ops: Operations, index: int = 0) -> Formula:
     """Move an equation of an ODE to the end."""
     ode, post = ode_of(place.formula)
@@ -278,7 +269,7 @@ def rotate(place: Place, ops: Operations, index: int = 0) -> Formula:
     return place.formula.rebuild([rotated, post])
 
 
-@rewrite()
+@rewrite
 def differential_effect(place: Place, ops: Operations, var: str) -> Formula:
     """[x'=f & Q]P is [x'=f & Q][x':=f]P."""
     ode, post = ode_of(place.formula)
@@ -286,4 +277,4 @@ def differential_effect(place: Place, ops: Operations, var: str) -> Formula:
     if equation is None:
         raise Refused(f"{show(ode)} has no equation for {var}")
     require_no_primes(ops, *ode.equations)
-    return place.formula.rebuild([ode, Box(ops.assign_to(var + "'", equation), post)])
+    return place.formula.rebuild([ode, t.Box(ops.assign_to(var + "'", equation), post)])

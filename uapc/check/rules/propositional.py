@@ -1,14 +1,13 @@
-"""The propositional and structural rules. Results go where KeYmaera X puts them."""
+"""Propositional, structural and closing rules. Results go where KeYmaera X puts them."""
 
-from __future__ import annotations
+from uapc.check.errors import Refused
+from uapc.check.rules.operations import Operations
+from uapc.check.rules.sequent import Sequent, expect
+from uapc.check.rules.steps import rule
+from uapc.check.terms import FALSE, TRUE, And, Equiv, Formula, Imply, Not, Or
 
-from uapc.check.terms import And, Equiv, Formula, Imply, Not, Or
-from uapc.kernel.operations import Operations
-from uapc.kernel.rules import rule
-from uapc.kernel.sequent import Refused, Sequent, expect
 
-
-@rule()
+@rule
 def and_right(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     """Γ ⊢ P, Δ    Γ ⊢ Q, Δ
     ────────────────────────
@@ -17,7 +16,7 @@ def and_right(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     return [goal.put(at, both.left), goal.put(at, both.right)]
 
 
-@rule()
+@rule
 def and_left(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     """Γ, P, Q ⊢ Δ
     ───────────────
@@ -26,7 +25,7 @@ def and_left(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     return [goal.put(at).assume(both.left, both.right)]
 
 
-@rule()
+@rule
 def or_right(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     """Γ ⊢ Δ, P, Q
     ───────────────
@@ -35,7 +34,7 @@ def or_right(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     return [goal.put(at).claim(either.left, either.right)]
 
 
-@rule()
+@rule
 def or_left(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     """Γ, P ⊢ Δ    Γ, Q ⊢ Δ
     ────────────────────────
@@ -44,7 +43,7 @@ def or_left(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     return [goal.put(at, either.left), goal.put(at, either.right)]
 
 
-@rule()
+@rule
 def not_right(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     """Γ, P ⊢ Δ
     ────────────
@@ -52,7 +51,7 @@ def not_right(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     return [goal.put(at).assume(goal.on_right(at, Not, "a negation").body)]
 
 
-@rule()
+@rule
 def not_left(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     """Γ ⊢ Δ, P
     ────────────
@@ -60,7 +59,7 @@ def not_left(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     return [goal.put(at).claim(goal.on_left(at, Not, "a negation").body)]
 
 
-@rule()
+@rule
 def imply_right(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     """Γ, P ⊢ Δ, Q
     ───────────────
@@ -69,7 +68,7 @@ def imply_right(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     return [goal.put(at).assume(arrow.left).claim(arrow.right)]
 
 
-@rule()
+@rule
 def imply_left(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     """Γ ⊢ Δ, P    Γ, Q ⊢ Δ
     ────────────────────────
@@ -78,7 +77,7 @@ def imply_left(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     return [goal.put(at).claim(arrow.left), goal.put(at, arrow.right)]
 
 
-@rule()
+@rule
 def equiv_right(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     """Γ, P ⊢ Δ, Q    Γ, Q ⊢ Δ, P
     ──────────────────────────────
@@ -87,7 +86,7 @@ def equiv_right(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     return [goal.put(at).assume(p).claim(q), goal.put(at).assume(q).claim(p)]
 
 
-@rule()
+@rule
 def equiv_left(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     """Γ, P & Q ⊢ Δ    Γ, !P & !Q ⊢ Δ
     ──────────────────────────────────
@@ -96,19 +95,19 @@ def equiv_left(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     return [goal.put(at, And(p, q)), goal.put(at, And(Not(p), Not(q)))]
 
 
-@rule()
+@rule
 def hide(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     """Weakening: drop one formula, on either side."""
     return [goal.put(at)]
 
 
-@rule()
+@rule
 def cohide(goal: Sequent, ops: Operations, keep: tuple[int, ...]) -> list[Sequent]:
     """Weakening: keep only these formulas, in this order."""
     return [goal.only(keep)]
 
 
-@rule("formula")
+@rule
 def cut(goal: Sequent, ops: Operations, formula: Formula) -> list[Sequent]:
     """Γ, C ⊢ Δ    Γ ⊢ Δ, C
     ────────────────────────
@@ -119,14 +118,14 @@ def cut(goal: Sequent, ops: Operations, formula: Formula) -> list[Sequent]:
 # These two follow from the rules above, but deriving them made long proofs many times slower.
 
 
-@rule()
+@rule
 def commute_equiv(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     """Turn P <-> Q around, on either side."""
     p, q = expect(goal[at], Equiv, "an equivalence").parts
     return [goal.put(at, Equiv(q, p))]
 
 
-@rule()
+@rule
 def and_intro(goal: Sequent, ops: Operations, at: int, other: int) -> list[Sequent]:
     """Γ, P & Q ⊢ Δ, in the place of P
     ────────────────
@@ -135,3 +134,45 @@ def and_intro(goal: Sequent, ops: Operations, at: int, other: int) -> list[Seque
     if at == other:
         raise Refused("a formula cannot be joined with itself")
     return [goal.put(at, And(p, q)).put(other)]
+
+
+def negation(goal: Sequent) -> list[Formula]:
+    """The formulas that hold together exactly where a sequent fails."""
+    return [*goal.left, *(Not(formula) for formula in goal.right)]
+
+
+@rule
+def close_id(goal: Sequent, ops: Operations, assumption: int, at: int) -> list[Sequent]:
+    """Γ, P ⊢ P, Δ"""
+    assumed = goal.on_left(assumption, Formula, "a formula")
+    ops.same(assumed, goal.on_right(at, Formula, "a formula"))
+    return []
+
+
+@rule
+def close_true(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
+    """Γ ⊢ true, Δ"""
+    ops.same(goal.on_right(at, Formula, "a formula"), TRUE)
+    return []
+
+
+@rule
+def close_false(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
+    """Γ, false ⊢ Δ"""
+    ops.same(goal.on_left(at, Formula, "a formula"), FALSE)
+    return []
+
+
+@rule
+def qe(goal: Sequent, ops: Operations) -> list[Sequent]:
+    """Γ ⊢ Δ, if it holds in real arithmetic whatever the truth values of its modalities."""
+    ops.require_refuted(negation(goal))
+    return []
+
+
+@rule
+def assume_arithmetic(goal: Sequent, ops: Operations) -> list[Sequent]:
+    """Take Γ ⊢ Δ for granted. It is a *hole*: what rests on it is never called valid."""
+    for formula in goal.left + goal.right:
+        ops.exact(formula)
+    return []

@@ -1,35 +1,16 @@
-"""Uniform substitution of function and predicate symbols."""
-
-from __future__ import annotations
+"""Uniform substitution of function, predicate and program symbols."""
 
 from typing import Any
 
-from uapc.check.terms import (
-    ATOMS,
-    BUILTINS,
-    ODE,
-    Assign,
-    Cmp,
-    Differential,
-    DifferentialFormula,
-    Formula,
-    Func,
-    Loop,
-    Modality,
-    Node,
-    Pred,
-    Quantifier,
-    Seq,
-    Switch,
-    Term,
-    Var,
-    mask,
-)
-from uapc.check.variables import EVERY_VARIABLE, primes, with_parts
-from uapc.kernel.operations import Operations
-from uapc.kernel.rules import rule
-from uapc.kernel.sequent import Refused, Sequent
-from uapc.syntax.printer import show
+from uapc.check import terms as t
+from uapc.check.errors import Refused
+from uapc.check.printer import show
+from uapc.check.rules.operations import Operations
+from uapc.check.rules.sequent import Sequent, expect, require_no_dual
+from uapc.check.rules.steps import rule
+from uapc.check.terms import ODE, Formula, Node, Term, Var, mask, walk
+from uapc.check.variables import EVERY_VARIABLE, primes, replace, with_parts
+from uapc.check.wellformed import has_type
 
 Symbol = tuple[type[Node], str, int]
 
@@ -38,8 +19,13 @@ class _Substitution:
     def __init__(self, ops: Operations, heads: tuple[Node, ...], bodies: tuple[Node, ...]) -> None:
         self._ops = ops
         self._bodies: dict[Symbol, Any] = {}
+        self._programs: dict[Node, Node] = {}
         for head, body in zip(heads, bodies, strict=True):
-            if not isinstance(head, Func | Pred) or head.name in BUILTINS:
+            if isinstance(head, t.ProgramName) and has_type(t.Program)(body):
+                require_no_dual(expect(body, t.Program, "a program"))
+                self._programs[head] = body
+                continue
+            if not isinstance(head, t.Func | t.Pred) or head.name in t.BUILTINS:
                 raise Refused(f"{show(head)} is no uninterpreted symbol")
             names = [arg.name for arg in head.args if isinstance(arg, Var)]
             sort = Term if isinstance(head, Term) else Formula
@@ -51,39 +37,45 @@ class _Substitution:
                 raise Refused(f"{show(head)} binds or differentiates one of its parameters")
             self._bodies[type(head), head.name, len(names)] = body
 
-    def apply(self, node: Any, bound: int = 0) -> Any:
+    def apply(self, node: Any, bound: int = 0, primed: bool = False) -> Any:
+        """`bound` may be bound around the node, and `primed` says if a differential is."""
+        if isinstance(node, t.ProgramName):
+            return self._programs.get(node, node)
         # The flag is an occurrence of its predicate, but only a name can stand there.
-        if isinstance(node, Switch) and self._replaces(Pred(node.flag)):
+        if isinstance(node, t.Switch) and self._replaces(t.Pred(node.flag)):
             raise Refused(f"{node.flag}() is the flag of a switch, so it cannot be replaced")
-        if isinstance(node, ATOMS):
+        if isinstance(node, t.ATOMS):
             if not self._replaces(node):
-                return self._ops.map_terms(lambda part: self.apply(part, bound), node)
+                return self._ops.map_terms(lambda part: self.apply(part, bound, primed), node)
             self._ops.exact(node)
-        if isinstance(node, Differential | DifferentialFormula):
-            bound = EVERY_VARIABLE
-        elif isinstance(node, Quantifier):
+        if isinstance(node, t.Differential | t.DifferentialFormula):
+            if node.writes < 0:
+                raise Refused(f"{show(node)} has an unspecified program inside a differential")
+            bound, primed = EVERY_VARIABLE, True
+        elif isinstance(node, t.Quantifier):
             bound |= mask(node.var)
-        elif isinstance(node, Loop | ODE):
-            bound |= node.writes
-        elif isinstance(node, Modality | Seq):
-            first, rest = node.parts
-            parts = [self.apply(first, bound), self.apply(rest, bound | first.writes)]
-            return with_parts(node, parts)
-        node = with_parts(node, [self.apply(part, bound) for part in node.parts])
-        return self._expand(node, bound) if self._replaces(node) else node
+        elif isinstance(node, t.Loop | ODE):
+            bound |= (replace(node, self._programs) if node.writes < 0 else node).writes
+        elif isinstance(node, t.Modality | t.Seq):
+            first = self.apply(node.parts[0], bound, primed)
+            return with_parts(
+                node, [first, self.apply(node.parts[1], bound | first.writes, primed)]
+            )
+        node = with_parts(node, [self.apply(part, bound, primed) for part in node.parts])
+        return self._expand(node, bound, primed) if self._replaces(node) else node
 
     def _replaces(self, node: Node) -> bool:
         return (type(node), node.head, len(node.parts)) in self._bodies
 
-    def _expand(self, node: Func | Pred, bound: int) -> Any:
+    def _expand(self, node: t.Func | t.Pred, bound: int, primed: bool) -> Any:
         body = self._bodies[type(node), node.name, len(node.args)]
-        if bound == EVERY_VARIABLE and (node.args or isinstance(node, Pred)):
+        if primed and (node.args or isinstance(node, t.Pred)):
             raise Refused(f"{show(node)} cannot be replaced inside a differential")
-        formula = Cmp("=", body, body) if isinstance(body, Term) else body
+        formula = t.Cmp("=", body, body) if isinstance(body, Term) else body
         taboo = bound & ~_parameters(len(node.args), ("",))
         self._ops.unread(formula, taboo, f"which is bound around {show(node)}")
         for index, argument in enumerate(node.args):
-            formula = self._ops.substitute(formula, Assign(f".{index}", argument))
+            formula = self._ops.substitute(formula, t.Assign(f".{index}", argument))
         return formula.left if isinstance(body, Term) else formula
 
 
@@ -91,7 +83,7 @@ def _parameters(count: int, endings: tuple[str, ...]) -> int:
     return mask(*(f".{index}{ending}" for index in range(count) for ending in endings))
 
 
-@rule("left", "right", "bodies")
+@rule
 def uniform_substitution(
     goal: Sequent,
     ops: Operations,
@@ -101,12 +93,15 @@ def uniform_substitution(
     bodies: tuple[Node, ...],
 ) -> list[Sequent]:
     """Γ ⊢ Δ              Γ is `left`, Δ is `right`
-    ───────────────       σ puts each of `bodies` for its head, such as f(x) or p(x,y)
+    ───────────────       σ puts each of `bodies` for its head, such as f(x), p(x,y) or a
     σ(Γ) ⊢ σ(Δ)"""
     if (len(left), len(right), len(heads)) != (len(goal.left), len(goal.right), len(bodies)):
         raise Refused("the premise and the goal have different numbers of formulas")
     reserved = _parameters(max((len(head.parts) for head in heads), default=0), ("", "'"))
-    if any(node.names & reserved for node in (*left, *right, *heads, *bodies)):
+    named = (n for root in (*left, *right, *heads, *bodies) for n in walk(root))
+    if any(
+        mask(n.head) & reserved for n in named if isinstance(n, Var | t.Statement | t.Quantifier)
+    ):
         raise Refused("a variable has the name of a parameter")
     substitution = _Substitution(ops, heads, bodies)
     for general, instance in zip(left + right, goal.left + goal.right, strict=True):

@@ -1,15 +1,14 @@
 """The rules that replace a part of a formula by something that a second premise justifies."""
 
-from __future__ import annotations
-
+from uapc.check.errors import Refused
+from uapc.check.printer import show
+from uapc.check.rules.operations import Keep, Operations, Renaming, put_term
+from uapc.check.rules.sequent import GOAL, MIXED, Path, Sequent, expect
+from uapc.check.rules.steps import rule
 from uapc.check.terms import ATOMS, TRUE, Cmp, Equiv, Formula, Term
-from uapc.kernel.operations import Keep, Operations, Renaming, put_term
-from uapc.kernel.rules import rule
-from uapc.kernel.sequent import GOAL, MIXED, Path, Refused, Sequent, expect
-from uapc.syntax.printer import show
 
 
-@rule("formula")
+@rule
 def congruence(
     goal: Sequent, ops: Operations, at: int, path: Path, formula: Formula
 ) -> list[Sequent]:
@@ -20,7 +19,7 @@ def congruence(
     return [goal.put_inside(at, path, formula), Sequent((), (Equiv(formula, replaced),))]
 
 
-@rule("formula")
+@rule
 def monotone(
     goal: Sequent,
     ops: Operations,
@@ -50,7 +49,7 @@ def _sides(ops: Operations, formula: Formula) -> tuple[Term, Term]:
     return left, right
 
 
-@rule("equation")
+@rule
 def equal_terms(
     goal: Sequent, ops: Operations, at: int, path: Path, equation: Formula
 ) -> list[Sequent]:
@@ -62,7 +61,7 @@ def equal_terms(
     return [goal.put_inside(at, path, rewritten), Sequent((), (equation,))]
 
 
-@rule()
+@rule
 def use_equation(
     goal: Sequent, ops: Operations, equation: int, at: int, backward: bool = False
 ) -> list[Sequent]:
@@ -76,7 +75,7 @@ def use_equation(
     return [goal.put(at, ops.replace_term(goal[at], old, new, valid=False))]
 
 
-@rule("equation")
+@rule
 def equal_contexts(goal: Sequent, ops: Operations, at: int, equation: Formula) -> list[Sequent]:
     """⊢ e=k                    ⊢ e=k    Γ ⊢ Δ
     ────────────────────        ──────────────────

@@ -1,61 +1,37 @@
-"""The axioms that are patterns, as data, and the two rules that use them.
+"""The axioms that are patterns, and the two rules that use them.
 
-P, Q and C stand for formulas, a and b for games or programs, x for a variable, and an ODE without
-equations for any system. Where a pattern has a letter twice, the two matches must be the same.
+P, Q and C stand for formulas, a and b for games or programs, x for a variable, and x'=f for any
+system of equations. Where a pattern has a letter twice, the two matches must be the same.
 """
-
-from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from types import MappingProxyType
 from typing import Any
 
-from uapc.check.terms import (
-    ODE,
-    TRUE,
-    And,
-    Box,
-    Choice,
-    Diamond,
-    DifferentialFormula,
-    Dual,
-    Equiv,
-    Exists,
-    Forall,
-    Formula,
-    Imply,
-    Loop,
-    Node,
-    Not,
-    Or,
-    Pred,
-    Program,
-    ProgramName,
-    Quantifier,
-    Seq,
-    Test,
-    Var,
-    atoms,
-    mask,
-)
+from uapc.check import terms as t
+from uapc.check.errors import Refused
+from uapc.check.printer import show
+from uapc.check.rules.differentials import require_polynomial
+from uapc.check.rules.odes import moving_variables, require_no_primes
+from uapc.check.rules.operations import Operations
+from uapc.check.rules.patterns import read_pattern
+from uapc.check.rules.sequent import ASSUMPTION, GOAL, MIXED, Place, Sequent, require_no_dual
+from uapc.check.rules.steps import rewrite, rule
+from uapc.check.terms import ODE, TRUE, Formula, Node, Var, atoms, mask
 from uapc.check.variables import is_first_order
-from uapc.kernel.differentials import require_polynomial
-from uapc.kernel.odes import moving_variables, require_no_primes
-from uapc.kernel.operations import Operations
-from uapc.kernel.rules import rewrite, rule
-from uapc.kernel.sequent import ASSUMPTION, GOAL, MIXED, Place, Refused, Sequent, require_no_dual
-from uapc.kernel.wellformed import has_type
-from uapc.syntax.printer import show
+from uapc.check.wellformed import has_type
 
 Bindings = dict[str, Any]
+SideCondition = Callable[[Operations, Bindings], None]
 Given = tuple[tuple[str, Node], ...]
 
 
 @dataclass(frozen=True, slots=True)
 class Axiom:
     formula: Formula
-    side_condition: Callable[[Operations, Bindings], None] | None = None
+    side_condition: SideCondition | None = None
 
 
 def _no_dual(ops: Operations, found: Bindings) -> None:
@@ -79,9 +55,9 @@ def _differentiable(ops: Operations, found: Bindings) -> None:
     # (y)' is y', which is not 0 in the states of an ODE that leaves y alone.
     ops.unread(post, ~moving_variables(ode), "which is no variable of the ODE")
     for atom in atoms(post):
-        if isinstance(atom, Pred):
+        if isinstance(atom, t.Pred):
             raise Refused(f"{show(atom)} cannot be differentiated")
-        ops.check(require_polynomial, atom)
+        ops.check(partial(require_polynomial, ops), atom)
 
 
 def _explicit(ops: Operations, found: Bindings) -> None:
@@ -94,65 +70,51 @@ def _same_at_the_start(ops: Operations, found: Bindings) -> None:
     require_no_primes(ops, found["Q"], found["P"])
 
 
-_P, _Q, _C = Pred("P"), Pred("Q"), Pred("C")
-_a, _b = ProgramName("a"), ProgramName("b")
-_star, _ode = Loop(_a), ODE((), _Q)
+def _axiom(text: str, side_condition: SideCondition | None = None) -> Axiom:
+    return Axiom(read_pattern(text), side_condition)
+
 
 _AXIOMS = {
-    "test": Axiom(Equiv(Box(Test(_Q), _P), Imply(_Q, _P))),
-    "test_diamond": Axiom(Equiv(Diamond(Test(_Q), _P), And(_Q, _P))),
-    "compose": Axiom(Equiv(Box(Seq(_a, _b), _P), Box(_a, Box(_b, _P)))),
-    "compose_diamond": Axiom(Equiv(Diamond(Seq(_a, _b), _P), Diamond(_a, Diamond(_b, _P)))),
-    "choice": Axiom(Equiv(Box(Choice(_a, _b), _P), And(Box(_a, _P), Box(_b, _P)))),
-    "choice_diamond": Axiom(
-        Equiv(Diamond(Choice(_a, _b), _P), Or(Diamond(_a, _P), Diamond(_b, _P)))
-    ),
-    "iterate": Axiom(Equiv(Box(_star, _P), And(_P, Box(_a, Box(_star, _P))))),
-    "iterate_diamond": Axiom(Equiv(Diamond(_star, _P), Or(_P, Diamond(_a, Diamond(_star, _P))))),
-    "dual": Axiom(Equiv(Box(Dual(_a), _P), Diamond(_a, _P))),
-    "dual_diamond": Axiom(Equiv(Diamond(Dual(_a), _P), Box(_a, _P))),
-    "induction": Axiom(
-        Equiv(Box(_star, _P), And(_P, Box(_star, Imply(_P, Box(_a, _P))))), _no_dual
-    ),
-    "diamond": Axiom(Equiv(Not(Box(_a, Not(_P))), Diamond(_a, _P))),
-    "box": Axiom(Equiv(Not(Diamond(_a, Not(_P))), Box(_a, _P))),
-    "k": Axiom(Imply(Box(_a, Imply(_P, _Q)), Imply(Box(_a, _P), Box(_a, _Q))), _no_dual),
-    "v": Axiom(Imply(_P, Box(_a, _P)), _unwritten),
-    "box_and": Axiom(Equiv(Box(_a, And(_P, _Q)), And(Box(_a, _P), Box(_a, _Q))), _no_dual),
-    "diamond_or": Axiom(
-        Equiv(Diamond(_a, Or(_P, _Q)), Or(Diamond(_a, _P), Diamond(_a, _Q))), _no_dual
-    ),
-    "box_true": Axiom(Equiv(Box(_a, TRUE), TRUE), _no_dual),
-    "true_and": Axiom(Equiv(And(TRUE, _P), _P)),
-    "and_true": Axiom(Equiv(And(_P, TRUE), _P)),
-    "true_imply": Axiom(Equiv(Imply(TRUE, _P), _P)),
-    "imply_true": Axiom(Equiv(Imply(_P, TRUE), TRUE)),
-    "not_not": Axiom(Equiv(Not(Not(_P)), _P)),
-    "all_imply": Axiom(Imply(Forall("x", Imply(_P, _Q)), Imply(Forall("x", _P), Forall("x", _Q)))),
-    "all_vacuous": Axiom(Imply(_P, Forall("x", _P)), _unbound),
-    "exists": Axiom(Equiv(Not(Forall("x", Not(_P))), Exists("x", _P))),
-    "all": Axiom(Equiv(Not(Exists("x", Not(_P))), Forall("x", _P))),
-    "ode_weaken": Axiom(Equiv(Box(_ode, _P), Box(_ode, Imply(_Q, _P)))),
-    "ode_invariant": Axiom(
-        Imply(
-            Imply(_Q, Box(_ode, DifferentialFormula(_P))), Equiv(Box(_ode, _P), Box(Test(_Q), _P))
-        ),
-        _differentiable,
-    ),
-    "ode_skip": Axiom(Imply(And(_Q, _P), Diamond(_ode, _P)), _same_at_the_start),
-    "ode_compose": Axiom(Equiv(Box(_ode, _P), Box(_ode, Box(_ode, _P))), _explicit),
+    "test": _axiom("[?Q]P <-> (Q -> P)"),
+    "test_diamond": _axiom("<?Q>P <-> Q & P"),
+    "compose": _axiom("[a; b]P <-> [a][b]P"),
+    "compose_diamond": _axiom("<a; b>P <-> <a><b>P"),
+    "choice": _axiom("[a ++ b]P <-> [a]P & [b]P"),
+    "choice_diamond": _axiom("<a ++ b>P <-> <a>P | <b>P"),
+    "iterate": _axiom("[a*]P <-> P & [a][a*]P"),
+    "iterate_diamond": _axiom("<a*>P <-> P | <a><a*>P"),
+    "dual": _axiom("[a^@]P <-> <a>P"),
+    "dual_diamond": _axiom("<a^@>P <-> [a]P"),
+    "induction": _axiom("[a*]P <-> P & [a*](P -> [a]P)", _no_dual),
+    "diamond": _axiom("![a]!P <-> <a>P"),
+    "box": _axiom("!<a>!P <-> [a]P"),
+    "k": _axiom("[a](P -> Q) -> ([a]P -> [a]Q)", _no_dual),
+    "v": _axiom("P -> [a]P", _unwritten),
+    "box_and": _axiom("[a](P & Q) <-> [a]P & [a]Q", _no_dual),
+    "diamond_or": _axiom("<a>(P | Q) <-> <a>P | <a>Q", _no_dual),
+    "box_true": _axiom("[a]true <-> true", _no_dual),
+    "true_and": _axiom("true & P <-> P"),
+    "and_true": _axiom("P & true <-> P"),
+    "true_imply": _axiom("(true -> P) <-> P"),
+    "imply_true": _axiom("(P -> true) <-> true"),
+    "not_not": _axiom("!!P <-> P"),
+    "all_imply": _axiom("∀x (P -> Q) -> (∀x P -> ∀x Q)"),
+    "all_vacuous": _axiom("P -> ∀x P", _unbound),
+    "exists": _axiom("!∀x !P <-> ∃x P"),
+    "all": _axiom("!∃x !P <-> ∀x P"),
+    "ode_weaken": _axiom("[x'=f & Q]P <-> [x'=f & Q](Q -> P)"),
+    "ode_invariant": _axiom("(Q -> [x'=f & Q](P)') -> ([x'=f & Q]P <-> [?Q]P)", _differentiable),
+    "ode_skip": _axiom("Q & P -> <x'=f & Q>P", _same_at_the_start),
+    "ode_compose": _axiom("[x'=f & Q]P <-> [x'=f & Q][x'=f & Q]P", _explicit),
     # P cannot come back once it has failed, so a run that ends in P has stayed in it.
-    "ode_conditional_cut": Axiom(
-        Imply(
-            And(Box(ODE((), And(_Q, _P)), _C), Box(_ode, Imply(Not(_P), Box(_ode, Not(_P))))),
-            Box(_ode, Imply(_P, _C)),
-        )
+    "ode_conditional_cut": _axiom(
+        "[x'=f & Q & P]C & [x'=f & Q](!P -> [x'=f & Q]!P) -> [x'=f & Q](P -> C)"
     ),
-    "ode_cut": Axiom(Imply(Box(_ode, _C), Equiv(Box(_ode, _P), Box(ODE((), And(_Q, _C)), _P)))),
+    "ode_cut": _axiom("[x'=f & Q]C -> ([x'=f & Q]P <-> [x'=f & Q & C]P)"),
 }
 AXIOMS = MappingProxyType(_AXIOMS)
 _LETTERS = MappingProxyType(
-    {"P": Formula, "Q": Formula, "C": Formula, "a": Program, "b": Program, "x": Var, "ode": ODE}
+    {"P": Formula, "Q": Formula, "C": Formula, "a": t.Program, "b": t.Program, "x": Var, "ode": ODE}
 )
 
 
@@ -162,7 +124,7 @@ def _bind(ops: Operations, found: Bindings, letter: str, node: Node) -> None:
 
 
 def _match(ops: Operations, pattern: Any, node: Any, found: Bindings) -> None:
-    if isinstance(pattern, Pred | ProgramName):
+    if isinstance(pattern, t.Pred | t.ProgramName):
         return _bind(ops, found, pattern.name, node)
     if type(pattern) is not type(node):
         raise Refused(f"{show(node)} does not have the form of the axiom")
@@ -171,9 +133,9 @@ def _match(ops: Operations, pattern: Any, node: Any, found: Bindings) -> None:
     if isinstance(node, ODE):
         _bind(ops, found, "ode", ODE(node.equations, TRUE, node.invariants))
         return _match(ops, pattern.domain, node.domain, found)
-    if isinstance(node, Quantifier):
+    if isinstance(node, t.Quantifier):
         _bind(ops, found, "x", Var(node.var))
-    if isinstance(node, Loop):
+    if isinstance(node, t.Loop):
         found["annotations"] = node.invariants
     for inner, part in zip(pattern.parts, node.parts, strict=True):
         _match(ops, inner, part, found)
@@ -186,16 +148,16 @@ def _build(pattern: Any, found: Bindings) -> Any:
             raise Refused(f"the axiom needs to be given {letter}")
         return found[letter]
 
-    if isinstance(pattern, Pred | ProgramName):
+    if isinstance(pattern, t.Pred | t.ProgramName):
         return bound(pattern.name)
     parts = [_build(part, found) for part in pattern.parts]
     if isinstance(pattern, ODE):
         ode = bound("ode")
         return ODE(ode.equations, parts[0], ode.invariants)
-    if isinstance(pattern, Quantifier):
+    if isinstance(pattern, t.Quantifier):
         return type(pattern)(bound("x").name, parts[0])
-    if isinstance(pattern, Loop):
-        return Loop(parts[0], found.get("annotations", ()))
+    if isinstance(pattern, t.Loop):
+        return t.Loop(parts[0], found.get("annotations", ()))
     return pattern.rebuild(parts)
 
 
@@ -208,17 +170,17 @@ def _lookup(name: str) -> Axiom:
 def _sides(formula: Formula, polarity: int, backward: bool) -> tuple[Formula, Formula]:
     """The pattern that an axiom matches at a polarity, and the one that it puts there."""
     left, right = formula.parts
-    if isinstance(formula, Equiv):
+    if isinstance(formula, t.Equiv):
         return (right, left) if backward else (left, right)
     if polarity == MIXED:
         raise Refused("an implication cannot be used in a formula that is both assumed and claimed")
-    if isinstance(right, Equiv):
+    if isinstance(right, t.Equiv):
         old, new = _sides(right, polarity, backward)
-        return old, And(left, new) if polarity == GOAL else Imply(left, new)
+        return old, t.And(left, new) if polarity == GOAL else t.Imply(left, new)
     return (left, right) if polarity == ASSUMPTION else (right, left)
 
 
-@rewrite("given")
+@rewrite
 def axiom(
     place: Place, ops: Operations, name: str, backward: bool = False, given: Given = ()
 ) -> Formula:
@@ -241,7 +203,7 @@ def axiom(
     return result
 
 
-@rule()
+@rule
 def close_axiom(goal: Sequent, ops: Operations, at: int, name: str) -> list[Sequent]:
     """Γ ⊢ A, Δ for an instance A of one of `AXIOMS`."""
     chosen = _lookup(name)
