@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 from uapc.analysis.labels.labelling import LabelledProof
 from uapc.analysis.levels import ID, REMOVE, at_level, label_of
-from uapc.arithmetic import deadline
 from uapc.auto.automation import Auto, Hints
-from uapc.check.terms import ODE, TRUE, Formula, Loop, Node, Statement, walk
+from uapc.check.terms import TRUE, Formula, Node, Statement
 from uapc.check.variables import map_atoms
 from uapc.editing.tidying import tidied
-from uapc.kernel import Goal, Proof, Refused, Sequent
-from uapc.tactics.basics import attempt
-from uapc.tactics.shapes import is_modal
+from uapc.kernel import Goal, Inference, Proof, Sequent
+from uapc.minimizing.mending import Mending
 
 Mutate = Callable[[Node], Node]
 
@@ -31,7 +28,7 @@ def prove_without(
     for dropped in _hints_to_drop(old, gone, level_of):
         if dropped not in tried:
             tried.append(dropped)
-            if _Mending(old, _dropping(dropped)).closes(root, 0):
+            if _Dropping(old, _dropping(dropped)).closes(root, 0):
                 return root.proof()
     # The invariant that the whole model needed may not be the one that this model has.
     hints = [_hints(old, _dropping(dropped)) for dropped in tried]
@@ -70,43 +67,12 @@ def _hints(old: LabelledProof, mutate: Mutate) -> Hints:
     return Hints(invariants=formulas("loop", "invariant"), cuts=formulas("dc", "formula"))
 
 
-def _stage(sequent: Sequent) -> int:
-    """How much of the model a goal still holds: 2 with a loop, 1 with an ODE, and else 0."""
-    kinds = {type(node) for claim in sequent.right if is_modal(claim) for node in walk(claim)}
-    return 2 if Loop in kinds else int(ODE in kinds)
-
-
-class _Mending:
-    """Applies the old steps. Where they fail, `auto` gets the goal at the start of that stage.
-
-    So a leaf that fails is tried with the facts that were hidden on the way to it, and then the
-    ODE that it came from gets another proof, while the other branches stay.
-    """
+class _Dropping(Mending):
+    """Follows the old proof with some of its hints dropped."""
 
     def __init__(self, old: LabelledProof, mutate: Mutate) -> None:
-        self._nodes, self._mutate = old.proof.nodes, mutate
-        self._auto = Auto(_hints(old, mutate))
+        super().__init__(old.proof.nodes, _hints(old, mutate))
+        self._mutate = mutate
 
-    def closes(self, goal: Goal, number: int) -> bool:
-        pending, stage = [(goal, number)], _stage(goal.sequent)
-        while pending:
-            current, index = pending.pop()
-            if stage and _stage(current.sequent) < stage:
-                holds = self.closes(current, index)
-            else:
-                premises = self._apply(current, index)
-                holds = premises is not None
-                pending += reversed(
-                    list(zip(premises or (), self._nodes[index].premises, strict=False))
-                )
-            if not holds:
-                goal.undo()
-                return bool(number) and attempt(goal, self._auto.close, deadline.remaining() / 2)
-        return True
-
-    def _apply(self, goal: Goal, index: int) -> Sequence[Goal] | None:
-        deadline.check()
-        step = self._nodes[index].step
-        with suppress(Refused):
-            return goal.apply(step.map_hints(lambda hint: map_atoms(hint, self._mutate)))
-        return None
+    def apply(self, goal: Goal, node: Inference) -> Sequence[Goal]:
+        return goal.apply(node.step.map_hints(lambda hint: map_atoms(hint, self._mutate)))

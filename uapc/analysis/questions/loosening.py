@@ -71,12 +71,12 @@ def _split_offset(term: Term) -> tuple[Term | None, Fraction]:
     return term, Fraction(0)
 
 
-def _simplest(low: Fraction, high: Fraction) -> Fraction:
+def simplest(low: Fraction, high: Fraction) -> Fraction:
     """The fraction with the smallest denominator in a closed interval of non-negative numbers."""
     whole = math.floor(low)
     if math.ceil(low) <= high:
         return Fraction(math.ceil(low))
-    return whole + 1 / _simplest(1 / (high - whole), 1 / (low - whole))
+    return whole + 1 / simplest(1 / (high - whole), 1 / (low - whole))
 
 
 class _Trial:
@@ -109,9 +109,9 @@ class _Trial:
             return low, self.atom
         while high < _FARTHEST and high - low > _PRECISION:
             third = (high - low) / 3
-            middle = _simplest(low + third, high - third)
+            middle = simplest(low + third, high - third)
             low, high = (middle, high) if self.holds(_shifted(self.atom, middle)) else (low, middle)
-        limit = _simplest(low, high)
+        limit = simplest(low, high)
         for form in (_shifted(self.atom, limit), _shifted(self.atom, limit, strict=True)):
             if self.holds(form):
                 return limit, form
