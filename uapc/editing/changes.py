@@ -27,6 +27,8 @@ class Change:
     """The new right side of a comparison or an assignment."""
     invariants: tuple[str, ...] = ()
     """The new annotation of a loop or an ODE."""
+    once: bool = False
+    """Whether a loop gives way to its body."""
 
 
 KEEP, REMOVAL = Change(), Change(removed=True)

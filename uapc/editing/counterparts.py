@@ -6,7 +6,7 @@ from typing import Any
 
 from uapc.bellerophon.likeness import likeness
 from uapc.bellerophon.locators import Position
-from uapc.check.terms import ATOMS, ODE, TRUE, Cmp, Modality, Node, Statement, Test
+from uapc.check.terms import ATOMS, ODE, TRUE, Cmp, Loop, Modality, Node, Statement, Test
 from uapc.check.variables import with_parts
 from uapc.editing.changes import KEEP, Change, Changes, site_of
 from uapc.editing.tidying import SKIP, reduced, tidied
@@ -31,6 +31,8 @@ class Counterparts:
             if change.relation and isinstance(node, Cmp):
                 return Cmp(change.relation, node.left, node.right)
             return node
+        if isinstance(node, Loop) and ((change := self._change(node)).removed or change.once):
+            return SKIP if change.removed else self._mutated(node.body)
         if isinstance(node, ODE):
             kept = tuple(e for e in node.equations if not self._change(e).removed)
             domain = self._mutated(node.domain)

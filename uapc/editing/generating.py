@@ -9,6 +9,7 @@ from textwrap import indent
 
 from uapc.arithmetic import deadline
 from uapc.check.terms import TRUE, Node
+from uapc.editing.expanding import EXPAND
 from uapc.editing.tidying import tidied
 from uapc.errors import InputError
 from uapc.kernel import Goal, Proof, Refused, Step
@@ -56,7 +57,7 @@ def script_from(proof: Proof, goal: Goal, scope: Scope, strict: bool = False) ->
     """
     # The formulas of a proof have no definitions left.
     has_definitions = any(symbol.body for symbol in scope.symbols.values())
-    opening = "expandAllDefs();\n" * has_definitions
+    opening = f"{EXPAND}\n" * has_definitions
 
     def run(goal: Goal, call: str) -> list[Goal]:
         return run_script(goal, opening + call, scope, strict=strict)
@@ -69,7 +70,7 @@ def script_from(proof: Proof, goal: Goal, scope: Scope, strict: bool = False) ->
             call = (_PASSAGES[node.step.rule],)
         moves[number] = later if call is None else [_Move(call[0], call[1:], later)]
     script = _unfolded(goal, moves[0], run)
-    return script if script in (None, "auto") else f"{opening}{script}"
+    return script and opening + script
 
 
 def _call_of(step: Step) -> tuple[str, ...] | None:

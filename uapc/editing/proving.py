@@ -15,10 +15,12 @@ from uapc.bellerophon.library.signatures import OWN_NAMES
 from uapc.bellerophon.reader import Reader
 from uapc.check.terms import ODE, Loop, walk
 from uapc.editing.annotating import annotations_of, culprits, unused_annotations
-from uapc.editing.changes import REMOVAL, Change, Site, wanted_changes
+from uapc.editing.changes import KEEP, REMOVAL, Change, Site, wanted_changes
 from uapc.editing.counterparts import Counterparts
 from uapc.editing.draft import NEW_TACTIC, Draft, written_hints
+from uapc.editing.expanding import EXPAND, EXPANDING_AUTO, closes_folded, has_folds
 from uapc.editing.generating import script_from
+from uapc.editing.idle_loops import ONCE, idle_loop_changes, without_idle_loops
 from uapc.editing.instance import Instance
 from uapc.editing.repair import Repair
 from uapc.editing.script_text import ScriptText
@@ -36,6 +38,9 @@ _SHARE = 1 / 3
 """Of the remaining time, for one run of one script."""
 _NEEDED_SECONDS, _SPARE_SECONDS = 120.0, 15.0
 """The most that one run gets while no tactic proves the model, and once one does."""
+_FOLDED_SECONDS = 3.0
+"""For finding out whether `auto` needs the definitions."""
+_AUTOMATIC = frozenset({"auto", "autoClose", "master"})
 _SUPERSEDED = "// uapc: this script does not prove the edited model."
 _UNCHECKED = "// uapc: this script was not shown to prove the model, before or after the edit."
 _PLACE = re.compile(r" at line \d+, column \d+")
@@ -75,12 +80,15 @@ class Reprover:
         wanted = wanted_changes(
             self._analysis, level_of, written_hints(self._entry), self._instance.gone
         )
+        idle = self._idle_loops(wanted)
+        wanted |= idle
         wanted |= self._stale_annotations(wanted)
         draft = Draft(self._entry, wanted)
         verdicts = self._mend_scripts(draft)
         substitute: str | None = AUTO
         if (verdicts.broken or not verdicts.proving) and self._refusal(draft, AUTO):
             annotations = annotations_of(self._analysis.labelled, level_of)
+            annotations = {s: c for s, c in annotations.items() if idle.get(s, KEEP) == KEEP}
             annotated = Draft(self._entry, wanted | annotations)
             if annotations and not self._refusal(annotated, AUTO):
                 self.notes.append("the invariants of the proof are now annotations")
@@ -92,8 +100,56 @@ class Reprover:
                 draft, verdicts = annotated, self._mend_scripts(annotated)
             else:
                 substitute = self._generated(draft)
+        self._expand_before_auto(draft, verdicts)
+        if substitute == AUTO and self._needs_expanding(draft):
+            substitute = EXPANDING_AUTO
         self._check(draft, self._settle(draft, verdicts, substitute))
         return draft
+
+    def _idle_loops(self, wanted: Mapping[Site, Change]) -> dict[Site, Change]:
+        assert self._entry.problem is not None
+        edited = Counterparts(Draft(self._entry, wanted).changes).expected(self._entry.problem)
+        changes = idle_loop_changes(self._entry.problem, edited)
+        if ONCE in changes.values():
+            self.notes.append("a loop that writes nothing any more was replaced by its body")
+        if REMOVAL in changes.values():
+            self.notes.append("a loop that writes nothing any more was removed")
+        return changes
+
+    def _may_close_folded(self, entry: Entry) -> bool:
+        try:
+            with deadline.within(min(deadline.remaining() * _SHARE, _FOLDED_SECONDS)):
+                return closes_folded(entry)
+        except (Refused, InputError):
+            return False
+        except OutOfTime:
+            deadline.check()
+            return True
+
+    def _needs_expanding(self, draft: Draft) -> bool:
+        """Whether the `auto` that stands in for a script is to expand the definitions first."""
+        if self._entry.tactics:
+            return has_folds(draft.load())
+        return self._may_close_folded(draft.load())
+
+    def _expand_before_auto(self, draft: Draft, verdicts: _Verdicts) -> None:
+        """Mend the scripts whose `auto` had to expand the definitions, and no longer has to."""
+        scripts = self._entry.tactics
+        relying = [
+            index
+            for index in verdicts.proving
+            if ScriptText(scripts[index]).uses(_AUTOMATIC) and "expand" not in draft.scripts[index]
+        ]
+        if not relying or not self._may_close_folded(draft.load()):
+            return
+        for index in () if self._may_close_folded(self._entry) else relying:
+            text = re.sub(r"^\s*", rf"\g<0>{EXPAND} ", draft.scripts[index])
+            name = printable(scripts[index].name)
+            if self._refusal(draft, text):
+                self.notes.append(f'in KeYmaera X, the tactic "{name}" may need {EXPAND} for auto')
+            else:
+                draft.scripts[index] = text
+                self.notes.append(f'the tactic "{name}" now expands the definitions first')
 
     def _stale_annotations(self, wanted: Mapping[Site, Change]) -> dict[Site, Change]:
         """The removal of those that the proof did not use, and that would stop KeYmaera X.
@@ -165,7 +221,9 @@ class Reprover:
             return None
 
     def _root(self, entry: Entry) -> Goal:
-        if entry.problem is None or not same_up_to_tidying(entry.problem, self._instance.problem):
+        if entry.problem is None or not same_up_to_tidying(
+            without_idle_loops(entry.problem), without_idle_loops(self._instance.problem)
+        ):
             raise InternalError("the edited model is not the certified instance")
         return Goal(Sequent((), (entry.problem,)))
 

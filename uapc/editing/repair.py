@@ -15,14 +15,16 @@ from uapc.arithmetic import deadline
 from uapc.auto.annotated import AnnotatedAuto
 from uapc.auto.automation import Auto
 from uapc.bellerophon import trees
-from uapc.bellerophon.folds import EXPANDED, View
+from uapc.bellerophon.folds import EXPANDED
 from uapc.bellerophon.interpreter import ScriptFailed
 from uapc.bellerophon.labels import Task
 from uapc.bellerophon.likeness import REINDEXED, SIMILAR, is_instance, likeness
 from uapc.bellerophon.locators import Position
 from uapc.bellerophon.registry import Results
-from uapc.check.terms import TRUE, Box, Connective, Formula, Func, Imply, Node, Pred, Term
+from uapc.check.terms import TRUE, Box, Connective, Formula, Imply
 from uapc.editing.counterparts import Counterparts
+from uapc.editing.expanding import EXPANDING_AUTO
+from uapc.editing.requoting import Requoter, Subject
 from uapc.editing.tidying import SKIP
 from uapc.editing.tracing import Called, EntryInterpreter, Trace, script_path
 from uapc.kernel import Goal, Sequent
@@ -47,6 +49,9 @@ class Repair(EntryInterpreter):
     def __init__(self, entry: Entry, script: Script, trace: Trace, fates: Counterparts) -> None:
         super().__init__(entry, script, trace.manner)
         self._trace, self._fates = trace, fates
+        self._requoter = Requoter(
+            trace.reader.scope, trace.reader.view, entry.scope, self.reader.view
+        )
         self._survivors: dict[Goal, int] = {}
         """For a goal at which a branching step was dropped, the branch that goes on with it."""
         self._visits: Counter[int] = Counter()
@@ -95,10 +100,10 @@ class Repair(EntryInterpreter):
             else:
                 results = self.call_at(call, task, positions, _kept_inside(old, goal, positions))
         except ScriptFailed:
-            if self._finished_by_automation(token, goal):
+            if self._finished_by_automation(token, task):
                 return []
             raise
-        if results and not old.goals and self._finished_by_automation(token, goal):
+        if results and not old.goals and self._finished_by_automation(token, task):
             return []
         if None not in found:
             self._relocate(call, old, task, positions)
@@ -141,17 +146,19 @@ class Repair(EntryInterpreter):
         # On the right the other conjunct is left. On the left, the case that assumes nothing.
         return int(first_is_true if at > 0 else isinstance(target, Imply) or not first_is_true)
 
-    def _finished_by_automation(self, token: int, goal: Goal) -> bool:
+    def _finished_by_automation(self, token: int, task: Task) -> bool:
+        goal, view = task.goal, task.view or EXPANDED
         goal.undo()
         automation = AnnotatedAuto(guess=True) if self.manner.strict_tactics else Auto()
         if finished := attempt(goal, automation.close, deadline.remaining() / 2):
-            self.tokens.finish(token, "auto")
+            is_folded = any(view.shown(f) != f for f in goal.sequent.left + goal.sequent.right)
+            self.tokens.finish(token, EXPANDING_AUTO if is_folded else "auto")
         return finished
 
     def _relocate(
         self, call: trees.Call, old: Called, task: Task, positions: tuple[Position, ...]
     ) -> None:
-        token, new, view = self.tokens.number(call.offset), task.goal.sequent, task.view or EXPANDED
+        token, new = self.tokens.number(call.offset), task.goal.sequent
         pairs = zip(call.locators, old.positions, positions, strict=False)
         for index, (locator, before, now) in enumerate(pairs):
             formula = new[now.at]
@@ -165,27 +172,21 @@ class Repair(EntryInterpreter):
                 self.tokens.reposition(token, index, str(now.at))
             if locator.formula is None:
                 continue
-            quoted, marked = self.reader.marked(locator.formula, locator.is_pattern)
-            path = () if locator.path else path
-            if locator.is_pattern and is_instance(quoted, formula):
+            if locator.is_pattern and is_instance(
+                self.reader.marked(locator.formula, True)[0], formula
+            ):
                 continue
-            if (quoted, marked) == (formula, path):
-                # After a number, definitions have to be folded just as in the goal.
-                folded_alike = self.reader.view.shown(quoted) == view.shown(formula)
-                if folded_alike or not by_number or not self.manner.strict_tactics:
-                    continue
-            elif formula == old.sequent[before.at] and not self.manner.strict_tactics:
-                continue
-            text = _with_mark(formula, path, self._view_for(quoted, view))
-            self.tokens.requote(self.tokens.number(locator.formula.offset), text)
+            was = before.path + (() if index else old.inside)
+            text = self._requoter.text(
+                locator.formula.text,
+                Subject(old.sequent[before.at], old.display, () if locator.path else was),
+                Subject(formula, self.display(task), () if locator.path else path),
+            )
+            self._requote(locator.formula, text)
 
-    def _view_for(self, written: Formula, view: View) -> View:
-        """The view in which to write a string anew.
-
-        If the script runs only with everything expanded, a string with a definition stays folded.
-        """
-        has_definition = self.reader.view.shown(written) != written
-        return self.reader.view if has_definition and not self.manner.folded else view
+    def _requote(self, quoted: trees.Quoted, text: str) -> None:
+        if text != quoted.text:
+            self.tokens.requote(self.tokens.number(quoted.offset), text)
 
     def cases(self, script: trees.Branches, tasks: list[Task]) -> list[trees.Script]:
         token = self.tokens.number(script.offset)
@@ -204,39 +205,51 @@ class Repair(EntryInterpreter):
             if quoted is None or case not in old.cases or not labels:
                 continue
             count = _telling(labels, texts, len(quoted.split("//")))
-            if labels[-count:] != old.labels[old.cases.index(case)][-count:]:
-                written = self.reader.label(quoted.split("//")[-1])
-                if written is not None and (view := self._view_for(written, EXPANDED)).definitions:
-                    labels = [x if isinstance(x, str) else view.text(x) for x in task.labels]
-                self.tokens.requote(self.tokens.number(quoted.offset), "//".join(labels[-count:]))
+            before = old.labels[old.cases.index(case)]
+            self._requote(quoted, self._relabelled(quoted.text, before, self.labels(task), count))
         if gone := set(old.cases) - set(cases):
             self.tokens.keep_cases(token, [n for n in range(len(script.parts)) if n not in gone])
         return [script.parts[case] for case in cases]
 
+    def _relabelled(
+        self, written: str, old: list[str | Subject], new: list[str | Subject], count: int
+    ) -> str:
+        """A case's text for the last so many labels of its goal."""
+        if _texts(old[-count:]) == _texts(new[-count:]) and count == len(written.split("//")):
+            return written
+        texts = _texts(new[-count:])
+        parts = zip(written.split("//")[::-1], old[::-1], new[::-1], strict=False)
+        for index, (text, before, after) in enumerate(parts, 1):
+            if isinstance(before, Subject) and isinstance(after, Subject):
+                texts[-index] = self._requoter.text(text, before, after)
+            elif before == after:
+                texts[-index] = text
+        return "//".join(texts)
+
     def using(self, script: trees.Using, task: Task) -> list[Task]:
-        token = self.tokens.number(script.formulas.offset)
-        if (mask := self._recorded(self._trace.masks, token)) is None:
+        listed = script.formulas
+        if (mask := self._recorded(self._trace.masks, self.tokens.number(listed.offset))) is None:
             return super().using(script, task)
-        old, new, view = mask[0], task.goal.sequent, task.view or EXPANDED
-        shown = {view.shown(formula) for formula in new.left + new.right}
-        written = script.formulas.items()
-        items = []
-        for item, formula in zip(written, mask[1], strict=True):
+        (old, formulas, display), new = mask, task.goal.sequent
+        texts: dict[trees.Quoted, str | None] = {}
+        for item, formula in zip(listed.items(), formulas, strict=True):
             at = max(old.positions(), key=lambda at: likeness(formula, old[at]))
-            unchanged = old[at] in (new.left if at < 0 else new.right)
-            read = self.reader.formula(item)
-            if self.reader.view.shown(read) in shown or (
-                unchanged and not self.manner.strict_tactics
-            ):
-                items.append(item.text.strip())
-            elif not self._fates.vanishes(old[at]):
-                found = self._fates.find(old, Position(at), new, SIMILAR)
-                items += [self._view_for(read, view).text(new[found.at])] if found else []
-        if items == [item.text.strip() for item in written]:
+            found = self._fates.find(old, Position(at), new, SIMILAR)
+            if found is None or self._fates.vanishes(old[at]):
+                texts[item] = item.text if formula in new.left + new.right else None
+            else:
+                after = Subject(new[found.at], self.display(task))
+                texts[item] = self._requoter.text(item.text, Subject(old[at], display), after)
+        if all(text == item.text for item, text in texts.items()):
             return super().using(script, task)
-        self.tokens.requote(token, text := " :: ".join([*dict.fromkeys(items), "nil"]))
-        masked = trees.Using(script.body, trees.Quoted(text, script.formulas.offset))
-        return super().using(masked, task)
+        pieces = (texts.get(piece, piece.text) for piece in listed.split("::"))
+        text = "::".join(piece for piece in pieces if piece is not None).strip() or "nil"
+        self._requote(listed, text)
+        return super().using(trees.Using(script.body, trees.Quoted(text, listed.offset)), task)
+
+
+def _texts(labels: list[str | Subject]) -> list[str]:
+    return [label if isinstance(label, str) else label.text() for label in labels]
 
 
 def _kept_inside(old: Called, goal: Goal, positions: tuple[Position, ...]) -> Path:
@@ -261,20 +274,3 @@ def _telling(labels: list[str], everyone: list[list[str]], least: int) -> int:
 
 def _starts_idle(formula: Formula) -> bool:
     return isinstance(formula, Box) and formula.program == SKIP
-
-
-def _with_mark(formula: Formula, path: Path, view: View) -> str:
-    """The text of a formula, with `#` around one part."""
-    if not path:
-        return view.text(formula)
-    ancestors: list[Node] = [formula]
-    for index in path:
-        ancestors.append(ancestors[-1].parts[index])
-    part = ancestors.pop()
-    hole: Node = Func("#") if isinstance(part, Term) else Pred("#")
-    around = hole
-    for ancestor, index in zip(reversed(ancestors), reversed(path), strict=True):
-        around = ancestor.rebuild(
-            [around if i == index else p for i, p in enumerate(ancestor.parts)]
-        )
-    return view.text(around).replace(view.text(hole), f"#{view.text(part)}#")

@@ -269,8 +269,7 @@ class Rewriter:
         if written.kind == "ode":
             piece = self._ode(written, frame, context)
         elif written.kind in ("loop", "demonic_loop"):
-            piece = self._piece(written.parts[0], frame, _ENCLOSED)
-            piece = self._skip(written, context) if piece.constant else _Piece(piece.edits)
+            piece = self._loop(written, self._change(phrase, frame), frame, context)
         else:
             piece = self._piece(written, frame, _ENCLOSED)
         edits = self._put(written.end, phrase.end)
@@ -288,6 +287,17 @@ class Rewriter:
             if kept:
                 edits = self._thinned(items, kept) + [e for i in kept for e in pieces[i].edits]
         return replace(piece, edits=piece.edits + edits)
+
+    def _loop(self, loop: Phrase, change: Change, frame: _Frame, context: int) -> _Piece:
+        body = loop.parts[0]
+        piece = self._piece(body, frame, _ENCLOSED)
+        if piece.constant or change.removed:
+            return self._skip(loop, context)
+        if not change.once:
+            return _Piece(piece.edits)
+        if context == _LOOSE and body.kind == "group":
+            body = body.parts[0]
+        return self._only(loop, body, _Piece(piece.edits, takes_annotation=False))
 
     def _is_dropped(self, annotation: Phrase, frame: _Frame) -> bool:
         """Whether an annotation goes as a whole, whatever it is made of."""

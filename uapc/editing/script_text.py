@@ -44,7 +44,7 @@ class ScriptText:
         return bisect_right(self._starts, offset) - 1
 
     def requote(self, string: int, text: str) -> None:
-        self._new[string] = f'"{text}"'
+        self._new[string] = f'"{text}"' if self._old[string][0] == '"' else f"{{`{text}`}}"
 
     def reposition(self, call: int, index: int, position: str) -> None:
         """Change one of the positions that a call is given."""

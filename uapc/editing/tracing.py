@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import chain, repeat
 from typing import NamedTuple
 
 from uapc import kernel
@@ -20,6 +21,7 @@ from uapc.bellerophon.parser import parse_script
 from uapc.bellerophon.reader import Reader
 from uapc.bellerophon.registry import Results
 from uapc.check.terms import ODE, Formula, Func, Node, Pred
+from uapc.editing.requoting import Display, Subject, constants_of_induction
 from uapc.editing.script_text import ScriptText
 from uapc.kernel import Goal, Refused, Sequent
 from uapc.proving import prover
@@ -51,14 +53,15 @@ class Called:
     """Where the first position goes on inside its atom."""
     goals: int
     """How many the call left."""
+    display: Display
 
 
 @dataclass(frozen=True)
 class Branched:
-    """For each goal, the index of its case and the texts of its labels."""
+    """For each goal, the index of its case and its labels."""
 
     cases: list[int]
-    labels: list[list[str]]
+    labels: list[list[str | Subject]]
 
 
 @dataclass
@@ -66,9 +69,10 @@ class Trace:
     """What happened at each token of a script, each time that the run came by."""
 
     manner: Manner
+    reader: Reader
     calls: dict[int, list[Called]] = field(default_factory=dict)
     branches: dict[int, list[Branched]] = field(default_factory=dict)
-    masks: dict[int, list[tuple[Sequent, list[Formula]]]] = field(default_factory=dict)
+    masks: dict[int, list[tuple[Sequent, list[Formula], Display]]] = field(default_factory=dict)
 
 
 def script_path(formula: Formula, path: Path) -> Path:
@@ -92,6 +96,23 @@ class EntryInterpreter(Interpreter):
         self._entry, self._script, self.manner = entry, script, manner
         self.variants = LEGACY if manner.legacy else {}
         self.tokens = ScriptText(script)
+        self._constants: dict[Goal, int] = {}
+
+    def display(self, task: Task) -> Display:
+        return Display(task.view or EXPANDED, self._constants.get(task.goal, 0))
+
+    def labels(self, task: Task) -> list[str | Subject]:
+        """Those of a goal. The ones from before `dIRule` do not have its constants."""
+        views = chain(task.label_views, repeat(EXPANDED))
+        labels: list[str | Subject] = []
+        constants = 0
+        for label, view in zip(task.labels, views, strict=False):
+            if label in ("dI Init", "dI Step"):
+                constants = self.display(task).constants
+            labels.append(
+                label if isinstance(label, str) else Subject(label, Display(view, constants))
+            )
+        return labels
 
     def prove(self) -> None:
         tree = parse_script(self._entry.source, self._script.text, self._script.offset)
@@ -103,6 +124,17 @@ class EntryInterpreter(Interpreter):
         self, call: trees.Call, task: Task, positions: tuple[Position, ...], inside: Path = ()
     ) -> Results:
         """Make a call at these positions, whatever its locators say."""
+        constants = self._constants.get(task.goal, 0)
+        if call.name == "dIRule" and not positions[0].path:
+            constants |= constants_of_induction(task.goal.sequent[positions[0].at])
+        results = self._call_at(call, task, positions, inside)
+        for result in results if constants else ():
+            self._constants[result if isinstance(result, Goal) else result.goal] = constants
+        return results
+
+    def _call_at(
+        self, call: trees.Call, task: Task, positions: tuple[Position, ...], inside: Path
+    ) -> Results:
         sequent, view = task.goal.sequent, task.view or EXPANDED
         masked = tuple(f for f in view.masked if all(f is not sequent[at] for at, _ in positions))
         view = replace(view, masked=masked)
@@ -155,7 +187,7 @@ class EntryInterpreter(Interpreter):
 class Tracer(EntryInterpreter):
     def __init__(self, entry: Entry, script: Script, manner: Manner) -> None:
         super().__init__(entry, script, manner)
-        self.trace = Trace(manner)
+        self.trace = Trace(manner, self.reader)
 
     def call(self, call: trees.Call, task: Task) -> Results:
         sequent = task.goal.sequent
@@ -172,7 +204,7 @@ class Tracer(EntryInterpreter):
             except ScriptFailed as error:
                 failure = error
                 continue
-            called = Called(sequent, chosen, inside, len(results))
+            called = Called(sequent, chosen, inside, len(results), self.display(task))
             self.trace.calls.setdefault(self.tokens.number(call.offset), []).append(called)
             return results
         if failure is not None:
@@ -180,12 +212,12 @@ class Tracer(EntryInterpreter):
         return super().call(call, task)
 
     def cases(self, script: trees.Branches, tasks: list[Task]) -> list[trees.Script]:
-        labels = [task.label_texts() for task in tasks]
+        labels = [self.labels(task) for task in tasks]
         branched = Branched(self._case_indices(script, tasks), labels)
         self.trace.branches.setdefault(self.tokens.number(script.offset), []).append(branched)
         return [script.parts[index] for index in branched.cases]
 
     def using(self, script: trees.Using, task: Task) -> list[Task]:
-        mask = task.goal.sequent, self.reader.formulas(script.formulas)
+        mask = task.goal.sequent, self.reader.formulas(script.formulas), self.display(task)
         self.trace.masks.setdefault(self.tokens.number(script.formulas.offset), []).append(mask)
         return super().using(script, task)
