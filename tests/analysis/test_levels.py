@@ -48,7 +48,7 @@ def test_two_forms_of_g_give_two_sets_in_a_fixed_order():
 @pytest.mark.parametrize("engine", ["clingo", "datalog"])
 def test_any_value_goes_where_a_removal_does_not(engine):
     assert {"a2": "any"} in all_sets(analysis_of(GUARDED, levels="any", engine=engine))
-    assert all("a2" not in found for found in all_sets(analysis_of(GUARDED)))
+    assert {"a2" in found for found in all_sets(analysis_of(GUARDED))} == {False}
 
 
 def test_each_use_of_a_choice_has_a_value_of_its_own():
@@ -66,7 +66,7 @@ def test_two_copies_of_one_assignment_get_two_constants():
     leaf = analysis.labelled.proof.nodes[-1].sequent.right[0]
     forms = [show(form) for atom in atoms(leaf) for form in atom.tag.variants.values()]
     assert len({form for form in forms if "x after a3" in form}) == 2
-    assert all(found["a3"] == "any" for found in all_sets(analysis))
+    assert {found["a3"] for found in all_sets(analysis)} == {"any"}
 
 
 @pytest.mark.parametrize(

@@ -35,7 +35,8 @@ def test_datalog_finds_the_same_set(calculus):
 @pytest.mark.parametrize("entry", INVALID, ids=lambda entry: entry.name)
 def test_an_invalid_entry_is_not_proved(entry):
     with deadline.within(120):
-        assert prove(entry).proof is None
+        attempt = prove(entry)
+    assert (attempt.proof, attempt.timed_out) == (None, False)
 
 
 def test_an_idle_part_of_an_intermediate_goal_is_reported():

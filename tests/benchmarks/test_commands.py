@@ -43,7 +43,9 @@ def test_quick_run(tmp_path):
     assert [row["status"] for row in rows if row["group"] == "archives"] == ["unproved"]
     assert {row["status"] for row in rows if row["group"] != "archives"} == {"done"}
     assert {row["method"] for row in rows} >= {"flat", "marco", "mutate"}
-    for row in (row for row in rows if (row["part"], row["status"]) == ("speed", "done")):
+    timed = [row for row in rows if (row["part"], row["status"]) == ("speed", "done")]
+    assert timed
+    for row in timed:
         for column in (
             "ground_rules",
             "grounding_seconds",

@@ -10,7 +10,9 @@ def found(problem, **options):
     """For each finding the texts of its atoms: the lost guards, then the one that divides."""
     analysis = analysis_of(problem, **options)
     text = {atom.label: atom.text for atom in analysis.atoms}
-    findings = divisors.unguarded_divisors(analysis, list(analysis.sets()))
+    sets = list(analysis.sets())
+    assert sets and analysis.complete
+    findings = divisors.unguarded_divisors(analysis, sets)
     return [[text[label] for label in finding.labels] for finding in findings]
 
 

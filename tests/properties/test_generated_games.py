@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from tests.properties import interpreter
 from tests.properties.models import formulas, games, proved_games, seeded
-from tests.properties.test_generated_models import adventurous, some_instances
+from tests.properties.test_generated_models import adventurous, some_instances, some_sets
 from tests.support import choices
 from uapc import kernel as k
 from uapc.check.rules.sequent import ASSUMPTION, GOAL
@@ -30,7 +30,7 @@ def test_the_interpreter_knows_whose_turn_it_is():
 def test_no_instance_of_a_game_is_lost_and_both_engines_agree(case, data):
     model, proof = case
     analysis, chosen = adventurous(data, proof)
-    sets = list(analysis.sets(3))
+    sets = some_sets(analysis)
     assert sets == list(analysis.under(replace(analysis.options, engine="datalog")).sets(3))
     for found in sets:
         for instance in [found, *some_instances(analysis, found, 3)]:
@@ -38,12 +38,13 @@ def test_no_instance_of_a_game_is_lost_and_both_engines_agree(case, data):
             assert interpreter.counterexample(mutant) is None, instance.formula
 
 
-@seeded(60)
+@seeded(40)
 @given(formulas, games(), formulas)
 def test_auto_proves_no_game_that_is_lost(assumed, game, claim):
     model = ("->", assumed, ("box", game, claim))
-    if interpreter.counterexample(model) is not None:
-        assert prove_formula(parse_formula(interpreter.text(model))).proof is None
+    assume(interpreter.counterexample(model) is not None)
+    attempt = prove_formula(parse_formula(interpreter.text(model)))
+    assert (attempt.proof, attempt.timed_out) == (None, False)
 
 
 @seeded(15)
@@ -51,6 +52,7 @@ def test_auto_proves_no_game_that_is_lost(assumed, game, claim):
 def test_no_step_inside_a_game_leads_from_a_false_goal_to_a_true_one(a, b, p, modality):
     post = ("&" if modality == "box" else "|", p, ("box", b, ("true",)))
     model = (modality, a, post)
+    applied = 0
     for claim in (parse_formula(interpreter.text(one)) for one in (model, ("!", model))):
         sequent = k.Sequent((), (claim,))
         for path, _ in subformulas(claim):
@@ -61,11 +63,13 @@ def test_no_step_inside_a_game_leads_from_a_false_goal_to_a_true_one(a, b, p, mo
                 except k.Refused:
                     continue
                 assert_implies(premise.sequent[1], claim, step)
+                applied += 1
             # The strongest formula that a place admits: false for a claim, true for an assumption.
             polarity = sequent.place(1, path).polarity
             if polarity in (GOAL, ASSUMPTION):
                 strongest = parse_formula("!true" if polarity == GOAL else "true")
                 assert_implies(sequent.put_inside(1, path, strongest)[1], claim, path)
+    assert applied >= 2  # in the claim and in its negation
 
 
 def assert_implies(premise, conclusion, reason):

@@ -23,6 +23,13 @@ def some_instances(analysis, found, size):
     return InstanceSpace(analysis.labelled.problem, [found]).sample(size)
 
 
+def some_sets(analysis):
+    """There is always one, if only that which changes nothing."""
+    sets = list(analysis.sets(3))
+    assert sets
+    return sets
+
+
 def adventurous(data, proof):
     """An analysis under any calculus, with open goals or a term that need not be weaker."""
     nodes = Analysis(proof).labelled.problem.nodes
@@ -40,7 +47,7 @@ def adventurous(data, proof):
 def test_every_instance_replays(case, data):
     analysis, _ = adventurous(data, case[1])
     group_of = analysis.search.fused_with
-    for found in list(analysis.sets(3)):
+    for found in some_sets(analysis):
         assume(InstanceSpace(analysis.labelled.problem, [found]).count <= 150)
         for instance in list_instances(analysis.labelled.problem, [found]):
             of_group = dict.fromkeys((group_of[atom.label] for atom in analysis.atoms), "id")
@@ -56,7 +63,7 @@ def test_every_instance_replays(case, data):
 def test_the_interpreter_finds_no_invalid_instance(case, data):
     model, proof = case
     analysis, chosen = adventurous(data, proof)
-    for found in list(analysis.sets(3)):
+    for found in some_sets(analysis):
         for instance in [found, *some_instances(analysis, found, 3)]:
             mutant = interpreter.mutate(model, choices(instance), chosen)
             assert interpreter.counterexample(mutant) is None, instance.formula
@@ -126,7 +133,7 @@ def test_plus_and_uapc_have_the_same_sets(case, open_goals):
 def test_clingo_and_pydatalog_agree(case, data):
     analysis, _ = adventurous(data, case[1])
     by_clingo, by_datalog = (
-        list(analysis.under(replace(analysis.options, engine=engine)).sets(3))
+        some_sets(analysis.under(replace(analysis.options, engine=engine)))
         for engine in ("clingo", "datalog")
     )
     assert by_clingo == by_datalog

@@ -50,7 +50,8 @@ def test_the_interpreter_replays_every_run_and_finds_no_other(assumed, program, 
     if run is None:
         assert counterexample(model) is None
         return
-    assert prove_formula(formula).proof is None
+    attempt = prove_formula(formula)
+    assert (attempt.proof, attempt.timed_out) == (None, False)
     assume(not any("~" in (step.duration or "") for step in run.steps))
     assert holds(assumed, start_of(run))
     ends = replays(program, start_of(run), run.steps)

@@ -20,7 +20,7 @@ class AnnotatedAuto(Auto):
 
     def _loop_plans(self, goal: Goal, at: int) -> Iterator[tuple[Plan, float]]:
         loop = loops.loop_at(goal, at)[0]
-        if not loop.writes:  # KeYmaera X's induction fails on such a loop
+        if self._guess and not loop.writes:  # KeYmaera X's auto fails on such a loop
             return
         invariants = loop.invariants
         if self._guess and not invariants:
