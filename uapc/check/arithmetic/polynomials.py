@@ -11,6 +11,7 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any
 
+from uapc.check.arithmetic.graphs import fold
 from uapc.check.terms import ONE, ZERO, BinOp, Neg, Num, Term
 
 Polynomial = Any
@@ -24,32 +25,40 @@ def number(term: Term) -> Fraction | None:
     """The value of a term that is made of numbers alone and has one."""
     if isinstance(term, Num):
         return term.value
-    if term.names:
-        return None
+    return None if term.names else fold(term, {}, lambda part: part.parts, _value)
+
+
+def _value(term: Term, values: list[Any]) -> Any:
+    if None in values or not isinstance(term, Neg | BinOp):
+        return term.value if isinstance(term, Num) else None
     if isinstance(term, Neg):
-        inner = number(term.term)
-        return None if inner is None else -inner
-    if not isinstance(term, BinOp):
-        return None
-    left = number(term.left)
-    right = None if left is None else left if term.right is term.left else number(term.right)
-    if left is None or right is None:
-        return None
-    bits = left.numerator.bit_length() + left.denominator.bit_length()
-    if bits > _MAX_BITS:
+        return -values[0]
+    left, right = values
+    if max(bits(left), bits(right)) > _MAX_BITS:
         return None
     if term.op == "/":
         return left / right if right else None
     if term.op == "^":
-        exact = right.denominator == 1 and bits * abs(right) <= _MAX_BITS
+        exact = right.denominator == 1 and bits(left) * abs(right) <= _MAX_BITS
         return left ** int(right) if exact and (left or right >= 0) else None
     return left + right if term.op == "+" else left - right if term.op == "-" else left * right
+
+
+def bits(value: Fraction | int) -> int:
+    return value.numerator.bit_length() + value.denominator.bit_length()
 
 
 def numeral(value: Fraction | int) -> Term:
     """A term for a rational number that prints exactly."""
     top = Num(Fraction(value.numerator))
     return top if value.denominator == 1 else BinOp("/", top, Num(Fraction(value.denominator)))
+
+
+def is_power(term: object) -> bool:
+    """Whether a term is a power whose exponent is a small natural number, written as one."""
+    if not (isinstance(term, BinOp) and term.op == "^" and isinstance(term.right, Num)):
+        return False
+    return term.right.value.denominator == 1 and 0 <= term.right.value <= MAX_EXPONENT
 
 
 def operands(term: Term) -> tuple[Term, ...] | None:
