@@ -180,7 +180,7 @@ def test_replay_keeps_an_equation_whose_differential_symbol_is_read(tmp_path):
         (goal,) = goal.apply(step)
     goal.apply(kernel.qe())
     options = Options(**stating(tmp_path, "admit(a1,r). admit(a2,(ge;le;r))."))
-    with pytest.raises(InternalError, match="a1 is removed, but x' is used"):
+    with pytest.raises(InternalError, match="x'=0 is removed, but x' is used"):
         all_sets(Analysis(root.proof(), options))
 
 

@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 
 from uapc.analysis.labels.tags import ID, REMOVE, Tag, tag_of, variant
 from uapc.analysis.results import Atom, Mutation
+from uapc.check.mutation import follows as follows
+from uapc.check.mutation import idle
 from uapc.check.terms import (
     ODE,
     TRUE,
-    ZERO,
     Assign,
     AssignAny,
     Cmp,
@@ -32,9 +33,6 @@ __all__ = ["ID", "REMOVE", "TERM"]
 TERM = "term"
 ANY_VALUE = Func("any value")
 """A labelled proof takes `x:=*` for an assignment of this unknown constant."""
-
-_SIGNS = {">": "+", ">=": "+0", "=": "0", "!=": "+-", "<=": "0-", "<": "-"}
-"""For each relation, the signs of left minus right at which it holds."""
 
 
 class Turn(NamedTuple):
@@ -113,13 +111,6 @@ def chooses_any(form: Node) -> bool:
     return isinstance(form, Assign) and form.term == ANY_VALUE
 
 
-def follows(atom: Node, form: Node) -> bool:
-    """Whether an atom plainly implies another form of it."""
-    if isinstance(atom, Cmp) and isinstance(form, Cmp) and atom.parts == form.parts:
-        return set(_SIGNS[atom.op]) <= set(_SIGNS[form.op])
-    return form in (atom, TRUE)
-
-
 def takes_term(atom: Node) -> bool:
     return isinstance(atom, Assign) or (isinstance(atom, Cmp) and atom.op != "!=")
 
@@ -142,9 +133,7 @@ def at_level(atom: Node, level: str) -> Node:
     if level != REMOVE:
         form: Node = variant(atom, frozenset({(label_of(atom), level)}))
         return AssignAny(str(form.head)) if chooses_any(form) else form.retag(None)
-    if isinstance(atom, Equation):
-        return Equation(atom.var, ZERO)
-    return Assign(atom.var, Var(atom.var)) if isinstance(atom, Statement) else TRUE
+    return idle(atom) if isinstance(atom, Statement) else TRUE
 
 
 def text_of(atom: Node, level: str = ID) -> str:

@@ -8,6 +8,7 @@ from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
+from uapc import certifying
 from uapc.analysis import levels
 from uapc.analysis.connected_labels import members
 from uapc.analysis.labels.facts import Fact, option_facts, proof_facts
@@ -22,7 +23,7 @@ from uapc.analysis.search.strategies import PreferringSearch, make_search
 from uapc.analysis.search.summary import Settling, Tally
 from uapc.analysis.search.undecided import open_levels, seek_withheld
 from uapc.arithmetic import deadline
-from uapc.errors import InputError, OutOfTime
+from uapc.errors import InputError, InternalError, OutOfTime
 from uapc.kernel import AnyProof
 from uapc.syntax.printer import show
 from uapc.syntax.scope import Scope
@@ -36,7 +37,6 @@ _SHARE_OF_LARGE_PROOF = 1 / 6
 class _Certified(NamedTuple):
     answer: Answer
     found: MutationSet
-    certificates: list[AnyProof]
 
 
 class Analysis:
@@ -71,8 +71,8 @@ class Analysis:
         self._replay_seconds = _PASSES_PER_SET * (time.monotonic() - started)
         self.complete = False
         """Whether the last run of `sets` gave every optimal set."""
-        self.certificates: list[AnyProof] = []
-        """The proofs that the replay of the latest set made."""
+        self._ledger = certifying.current()
+        self._latest: MutationSet | None = None
         self.certified: set[Answer] = set()
         """The answers that replay has passed."""
         self._tally = Tally(self.atoms)
@@ -137,7 +137,7 @@ class Analysis:
         if self._reserve is None and (answer := self.search.by_own_cores()) is not None:
             with suppress(OutOfTime), deadline.within(self._time_for_first_replay()):
                 found = self.certify(answer, optimal=False)
-                self._reserve = _Certified(answer, found, self.certificates)
+                self._reserve = _Certified(answer, found)
                 self.certified.discard(answer)  # until it is given
 
     def _time_for_first_replay(self) -> float | None:
@@ -147,7 +147,7 @@ class Analysis:
 
     def _tallied(self, answer: Answer, optimal: bool = True) -> MutationSet:
         if self._reserve and answer == self._reserve.answer:
-            _, found, self.certificates = self._reserve
+            found = self._latest = self._reserve.found
             self.certified.add(answer)
         else:
             found = self.certify(answer, optimal)
@@ -165,27 +165,38 @@ class Analysis:
         return tuple(open_levels(self.search, self.atoms))
 
     def certify(self, answer: Answer, optimal: bool = True) -> MutationSet:
-        """The set of an answer, once its replay has succeeded."""
+        """The set of an answer, once the checker has accepted it."""
         admitted, group_of = self.search.admitted(answer), self.search.fused_with
         if self._second_reading:
             admitted = self._second_reading.output_set(self.search, answer, optimal)
-        self.certificates = replay.certify(self.labelled, admitted, group_of)
+        with self._ledger.in_use():
+            claim = replay.certify(self.labelled, admitted, group_of)
+        if (claim.formula,) != self.proof.conclusion.right:
+            raise InternalError("the set that was certified is not one of the problem")
         self.certified.add(answer)
 
         def mutations(atoms: Sequence[Atom]) -> Iterator[Mutation]:
             return (levels.mutation_of(atom, admitted[atom.label]) for atom in atoms)
 
         groups = members([atom.label for atom in self.atoms], group_of)
-        return MutationSet(
+        self._latest = MutationSet(
             mutations=tuple(m for m in mutations(self.atoms) if m.choice != levels.ID),
             fused=tuple(group for group in groups if len(group) > 1),
             hints=tuple(mutations(self.hints))
             if self.options.calculus in ("tight", "diag")
             else (),
-            formula=show(self.certificates[0].conclusion.right[0]),
+            formula=show(claim.top()),
             certified=not self.labelled.assumed,
             admitted=admitted,
         )
+        return self._latest
+
+    @property
+    def certificates(self) -> list[AnyProof]:
+        """The kernel's proof of the top instance of the latest set, made anew. None before that."""
+        if self._latest is None:
+            return []
+        return [replay.replay_instance(self.labelled, replay.top_instance(self._latest.admitted))]
 
     def summary(self) -> Summary:
         """Which atoms can go, over all optimal sets, also those that `sets` has not given."""

@@ -1,8 +1,10 @@
 """The checker's own printer. It writes a constant as `c()`, and is not sparing of brackets."""
 
+import re
 from decimal import Decimal
 from typing import Any
 
+from uapc.check import functions
 from uapc.check import terms as t
 
 _CONNECTIVES = {t.Equiv: " <-> ", t.Imply: " -> ", t.Or: " | ", t.And: " & "}
@@ -43,15 +45,21 @@ def _listed(nodes: tuple[t.Node, ...]) -> list[Any]:
 
 def _layout(node: Any) -> list[Any]:
     """The symbols and subtrees that a node is written as."""
-    own = _tightness(node)
+    own, name = _tightness(node), node.name if isinstance(node, t.Interpreted) else node.head
+    if isinstance(name, str) and not re.fullmatch(r"[.a-z_]\w*'?", name, re.A | re.I):
+        name = ascii(name)  # so that no name can pose as more of the formula
     match node:
         case t.Num():  # str() refuses an int of more than 4,300 digits
             top, bottom = map(Decimal, node.value.as_integer_ratio())
             return [f"{top}" if bottom == 1 else f"{top}/{bottom}"]
         case t.Var():
-            return [node.name]
+            return [name]
+        case t.Interpreted() if functions.LIBRARY.get(node.name) != node.meaning:
+            kind = f"{type(node.meaning).__name__} {getattr(node.meaning, 'index', '')}"
+            meaning = _listed(functions.trees_of(node.meaning))
+            return [f"{name}<<{kind}: ", *meaning, ">>(", *_listed(node.args), ")"]
         case t.Func() | t.Pred() | t.Interpreted():
-            return [node.name, "(", *_listed(node.args), ")"]
+            return [name, "(", *_listed(node.args), ")"]
         case t.Neg() | t.Not():
             sign, (part,) = "-" if isinstance(node, t.Neg) else "!", node.parts
             return [sign, "(", part, ")"] if isinstance(part, t.Cmp) else [sign, *_above(part)]
@@ -67,17 +75,17 @@ def _layout(node: Any) -> list[Any]:
             right = _above(node.right, max(own - 1, 0))
             return [*_above(node.left, max(own, 1)), _CONNECTIVES[type(node)], *right]
         case t.Switch():
-            return [f"({node.flag}() -> ", node.on, f") & (!{node.flag}() -> ", node.off, ")"]
+            return [f"({name}() -> ", node.on, f") & (!{name}() -> ", node.off, ")"]
         case t.Quantifier():
             word = "forall" if isinstance(node, t.Forall) else "exists"
-            return [f"\\{word} {node.var} (", node.body, ")"]
+            return [f"\\{word} {name} (", node.body, ")"]
         case t.Modality():
             opening, closing = "[]" if isinstance(node, t.Box) else "<>"
             return [opening, node.program, closing, *_above(node.body)]
         case t.Statement() if isinstance(node, t.Equation):
-            return [node.var + "'=", node.term]
+            return [name + "'=", node.term]
         case t.Statement():
-            return [node.var + ":=", *(node.parts or "*"), ";"]
+            return [name + ":=", *(node.parts or "*"), ";"]
         case t.Test():
             return ["?", node.formula, ";"]
         case t.ODE():
@@ -94,4 +102,4 @@ def _layout(node: Any) -> list[Any]:
             ]
         case t.Loop() | t.Dual():
             return ["{", node.body, "}*" if isinstance(node, t.Loop) else "}^@"]
-    return [node.name + ";"] if isinstance(node, t.ProgramName) else [node.body]
+    return [name + ";"] if isinstance(node, t.ProgramName) else [node.body]

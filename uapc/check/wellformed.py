@@ -18,16 +18,16 @@ from uapc.check.variables import is_first_order
 
 HasType = Callable[[Any], bool]
 
-_TREES = frozenset(
+TREES = frozenset(
     {
-        *(t.Num, t.Var, t.Func, t.Neg, t.BinOp, t.Differential),
-        t.Interpreted,
-        *(t.Bool, t.Cmp, t.Pred, t.Sealed, t.Switch, t.Variant),
-        *(t.Not, t.And, t.Or, t.Imply, t.Equiv, t.DifferentialFormula),
-        *(t.Forall, t.Exists, t.Box, t.Diamond),
-        *(t.Assign, t.AssignAny, t.Test, t.Seq, t.Choice, t.Loop),
-        *(t.Dual, t.ProgramName, ODE, Equation),
+        *(t.Num, t.Var, t.Func, t.Interpreted, t.Neg, t.BinOp, t.Differential),
+        *(t.Bool, t.Cmp, t.Pred, t.Sealed, t.Switch, t.Variant, t.Not, t.And, t.Or, t.Imply),
+        *(t.Equiv, t.DifferentialFormula, t.Forall, t.Exists, t.Box, t.Diamond, ODE, Equation),
+        *(t.Assign, t.AssignAny, t.Test, t.Seq, t.Choice, t.Loop, t.Dual, t.ProgramName),
     }
+)
+MEANINGS = frozenset(
+    {functions.Solution, functions.Abbreviation, functions.Description, functions.Pi}
 )
 
 
@@ -50,9 +50,7 @@ def has_type(annotation: Any) -> HasType:
             and len(value) == len(tests)
             and all(test(item) for test, item in zip(tests, value, strict=True))
         )
-    kinds = {kind for kind in _TREES if issubclass(kind, annotation)} or {annotation}
-    if annotation is t.Meaning:
-        kinds = {functions.Solution, functions.Abbreviation, functions.Description, functions.Pi}
+    kinds = {kind for kind in TREES | MEANINGS if issubclass(kind, annotation)} or {annotation}
     if annotation is Program:
         kinds.remove(Equation)  # it is a program only inside an ODE
     return lambda value: type(value) in kinds
@@ -99,12 +97,10 @@ def _flaw(node: Any) -> str | None:
 
 def _flaw_of_call(call: t.Interpreted) -> str | None:
     """A meaning is made of well-formed trees, and depends on the arguments of its call alone."""
-    meaning: Any = call.meaning
-    kind: Any = type(meaning)
-    if not all(test(getattr(meaning, name)) for name, test in _fields(kind)):
-        return f"the meaning of {call.name} has a field of the wrong type"
-    require_wellformed(functions.trees_of(meaning))
-    return None if functions.is_closed(meaning, len(call.args)) else f"{call.name} is ill-defined"
+    require_fields(call.meaning)
+    return (
+        None if functions.is_closed(call.meaning, len(call.args)) else f"{call.name} is ill-defined"
+    )
 
 
 def require_wellformed(value: object, annotation: bool = False) -> None:
@@ -119,7 +115,7 @@ def require_wellformed(value: object, annotation: bool = False) -> None:
         kind: Any = type(node)
         if kind is tuple:
             pending += node
-        elif kind in _TREES and id(node) not in seen:
+        elif kind in TREES and id(node) not in seen:
             seen.add(id(node))
             for name, test in _fields(kind):
                 if not test(getattr(node, name)):
@@ -129,3 +125,16 @@ def require_wellformed(value: object, annotation: bool = False) -> None:
             if kind is ODE or kind is t.Loop:
                 require_wellformed(node.invariants, annotation=True)
             pending += node.parts
+
+
+def require_typed(value: object, annotation: Any) -> None:
+    if not has_type(annotation)(value):
+        raise Refused(f"a {type(value).__name__} does not have the right type here")
+    require_wellformed(value)
+
+
+def require_fields(record: Any) -> None:
+    for name, test in _fields(type(record)):  # type: ignore[arg-type]
+        if not test(getattr(record, name)):
+            raise Refused(f"a {type(record).__name__} has the wrong type of {name}")
+        require_wellformed(getattr(record, name))

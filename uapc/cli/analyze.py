@@ -37,6 +37,7 @@ from uapc.workers.follow_ups.analysing import DEFAULT_LIMIT, Analyse
     type=guard.FILE,
     help="An earlier JSON report. --fail-on then counts only what is new.",
 )
+@shared.certificates_option
 @shared.format_option(*FORMATS)
 @shared.output_option
 def analyze(files: tuple[str, ...], every: bool, limit: int | None, **arguments: Any) -> int:
@@ -58,7 +59,9 @@ def analyze(files: tuple[str, ...], every: bool, limit: int | None, **arguments:
     entries = shared.selected_entries(files, arguments["entry"])
     output = Output(arguments["output"])
     assumed = shared.assumed_output(arguments)
-    with Session(entries, task, arguments["jobs"], output, assumed) as session:
+    with Session(
+        entries, task, arguments["jobs"], output, assumed, certificates=arguments["certificates"]
+    ) as session:
         if form == "text":
             _stream_text(session, output)
         else:

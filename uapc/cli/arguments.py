@@ -85,6 +85,12 @@ file_argument = click.argument("file", type=guard.ARCHIVES)
 output_option = click.option(
     "-o", "--output", metavar="FILE", type=guard.WRITTEN, help="Write to a file, atomically."
 )
+certificates_option = click.option(
+    "--certificates",
+    metavar="DIR",
+    type=guard.WRITTEN,
+    help="Write a certificate for each proved entry, for `uapc check`.",
+)
 rules_option = click.option(
     "--rules", metavar="DIR", type=guard.PROGRAMS, help="A folder with another calculus in ASP."
 )

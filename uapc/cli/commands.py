@@ -10,7 +10,18 @@ import click
 from uapc.cli.output import BAD_INPUT, FAILED, PASSED_OVER, complain
 from uapc.errors import InputError, UapcError
 
-_COMMANDS = ("analyze", "prove", "instances", "apply", "minimize", "why", "facts", "lab", "schema")
+_COMMANDS = (
+    "analyze",
+    "prove",
+    "instances",
+    "apply",
+    "minimize",
+    "why",
+    "facts",
+    "check",
+    "lab",
+    "schema",
+)
 
 
 class _LazyGroup(click.Group):

@@ -24,6 +24,7 @@ from uapc.workers.follow_ups.minimizing import Minimize
 @shared.cap_option
 @shared.weight_option
 @click.option("--statements", is_flag=True, help="Let assignments and equations go too.")
+@shared.certificates_option
 @shared.format_option(*FORMATS)
 @click.option(
     "--report", metavar="FILE", type=guard.WRITTEN, help="Write the report to a file, atomically."
@@ -43,7 +44,9 @@ def minimize(files: tuple[str, ...], statements: bool, **arguments: Any) -> int:
     entries = shared.selected_entries(files, arguments["entry"])
     edited = EditedFiles(destination, entries if writes else ())
     report = Output(arguments["report"])
-    with Session(entries, task, arguments["jobs"], report) as session:
+    with Session(
+        entries, task, arguments["jobs"], report, certificates=arguments["certificates"]
+    ) as session:
         for index, live in enumerate(session):
             result = live.wait()
             if reports and form == "text":

@@ -23,6 +23,7 @@ from uapc.workers.tasks import FollowUp
 @click.option("--show-proof", is_flag=True, help="Print the labelled proof with its output sets.")
 @shared.calculus_option("uapc")
 @shared.input_set_options
+@shared.certificates_option
 @shared.format_option("text", "json")
 @shared.output_option
 def prove(files: tuple[str, ...], **arguments: Any) -> int:
@@ -38,7 +39,9 @@ def prove(files: tuple[str, ...], **arguments: Any) -> int:
     entries = shared.selected_entries(files, arguments["entry"])
     output = Output(arguments["output"])
     assumed = shared.assumed_output(arguments)
-    with Session(entries, task, arguments["jobs"], output, assumed) as session:
+    with Session(
+        entries, task, arguments["jobs"], output, assumed, certificates=arguments["certificates"]
+    ) as session:
         if arguments["format"] == "json":
             output.write_document(json_report.render(session.results()))
         else:

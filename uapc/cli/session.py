@@ -8,9 +8,11 @@ import sys
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from typing import Any, Self
 
-from uapc.cli.output import BAD_INPUT, FAILED, Output, complain
+from uapc.api.file_names import entry_file_names
+from uapc.cli.output import BAD_INPUT, FAILED, Output, OutputFolder, complain
 from uapc.cli.progress import ProgressBar
 from uapc.errors import UapcError
 from uapc.processes.interrupts import STOP_SIGNALS
@@ -33,8 +35,15 @@ class Session:
         jobs: int,
         output: Output,
         assumed: Output | None = None,
+        *,
+        certificates: str | None = None,
     ) -> None:
-        """`assumed` is where the goals of conditional results go."""
+        """`assumed` is where the goals of conditional results go, and `certificates` a folder."""
+        self._certificates: tuple[OutputFolder, list[str]] | None = None
+        if certificates is not None:
+            names = entry_file_names(entries, ".json", between="--")
+            self._certificates = OutputFolder(certificates, names), names
+            task = replace(task, certificate=True)
         self._assumed = assumed
         self.batch = Batch(entries, task, jobs)
         gc.enable()  # `main` switched it off for the imports
@@ -54,6 +63,11 @@ class Session:
 
     def __exit__(self, failure: object, *_: object) -> None:
         self._cleanup.close()
+        if self._certificates is not None and failure is None:
+            folder, names = self._certificates
+            for name, live in zip(names, self.batch, strict=True):
+                if text := live.result.certificate:
+                    folder.write(name, text)
         if self._assumed is not None and failure is None:
             self._save_assumed(self._assumed)
 

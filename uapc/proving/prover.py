@@ -9,11 +9,12 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
+from uapc import certifying
 from uapc.arithmetic import deadline
 from uapc.auto.automation import Hints
 from uapc.check.terms import Formula
 from uapc.errors import InputError, InternalError, OutOfTime
-from uapc.kernel import ConditionalProof, Goal, Proof, Refused, Sequent
+from uapc.kernel import ConditionalProof, Goal, NotValid, Proof, Refused, Sequent
 from uapc.proving import lemmas
 from uapc.proving.attempts import Attempt, ByAuto, ByScript, about_script
 from uapc.syntax.archive import Entry, Script
@@ -97,10 +98,16 @@ def prove_formula(formula: Formula, script: str = AUTO, scope: Scope | None = No
 
 
 def _confirmed(attempt: Attempt, problem: Formula) -> Attempt:
-    """With this check, no tactic has to be trusted to have started from the right goal."""
+    """An attempt keeps its proof only if that is one of the problem, and the checker accepts it."""
     for found, kind in ((attempt.proof, Proof), (attempt.conditional, ConditionalProof)):
         if found and (type(found) is not kind or found.conclusion != Sequent((), (problem,))):
             raise InternalError("the proof that was found is not one of the problem")
+    try:
+        if proof := attempt.proof or attempt.conditional:
+            certifying.confirm(proof)
+    except (NotValid, OutOfTime):
+        message = "A proof was found, but the checker got no answer on its arithmetic."
+        return Attempt(None, attempt.used, message=message, timed_out=deadline.remaining() <= 0)
     return attempt
 
 

@@ -14,6 +14,7 @@ from uapc.analysis.results import (
     Reason,
     Summary,
 )
+from uapc.certifying.writing import Rows, document
 from uapc.check.terms import Origin
 from uapc.errors import InputError
 from uapc.kernel import Sequent
@@ -110,6 +111,13 @@ class EntryResult:
     """What `minimize` has found."""
     undecided: tuple[OpenLevel, ...] = ()
     """The levels that a set may lack only because Z3 gave no answer."""
+    certificate_rows: list[Rows] = field(default_factory=list, repr=False)
+
+    @property
+    def certificate(self) -> str | None:
+        """The JSON that `uapc check` accepts, if it was asked for and there is a proof."""
+        rows = [row for part in self.certificate_rows for row in part]
+        return document(self.name, rows) if rows and self.has_proof else None
 
     @property
     def name(self) -> str:

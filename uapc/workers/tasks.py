@@ -17,6 +17,8 @@ from uapc.analysis.declared_levels import turns_of
 from uapc.analysis.labels.labelling import check_options, label_problem
 from uapc.analysis.options import Options
 from uapc.arithmetic import deadline, pool, solver
+from uapc.certifying.ledger import Accepted, Ledger
+from uapc.certifying.writing import Writer
 from uapc.errors import InputError, OutOfTime, UapcError
 from uapc.kernel import AnyProof
 from uapc.processes.serving import Send
@@ -68,11 +70,13 @@ class Task:
     """Whether another worker waits for the steps of this proof."""
     project: tuple[Entry, ...] = ()
     """The entries that lend each other their lemmas. By default, those of the batch."""
+    certificate: bool = False
+    """Whether the result is to have the certificate."""
     proves: ClassVar[bool] = True
 
     def for_lemma(self) -> Task:
         """The task for an entry that is only needed as a lemma."""
-        return replace(self, follow_up=None, options=Options(), tactic=None)
+        return replace(self, follow_up=None, options=Options(), tactic=None, certificate=False)
 
     def __post_init__(self) -> None:
         if math.isnan(self.timeout) or self.timeout <= 0:
@@ -116,7 +120,8 @@ class Task:
             solver.reset()
             known = {key: pickle.loads(steps) if steps else None for key, steps in self.known}
             lemmas = Lemmas(self.lemmas, known, self.assume_arithmetic, self.project)
-            with deadline.within(self.timeout), lemmas.in_use():
+            ledger = Ledger(_recorder(entry, channel) if self.certificate else None)
+            with deadline.within(self.timeout), lemmas.in_use(), ledger.in_use():
                 self.work(entry, channel)
         except OutOfTime:
             channel.assign(stopped="time")
@@ -181,6 +186,14 @@ class Task:
             with deadline.within(self.timeout * _DOUBTING_SHARE):
                 attempt = None if refuter.counterexample() else attempt
         return attempt or replace(failures[-1], timed_out=False)
+
+
+def _recorder(entry: Entry, channel: Channel) -> Callable[[Accepted], None] | None:
+    """Each claim is sent at once, so the certificate has every set that is reported."""
+    if entry.problem is None:
+        return None
+    writer = Writer(entry.problem)
+    return lambda accepted: channel.add("certificate_rows", writer.rows(accepted))
 
 
 def _status(attempt: Attempt) -> str:

@@ -132,10 +132,10 @@ class _Trial:
         return isinstance(refute([looser, *valid], seconds=_SECONDS_PER_TRY), Unsat)
 
     def certified(self, form: Cmp) -> str:
-        proofs = replay.certify(
+        claim = replay.certify(
             self._labelled, self._found.admitted, self._fused_with, self._forms(form)
         )
-        return show(proofs[0].conclusion.right[0])
+        return show(claim.top())
 
 
 def _closure(formula: Formula) -> Formula:

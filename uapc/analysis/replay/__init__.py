@@ -1,1 +1,1 @@
-"""Certification of a set by the kernel. This is the trusted part of the analysis."""
+"""Turns a set into a claim for the checker, and takes the steps of the proof on it."""

@@ -1,41 +1,47 @@
-"""Certification: the kernel checks the mutated proof of the mutated problem, without labels."""
+"""Replay: the steps of the labelled proof on a mutated problem, without labels."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import partial
 from itertools import count
 
-from uapc import kernel
+from uapc import certifying, kernel
 from uapc.analysis import levels
 from uapc.analysis.labels.any_value import USING_THE_VALUE
 from uapc.analysis.labels.labelling import LabelledProof
 from uapc.analysis.levels import ID, at_level, highest, label_of
-from uapc.analysis.replay.all_instances import Admitted, Family, families, uncovered
+from uapc.analysis.replay.claims import Admitted, Forms, Plan, flaws
 from uapc.arithmetic import deadline
-from uapc.check.terms import (
-    FALSE,
-    TRUE,
-    AssignAny,
-    Formula,
-    Node,
-)
+from uapc.certifying.ledger import Levels, in_preorder
+from uapc.check.mutation import Claim
+from uapc.check.terms import FALSE, TRUE, AssignAny, Formula, Node
 from uapc.check.variables import N, map_atoms
 from uapc.errors import InternalError, OutOfTime
-from uapc.kernel import ConditionalProof, Goal, NotValid, Proof, Refused, Sequent, Step
+from uapc.kernel import AnyProof, Goal, NotValid, Refused, Sequent, Step
+from uapc.kernel.rules import Premises
 
-Forms = Mapping[str, Node]
 Mutate = Callable[[Node], Node]
-Replayed = Proof | ConditionalProof
-"""It is conditional just if the original proof is, and on no other goals."""
 
 
 class ReplayFailed(InternalError):
-    """The kernel refused the mutated proof."""
+    """A step or a leaf of the mutated proof was refused."""
 
 
 class Undecided(OutOfTime):
     """Z3 gave no answer on a leaf of the replay, so the set has no certificate."""
+
+
+@contextmanager
+def _replaying() -> Iterator[None]:
+    try:
+        yield
+    except Refused as refusal:
+        if isinstance(refusal, NotValid) and refusal.countermodel is None:
+            deadline.check()
+            raise Undecided("Z3 gave no answer in the replay") from refusal
+        raise ReplayFailed(f"a set failed its replay: {refusal}") from refusal
 
 
 def _matches(sequent: Sequent, step: Step) -> bool:
@@ -50,48 +56,40 @@ def _stripped(node: N, mutate: Mutate) -> N:
     return map_atoms(node, lambda atom: atom if atom.tag is None else mutate(atom))
 
 
+def _adapted(goal: Sequent, step: Step, mutate: Mutate, names: Iterator[int]) -> Iterator[Step]:
+    """What takes the place of a step on a mutated goal. All but the last have one premise."""
+    if not _matches(goal, step):
+        yield kernel.qe()
+        return
+    if step.rule in USING_THE_VALUE:
+        at, path = step.arguments["at"], step.arguments.get("path", ())
+        if isinstance(goal.place(at, path).formula.parts[0], AssignAny):
+            yield kernel.name_choice(at, path, f"in replay {next(names)}")
+    yield step.map_hints(partial(_stripped, mutate=mutate))
+
+
 def rerun_mutated(
     labelled: LabelledProof, claim: Formula, mutate: Mutate, arithmetic: bool = True
 ) -> Goal:
-    """Apply the steps of the labelled proof to a claim, with every labelled atom mutated.
+    """Have the kernel take the steps of the labelled proof on a claim, with its atoms mutated.
 
     Without `arithmetic`, the leaves that need Z3 are left open.
     """
-
-    strip = partial(_stripped, mutate=mutate)
-    names = (f"in replay {number}" for number in count(1))
+    names = count(1)
 
     def apply(goal: Goal, step: Step) -> tuple[Goal, ...]:
         deadline.check()
-        step = step.map_hints(strip) if _matches(goal.sequent, step) else kernel.qe()
-        if step.rule in USING_THE_VALUE:
-            at, path = step.arguments["at"], step.arguments.get("path", ())
-            if isinstance(goal.sequent.place(at, path).formula.parts[0], AssignAny):
-                (goal,) = goal.apply(kernel.name_choice(at, path, next(names)))
-        return goal.apply(step) if arithmetic or step.rule != "qe" else ()
+        goals: tuple[Goal, ...] = (goal,)
+        for one in _adapted(goal.sequent, step, mutate, names):
+            goals = goals[0].apply(one) if arithmetic or one.rule != "qe" else ()
+        return goals
 
     start = root = Goal(Sequent((), (claim,)))
-    shaped = strip(labelled.problem.formula)
+    shaped = _stripped(labelled.problem.formula, mutate)
     if shaped != claim:
         (start,) = root.apply(kernel.pad(1, (), shaped))
     kernel.rerun(start, (node.step for node in labelled.proof.nodes), apply)
     return root
-
-
-def _prove(labelled: LabelledProof, claim: Formula, mutate: Mutate) -> Replayed:
-    try:
-        root = rerun_mutated(labelled, claim, mutate)
-        if not labelled.assumed:
-            return root.proof()
-        conditional = root.conditional_proof()
-        if not set(conditional.assumed) <= set(labelled.assumed):
-            raise Refused("it assumes a goal that the original proof does not")
-        return conditional
-    except Refused as refusal:
-        if isinstance(refusal, NotValid) and refusal.countermodel is None:
-            deadline.check()
-            raise Undecided("Z3 gave no answer in the replay") from refusal
-        raise ReplayFailed(f"a set failed its replay: {refusal}") from refusal
 
 
 def mutation(level_of: Mapping[str, str], forms: Forms) -> Mutate:
@@ -104,21 +102,38 @@ def mutation(level_of: Mapping[str, str], forms: Forms) -> Mutate:
 
 def replay_instance(
     labelled: LabelledProof, level_of: Mapping[str, str], forms: Forms | None = None
-) -> Replayed:
-    """The kernel's proof of one instance, given as for `levels.mutated`."""
+) -> AnyProof:
+    """The kernel's proof of one instance, as for `levels.mutated`. The checker does not see it."""
     claim = levels.mutated(labelled.problem.formula, level_of, forms)
-    return _prove(labelled, claim, mutation(level_of, forms or {}))
+    with _replaying():
+        root = rerun_mutated(labelled, claim, mutation(level_of, forms or {}))
+        if not labelled.assumed:
+            return root.proof()
+        conditional = root.conditional_proof()
+        if not set(conditional.assumed) <= set(labelled.assumed):
+            raise Refused("it assumes a goal that the original proof does not")
+        return conditional
 
 
 def top_instance(admitted: Admitted) -> dict[str, str]:
     return {label: highest(found) for label, found in admitted.items()}
 
 
-def _prove_family(labelled: LabelledProof, family: Family, forms: Forms, smooth: bool) -> Replayed:
-    def mutate(atom: Node) -> Node:
-        return forms.get(label_of(atom)) or family(atom, smooth)
+def _have_checked(labelled: LabelledProof, plan: Plan, smooth: bool) -> Claim:
+    def prove(root: Sequent, apply: Premises, chosen: Levels) -> None:
+        mutate, names = partial(plan.mutate, chosen, smooth), count(1)
 
-    return _prove(labelled, _stripped(labelled.problem.formula, mutate), mutate)
+        def adapt(goal: Sequent, step: Step) -> Sequence[Sequent]:
+            goals: Sequence[Sequent] = [goal]
+            for one in _adapted(goal, step, mutate, names):
+                goals = apply(goals[0], one)
+            return goals
+
+        in_preorder(root, (node.step for node in labelled.proof.nodes), adapt)
+
+    with _replaying():
+        certifying.current().certify(claim := plan.claim(smooth), prove, labelled.assumed)
+    return claim
 
 
 def certify(
@@ -126,18 +141,14 @@ def certify(
     admitted: Admitted,
     group_of: Mapping[str, str],
     forms: Forms | None = None,
-) -> list[Replayed]:
-    """Proofs that cover every instance of a set; the first is that of its top instance.
-
-    `group_of` names the first label that each one is fused with. `forms` fixes some atoms.
-    """
-    if reason := next(uncovered(labelled, admitted, group_of), None):
+) -> Claim:
+    """The claim of a set, once the checker has accepted it. The arguments are those of `Plan`."""
+    if reason := next(flaws(labelled, admitted, group_of), None):
         raise ReplayFailed(f"a set failed its replay: {reason}")
-    proofs = [replay_instance(labelled, top_instance(admitted), forms)]
-    for family in families(labelled, admitted, group_of):
-        try:
-            proofs.append(_prove_family(labelled, family, forms or {}, smooth=False))
-        except (ReplayFailed, Undecided):
-            # An unknown function keeps a chain of assignments small, but has no derivative.
-            proofs.append(_prove_family(labelled, family, forms or {}, smooth=True))
-    return proofs
+    plan = Plan(labelled, admitted, group_of, forms or {})
+    try:
+        return _have_checked(labelled, plan, smooth=False)
+    except (ReplayFailed, Undecided):
+        if not plan.has_unknown_function:
+            raise
+        return _have_checked(labelled, plan, smooth=True)
