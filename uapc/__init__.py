@@ -4,14 +4,9 @@ The names of `uapc.api` are here too. They are imported on first use, so that a 
 package can be imported without the rest.
 """
 
-import sys
 from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
-
-from uapc.released import MovedModules
-
-sys.meta_path.insert(0, MovedModules())
 
 if TYPE_CHECKING:
     from uapc.api import *  # noqa: F403

@@ -1,4 +1,7 @@
-"""Import paths that a release offered, and where their modules are today."""
+"""Import paths that a release offered, and where their modules are today.
+
+Each package that has lost a module imports this one, so the checker does not load it.
+"""
 
 from __future__ import annotations
 
@@ -33,3 +36,6 @@ class MovedModules:
     def exec_module(self, module: ModuleType) -> None:
         assert module.__spec__ is not None
         sys.modules[module.__name__] = module.__spec__.loader_state
+
+
+sys.meta_path.insert(0, MovedModules())

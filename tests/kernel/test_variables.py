@@ -3,7 +3,8 @@
 import pytest
 
 from uapc.check.terms import mask, unmask
-from uapc.check.variables import free_variables, fresh
+from uapc.check.variables import free_variables
+from uapc.syntax.naming import fresh
 from uapc.syntax.parser import parse_formula
 
 

@@ -30,9 +30,10 @@ from uapc.check.terms import (
     mask,
     walk,
 )
-from uapc.check.variables import free_variables, invariants_of, is_game
+from uapc.check.variables import free_variables, is_game
 from uapc.errors import OutOfTime
 from uapc.kernel import Goal, Refused
+from uapc.syntax.annotations import invariants_of
 from uapc.syntax.limits import allow_deep_recursion
 from uapc.tactics import postponing, steps
 from uapc.tactics.basics import attempt, close_by_arithmetic, constant_positions

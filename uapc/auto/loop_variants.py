@@ -11,8 +11,10 @@ from collections.abc import Iterator
 from uapc.auto.loops import loop_at
 from uapc.check.rules.operations import Operations
 from uapc.check.terms import BinOp, Cmp, Diamond, Formula, Var, unmask
-from uapc.check.variables import free_variables, fresh, map_atoms, variants_of
+from uapc.check.variables import free_variables, map_atoms
 from uapc.kernel import Goal
+from uapc.syntax.annotations import variants_of
+from uapc.syntax.naming import fresh
 from uapc.tactics.shapes import invented
 
 Counted = tuple[str, Formula]

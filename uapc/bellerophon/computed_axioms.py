@@ -29,8 +29,8 @@ from uapc.check.terms import (
     Var,
     walk,
 )
-from uapc.check.variables import fresh
 from uapc.kernel import Goal, Refused, Step
+from uapc.syntax.naming import fresh
 from uapc.syntax.printer import show
 from uapc.tactics import steps
 from uapc.tactics.basics import attempt

@@ -2,10 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from uapc.check.arithmetic.smtlib import queries
+from uapc.check.arithmetic.evidence import Evidence, questions
 from uapc.check.reading import Certificate
+from uapc.check.terms import Formula
+
+
+def queries(formulas: Sequence[Formula], evidence: Evidence) -> Iterator[str]:
+    """Whole scripts. If all are unsatisfiable, the formulas cannot hold together."""
+    for script, _ in questions(formulas, evidence):
+        yield f"(set-logic UFNRA)\n{script}\n(check-sat)\n"
 
 
 def questions_of(certificate: Certificate) -> Iterator[tuple[str, str]]:

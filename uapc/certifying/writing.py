@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from uapc.certifying.ledger import Accepted
+from uapc.check.functions import Solution
 from uapc.check.mutation import Claim
 from uapc.check.reading import FORMAT, VERSION
 from uapc.check.terms import Formula, Meaning, Node
@@ -22,7 +23,7 @@ class Writer:
     """Gives the rows that each claim adds. Any number of whole claims make a certificate."""
 
     def __init__(self, problem: Formula) -> None:
-        self._numbers: dict[Node | Meaning, int] = {}
+        self._numbers: dict[object, int] = {}
         self._written: set[object] = set()
         self._rows: Rows = []
         self._add("problem", self._value(problem))
@@ -38,12 +39,13 @@ class Writer:
             return {"number": f"{top}" if bottom == 1 else f"{top}/{bottom}"}
         if not isinstance(value, Node | Meaning):
             return value
-        if value not in self._numbers:
+        key = value, value.names if isinstance(value, Solution) else None  # == ignores those
+        if key not in self._numbers:
             own = (f.name for f in fields(value) if f.init and not f.kw_only)
             row = [self._value(getattr(value, name)) for name in own if name != "invariants"]
             self._add("nodes", [type(value).__name__, *row])
-            self._numbers[value] = len(self._numbers)
-        return {"node": self._numbers[value]}
+            self._numbers[key] = len(self._numbers)
+        return {"node": self._numbers[key]}
 
     def _once(self, key: str, identity: object, **row: Any) -> None:
         if (key, identity) not in self._written:

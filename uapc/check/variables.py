@@ -1,6 +1,5 @@
 """Free and bound variables. Sets of variables are the bit masks of `trees.mask`."""
 
-import re
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
@@ -82,16 +81,6 @@ def map_free(
 
     result: N = go(node, variables, 0)
     return result
-
-
-def invariants_of(program: t.Loop | ODE) -> list[Formula]:
-    """What `@invariant` says of a loop or an ODE."""
-    return [hint for hint in program.invariants if not isinstance(hint, t.Variant)]
-
-
-def variants_of(program: t.Loop | ODE) -> list[Formula]:
-    """What `@variant` says of it."""
-    return [hint.body for hint in program.invariants if isinstance(hint, t.Variant)]
 
 
 def with_invariants(program: t.Loop | ODE, invariants: tuple[Formula, ...]) -> t.Program:
@@ -177,10 +166,3 @@ def is_game(program: t.Program) -> bool:
 def primes(variables: int) -> int:
     """The differential symbols among some variables."""
     return EVERY_VARIABLE if variables < 0 else mask(*(x for x in unmask(variables) if "'" in x))
-
-
-def fresh(name: str, taken: int) -> str:
-    """The name with an index above every index that it has among the taken variables."""
-    base = re.sub(r"_\d+$", "", name.rstrip("'"))
-    indexed = (re.fullmatch(re.escape(base) + r"_(\d+)'?", other) for other in unmask(taken))
-    return f"{base}_{max((int(match[1]) + 1 for match in indexed if match), default=0)}"

@@ -81,7 +81,7 @@ from uapc.check.rules.quantifiers import (
     vacuous,
 )
 from uapc.check.rules.sequent import Sequent
-from uapc.check.rules.solutions import solution_order, solve
+from uapc.check.rules.solutions import solve
 from uapc.check.rules.steps import Step
 from uapc.check.rules.uniform import uniform_substitution
 from uapc.kernel.derived.liveness import add_ghosts, cut_box, refine_domain, refine_goal, use_box
@@ -95,6 +95,7 @@ from uapc.kernel.derived.propositional import (
 )
 from uapc.kernel.operations import NotValid
 from uapc.kernel.proof import AnyProof, ConditionalProof, Goal, Inference, Proof, rerun
+from uapc.kernel.solving_order import solution_order
 from uapc.kernel.table import rule_names
 
 __all__ = [

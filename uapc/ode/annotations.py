@@ -6,10 +6,11 @@ from collections.abc import Sequence
 
 from uapc.check.arithmetic.polynomials import Ring
 from uapc.check.terms import ODE, BinOp, Cmp, Formula, Imply, Term, Var, conjuncts, mask, unmask
-from uapc.check.variables import invariants_of, is_first_order, primes, replace
+from uapc.check.variables import is_first_order, primes, replace
 from uapc.kernel import Sequent
 from uapc.ode.effort import Effort
 from uapc.ode.old_values import old, with_old_for_const, without_index
+from uapc.syntax.annotations import invariants_of
 
 
 def annotated_cuts(ode: ODE, context: Sequent, effort: Effort) -> list[Formula]:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from uapc import kernel
 from uapc.check.terms import Equation, Exists, Formula, Term
-from uapc.check.variables import fresh
 from uapc.kernel import Goal, Refused
 from uapc.kernel.operations import regularity
 from uapc.ode.effort import Effort, rounds
 from uapc.ode.invariance import by_invariance, try_cut
 from uapc.ode.shapes import claimed_ode, has_domain
+from uapc.syntax.naming import fresh
 from uapc.tactics.basics import attempt, close_by_arithmetic, old_names
 from uapc.tactics.shapes import invented
 

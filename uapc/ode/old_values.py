@@ -7,8 +7,9 @@ import re
 from uapc import kernel
 from uapc.check.rules.sequent import Path
 from uapc.check.terms import Assign, Cmp, Formula, Func, Node, Term, Var, mask, walk
-from uapc.check.variables import fresh, replace
+from uapc.check.variables import replace
 from uapc.kernel import Goal, Sequent
+from uapc.syntax.naming import fresh
 from uapc.tactics.basics import new_name
 from uapc.tactics.rewriting import rewrite_all
 from uapc.tactics.shapes import invented, unused_name

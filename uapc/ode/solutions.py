@@ -9,11 +9,12 @@ from uapc import kernel
 from uapc.check.rules.odes import moving_variables, ode_of
 from uapc.check.rules.sequent import Path
 from uapc.check.terms import TRUE, Term, Var, mask
-from uapc.check.variables import free_variables, fresh, replace
+from uapc.check.variables import free_variables, replace
 from uapc.kernel import Goal, Refused
 from uapc.kernel.operations import regularity
 from uapc.ode.shapes import claimed_ode, has_domain
 from uapc.ode.spelling import same_polynomial, solutions
+from uapc.syntax.naming import fresh
 from uapc.tactics import steps
 from uapc.tactics.rewriting import respell
 from uapc.tactics.shapes import part_at

@@ -7,9 +7,10 @@ from collections.abc import Callable
 from uapc import kernel
 from uapc.arithmetic import deadline
 from uapc.check.terms import And, Func, Node, mask, unmask, walk
-from uapc.check.variables import free_variables, fresh
+from uapc.check.variables import free_variables
 from uapc.errors import OutOfTime
 from uapc.kernel import Goal, Refused, Sequent
+from uapc.syntax.naming import fresh
 from uapc.tactics import postponing
 
 Opaque = Callable[[Node], bool]

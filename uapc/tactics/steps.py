@@ -32,8 +32,8 @@ from uapc.check.terms import (
     Var,
     mask,
 )
-from uapc.check.variables import fresh
 from uapc.kernel import Goal, Refused, Step
+from uapc.syntax.naming import fresh
 from uapc.tactics.basics import Opaque, nothing
 from uapc.tactics.shapes import Path, annotated_variables, part_at, subformulas, unused_name
 

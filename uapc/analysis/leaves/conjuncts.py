@@ -38,8 +38,9 @@ from uapc.check.terms import (
     mask,
     walk,
 )
-from uapc.check.variables import free_variables, fresh, is_first_order
+from uapc.check.variables import free_variables, is_first_order
 from uapc.kernel import Sequent
+from uapc.syntax.naming import fresh
 
 Signed = tuple[Formula, bool]
 """A formula, and the truth value that is wanted of it."""

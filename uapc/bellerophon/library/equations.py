@@ -21,8 +21,8 @@ from uapc.check.terms import (
     mask,
     walk,
 )
-from uapc.check.variables import fresh
 from uapc.kernel import Goal, Refused
+from uapc.syntax.naming import fresh
 from uapc.tactics import steps
 from uapc.tactics.basics import new_name
 from uapc.tactics.first_order import decide

@@ -12,9 +12,7 @@ from uapc.check.terms import ATOMS, TRUE, Cmp, Equiv, Formula, Term
 def congruence(
     goal: Sequent, ops: Operations, at: int, path: Path, formula: Formula
 ) -> list[Sequent]:
-    """Γ ⊢ C(Q), Δ    ⊢ Q <-> P
-    ────────────────────────────   also on the left
-    Γ ⊢ C(P), Δ"""
+    """Γ ⊢ C(P), Δ   from   Γ ⊢ C(Q), Δ   and   ⊢ Q <-> P, also on the left"""
     replaced = goal.place(at, path).formula
     return [goal.put_inside(at, path, formula), Sequent((), (Equiv(formula, replaced),))]
 
@@ -53,9 +51,7 @@ def _sides(ops: Operations, formula: Formula) -> tuple[Term, Term]:
 def equal_terms(
     goal: Sequent, ops: Operations, at: int, path: Path, equation: Formula
 ) -> list[Sequent]:
-    """Γ ⊢ P(k), Δ    ⊢ k=e
-    ────────────────────────   also on the left
-    Γ ⊢ P(e), Δ"""
+    """Γ ⊢ P(e), Δ   from   Γ ⊢ P(k), Δ   and   ⊢ k=e, also on the left"""
     new, old = _sides(ops, equation)
     rewritten = ops.replace_term(goal.place(at, path).formula, old, new, valid=True)
     return [goal.put_inside(at, path, rewritten), Sequent((), (equation,))]
@@ -65,9 +61,7 @@ def equal_terms(
 def use_equation(
     goal: Sequent, ops: Operations, equation: int, at: int, backward: bool = False
 ) -> list[Sequent]:
-    """Γ, e=k ⊢ P(k), Δ
-    ────────────────────   also on the left; `backward` puts e for k
-    Γ, e=k ⊢ P(e), Δ"""
+    """Γ, e=k ⊢ P(e), Δ   from   Γ, e=k ⊢ P(k), Δ, also on the left; `backward` puts e for k"""
     if equation == at:
         raise Refused("an equation cannot rewrite itself")
     sides = _sides(ops, goal.on_left(equation, Formula, "an equation"))

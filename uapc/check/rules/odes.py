@@ -99,9 +99,7 @@ class Invariance:
 
 @rule
 def unpack_domain(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
-    """Γ, Q ⊢ [x'=f & Q]P, Δ
-    ─────────────────────────
-    Γ ⊢ [x'=f & Q]P, Δ"""
+    """Γ ⊢ [x'=f & Q]P, Δ   from   Γ, Q ⊢ [x'=f & Q]P, Δ"""
     ode, _ = ode_of(goal.on_right(at, t.Box, "a box"))
     require_no_primes(ops, ode.domain)
     return [goal.assume(ode.domain)]

@@ -9,88 +9,68 @@ from uapc.check.terms import FALSE, TRUE, And, Equiv, Formula, Imply, Not, Or
 
 @rule
 def and_right(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
-    """Γ ⊢ P, Δ    Γ ⊢ Q, Δ
-    ────────────────────────
-    Γ ⊢ P & Q, Δ"""
+    """Γ ⊢ P & Q, Δ   from   Γ ⊢ P, Δ   and   Γ ⊢ Q, Δ"""
     both = goal.on_right(at, And, "a conjunction")
     return [goal.put(at, both.left), goal.put(at, both.right)]
 
 
 @rule
 def and_left(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
-    """Γ, P, Q ⊢ Δ
-    ───────────────
-    Γ, P & Q ⊢ Δ"""
+    """Γ, P & Q ⊢ Δ   from   Γ, P, Q ⊢ Δ"""
     both = goal.on_left(at, And, "a conjunction")
     return [goal.put(at).assume(both.left, both.right)]
 
 
 @rule
 def or_right(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
-    """Γ ⊢ Δ, P, Q
-    ───────────────
-    Γ ⊢ P | Q, Δ"""
+    """Γ ⊢ P | Q, Δ   from   Γ ⊢ Δ, P, Q"""
     either = goal.on_right(at, Or, "a disjunction")
     return [goal.put(at).claim(either.left, either.right)]
 
 
 @rule
 def or_left(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
-    """Γ, P ⊢ Δ    Γ, Q ⊢ Δ
-    ────────────────────────
-    Γ, P | Q ⊢ Δ"""
+    """Γ, P | Q ⊢ Δ   from   Γ, P ⊢ Δ   and   Γ, Q ⊢ Δ"""
     either = goal.on_left(at, Or, "a disjunction")
     return [goal.put(at, either.left), goal.put(at, either.right)]
 
 
 @rule
 def not_right(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
-    """Γ, P ⊢ Δ
-    ────────────
-    Γ ⊢ !P, Δ"""
+    """Γ ⊢ !P, Δ   from   Γ, P ⊢ Δ"""
     return [goal.put(at).assume(goal.on_right(at, Not, "a negation").body)]
 
 
 @rule
 def not_left(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
-    """Γ ⊢ Δ, P
-    ────────────
-    Γ, !P ⊢ Δ"""
+    """Γ, !P ⊢ Δ   from   Γ ⊢ Δ, P"""
     return [goal.put(at).claim(goal.on_left(at, Not, "a negation").body)]
 
 
 @rule
 def imply_right(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
-    """Γ, P ⊢ Δ, Q
-    ───────────────
-    Γ ⊢ P -> Q, Δ"""
+    """Γ ⊢ P -> Q, Δ   from   Γ, P ⊢ Δ, Q"""
     arrow = goal.on_right(at, Imply, "an implication")
     return [goal.put(at).assume(arrow.left).claim(arrow.right)]
 
 
 @rule
 def imply_left(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
-    """Γ ⊢ Δ, P    Γ, Q ⊢ Δ
-    ────────────────────────
-    Γ, P -> Q ⊢ Δ"""
+    """Γ, P -> Q ⊢ Δ   from   Γ ⊢ Δ, P   and   Γ, Q ⊢ Δ"""
     arrow = goal.on_left(at, Imply, "an implication")
     return [goal.put(at).claim(arrow.left), goal.put(at, arrow.right)]
 
 
 @rule
 def equiv_right(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
-    """Γ, P ⊢ Δ, Q    Γ, Q ⊢ Δ, P
-    ──────────────────────────────
-    Γ ⊢ P <-> Q, Δ"""
+    """Γ ⊢ P <-> Q, Δ   from   Γ, P ⊢ Δ, Q   and   Γ, Q ⊢ Δ, P"""
     p, q = goal.on_right(at, Equiv, "an equivalence").parts
     return [goal.put(at).assume(p).claim(q), goal.put(at).assume(q).claim(p)]
 
 
 @rule
 def equiv_left(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
-    """Γ, P & Q ⊢ Δ    Γ, !P & !Q ⊢ Δ
-    ──────────────────────────────────
-    Γ, P <-> Q ⊢ Δ"""
+    """Γ, P <-> Q ⊢ Δ   from   Γ, P & Q ⊢ Δ   and   Γ, !P & !Q ⊢ Δ"""
     p, q = goal.on_left(at, Equiv, "an equivalence").parts
     return [goal.put(at, And(p, q)), goal.put(at, And(Not(p), Not(q)))]
 
@@ -109,9 +89,7 @@ def cohide(goal: Sequent, ops: Operations, keep: tuple[int, ...]) -> list[Sequen
 
 @rule
 def cut(goal: Sequent, ops: Operations, formula: Formula) -> list[Sequent]:
-    """Γ, C ⊢ Δ    Γ ⊢ Δ, C
-    ────────────────────────
-    Γ ⊢ Δ"""
+    """Γ ⊢ Δ   from   Γ, C ⊢ Δ   and   Γ ⊢ Δ, C"""
     return [goal.assume(formula), goal.claim(formula)]
 
 
@@ -127,9 +105,7 @@ def commute_equiv(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
 
 @rule
 def and_intro(goal: Sequent, ops: Operations, at: int, other: int) -> list[Sequent]:
-    """Γ, P & Q ⊢ Δ, in the place of P
-    ────────────────
-    Γ, P, Q ⊢ Δ"""
+    """Γ, P, Q ⊢ Δ   from   Γ, P & Q ⊢ Δ, in the place of P"""
     p, q = (goal.on_left(position, Formula, "a formula") for position in (at, other))
     if at == other:
         raise Refused("a formula cannot be joined with itself")

@@ -1,7 +1,6 @@
-"""Polynomial solutions of ODEs, checked by differentiation."""
+"""Polynomial solutions of ODEs."""
 
 from collections.abc import Sequence
-from graphlib import CycleError, TopologicalSorter
 from typing import Literal
 
 from uapc.check import terms as t
@@ -14,18 +13,8 @@ from uapc.check.rules.operations import Operations
 from uapc.check.rules.programs import over_all_runs
 from uapc.check.rules.sequent import GOAL, MIXED, Place
 from uapc.check.rules.steps import rewrite
-from uapc.check.terms import ODE, ONE, TRUE, ZERO, Formula, Term, Var, mask, unmask
+from uapc.check.terms import ONE, TRUE, ZERO, Formula, Term, Var, mask
 from uapc.check.variables import with_parts
-
-
-def solution_order(ode: ODE) -> tuple[str, ...] | None:
-    """The variables of an ODE, each after those that its equation reads; None on a cycle."""
-    moving = moving_variables(ode)
-    graph = {equation.var: unmask(equation.term.names & moving) for equation in ode.equations}
-    try:
-        return tuple(TopologicalSorter(graph).static_order())
-    except CycleError:
-        return None
 
 
 def _with_reciprocals(term: Term, moving: int) -> Term:
@@ -56,10 +45,6 @@ def _solve(equations: Sequence[t.Equation], time: str) -> dict[str, Term]:
             raise Refused(f"{show(equation)} reads a variable that is not solved before it")
         later &= ~mask(equation.var)
         values[index] = start[index] + ring.polynomial(side).compose(*values).integral(0)
-    for index, (equation, side) in enumerate(zip(equations, sides, strict=True), 1):
-        follows = values[index].derivative(0) == ring.polynomial(side).compose(*values)
-        if not follows or values[index].compose(ring.constant(0), *start[1:]) != start[index]:
-            raise Refused(f"no solution of {show(equation)} was found")
     return {e.var: ring.term(values[index]) for index, e in enumerate(equations, 1)}
 
 
@@ -75,9 +60,9 @@ def solve(
 ) -> Formula:
     """[x'=f & Q]P is ∀t (t>=0 -> ∀s (0<=s & s<=t -> Q(y(s))) -> [x:=y(t)]P). Likewise diamonds.
 
-    `order` is that of `solution_order`, t is `time` and s is `instant`. Where every run counts, Q
-    may be assumed only at the "end", or "none" of the time. An ODE that divides by a constant must
-    be `guarded`: the result then also asks for that constant not to be zero.
+    In `order`, each equation reads only earlier ones. t is `time` and s is `instant`. Where every
+    run counts, Q may be assumed only at the "end", or "none" of the time. An ODE that divides by a
+    constant must be `guarded`: the result then also asks for that constant not to be zero.
     """
     ode, post = ode_of(place.formula)
     by_variable, moving = {e.var: e for e in ode.equations}, moving_variables(ode)

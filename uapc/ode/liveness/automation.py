@@ -11,7 +11,7 @@ from uapc.arithmetic import deadline
 from uapc.check.arithmetic.polynomials import Ring
 from uapc.check.rules.odes import moving_variables
 from uapc.check.terms import TRUE, ZERO, Box, Cmp, Formula, Modality, Not, Term
-from uapc.check.variables import is_first_order, replace, variants_of
+from uapc.check.variables import is_first_order, replace
 from uapc.kernel import Goal, Refused
 from uapc.ode.annotations import annotated_cuts, usable_cuts
 from uapc.ode.automation import Finish, prove_ode
@@ -26,6 +26,7 @@ from uapc.ode.liveness.shapes import claimed_diamond, last_right
 from uapc.ode.old_values import introduce_old
 from uapc.ode.saturation import Chain, Cut
 from uapc.ode.shapes import assumptions, has_domain
+from uapc.syntax.annotations import variants_of
 from uapc.tactics.basics import attempt
 from uapc.tactics.shapes import invented
 

@@ -24,7 +24,7 @@ from uapc.check.terms import (
     mask,
     walk,
 )
-from uapc.check.variables import free_variables, fresh, is_first_order, replace
+from uapc.check.variables import free_variables, is_first_order, replace
 from uapc.errors import OutOfTime
 from uapc.kernel import Goal, Refused
 from uapc.ode.automation import prove_ode
@@ -39,6 +39,7 @@ from uapc.ode.liveness.shapes import claimed_diamond, last_right, remember
 from uapc.ode.saturation import plainly
 from uapc.ode.shapes import has_domain
 from uapc.ode.solutions import solve
+from uapc.syntax.naming import fresh
 from uapc.tactics.basics import attempt, close_by_arithmetic
 from uapc.tactics.shapes import invented
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from uapc import kernel
 from uapc.check.rules.odes import ode_of
 from uapc.check.terms import ODE, Assign, Diamond, Formula, Term, Var, mask
-from uapc.check.variables import fresh
 from uapc.kernel import Goal, Sequent
+from uapc.syntax.naming import fresh
 from uapc.tactics.shapes import invented, is_modal
 
 

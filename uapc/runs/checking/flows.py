@@ -26,7 +26,6 @@ from uapc.check.terms import (
     mask,
     walk,
 )
-from uapc.check.variables import fresh
 from uapc.runs.checking.states import State, same_sides
 from uapc.runs.checking.taylor import Rates, TaylorStep, between, polynomial_at, taylor_step
 from uapc.runs.checking.values import (
@@ -41,6 +40,7 @@ from uapc.runs.checking.values import (
     signs,
     truth,
 )
+from uapc.syntax.naming import fresh
 
 _PICARD_ROUNDS = 8
 MAX_STEPS = 600
