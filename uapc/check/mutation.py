@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial, reduce
 from itertools import count, product
-from typing import Any
+from typing import Any, cast
 
 from uapc.check import terms as t
 from uapc.check.errors import Refused
@@ -123,8 +123,7 @@ class Claim:
                 return t.ODE(tuple(kept), domain) if kept else t.Test(domain)
             return with_parts(node, parts)
 
-        result: Formula = go(self.formula)
-        return result
+        return cast(Formula, go(self.formula))
 
     def cases(self) -> Iterator[tuple[Formula, tuple[int | None, ...]]]:
         """Formulas that imply every instance, each with the level that it has of each group."""

@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
-from functools import reduce
+from functools import partial, reduce
 from itertools import count
 from operator import attrgetter, or_
 from types import MappingProxyType
@@ -85,8 +85,7 @@ class Node:
         return type(self)(*self._arguments(self.parts), origin=origin or self.origin, tag=tag)
 
     def _arguments(self, parts: Sequence[Any]) -> Sequence[Any]:
-        head = self.head
-        return parts if head is None else (head, *parts)
+        return parts if self.head is None else (self.head, *parts)
 
     def _own_variables(self) -> tuple[int, int]:
         """The variables that this node itself mentions, and those that it binds."""
@@ -120,7 +119,9 @@ class Node:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Masks and hashes mean nothing in another process.
-        return _restore, (type(self), self._arguments(self.parts), self.origin, self.tag)
+        return partial(type(self), origin=self.origin, tag=self.tag), (
+            *self._arguments(self.parts),
+        )
 
 
 def _are_equal(first: Node, second: Node) -> bool:
@@ -139,13 +140,8 @@ def _are_equal(first: Node, second: Node) -> bool:
         if type(a) is not type(b) or a.head != b.head or len(ours) != len(theirs):
             return False
         pending.append((a, b, True))
-        for pair in zip(ours, theirs, strict=False):
-            pending.append((*pair, False))
+        pending += ((*pair, False) for pair in zip(ours, theirs, strict=False))
     return True
-
-
-def _restore(kind: type[Node], arguments: Any, origin: Origin | None, tag: Any) -> Node:
-    return kind(*arguments, origin=origin, tag=tag)
 
 
 class Term(Node):
@@ -216,11 +212,8 @@ class Interpreted(Term):
     args: tuple[Term, ...] = ()
     head = property(attrgetter("name", "meaning"))
     parts = property(attrgetter("args"))
-
-    @property
-    def written_args(self) -> tuple[Term, ...]:
-        """The arguments without the constants that the function's definition uses."""
-        return self.args[: self.meaning.arity]
+    written_args = property(lambda self: self.args[: self.meaning.arity])
+    """The arguments without the constants that the function's definition uses."""
 
     def _arguments(self, parts: Sequence[Any]) -> Sequence[Any]:
         return self.name, self.meaning, tuple(parts)
@@ -505,8 +498,7 @@ ATOMS = (Bool, Cmp, Pred, Sealed, Switch, Statement)
 
 def walk(root: Node) -> Iterator[Node]:
     """Every distinct node object in a tree, in reading order, without annotations."""
-    pending = [root]
-    seen = set()
+    pending, seen = [root], set()
     while pending:
         node = pending.pop()
         if id(node) not in seen:
@@ -539,7 +531,4 @@ def conjuncts(formula: Formula) -> list[Formula]:
 
 def conjunction(formulas: Sequence[Formula]) -> Formula:
     """The formulas joined by `&`, nested to the right; `true` if there are none."""
-    result = formulas[-1] if formulas else TRUE
-    for formula in reversed(formulas[:-1]):
-        result = And(formula, result)
-    return result
+    return reduce(lambda rest, formula: And(formula, rest), reversed(formulas or [TRUE]))

@@ -1,7 +1,7 @@
-"""Free and bound variables. Sets of variables are the bit masks of `trees.mask`."""
+"""Free and bound variables. Sets of variables are the bit masks of `terms.mask`."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from uapc.check import terms as t
 from uapc.check.terms import EVERY_VARIABLE as EVERY_VARIABLE
@@ -39,10 +39,7 @@ def must_write(program: t.Program, among: int) -> int:
 
 def reads(atom: Node) -> int:
     """The variables in the text of an atom, apart from one that it only writes."""
-    found = mask(atom.var) if isinstance(atom, t.Equation) else 0
-    for part in atom.parts:
-        found |= part.names
-    return found
+    return t.names_of(atom.parts) | (mask(atom.var) if isinstance(atom, t.Equation) else 0)
 
 
 def map_free(
@@ -79,8 +76,7 @@ def map_free(
             return result
         return with_invariants(result, tuple(annotate(formula) for formula in node.invariants))
 
-    result: N = go(node, variables, 0)
-    return result
+    return cast(N, go(node, variables, 0))
 
 
 def with_invariants(program: t.Loop | ODE, invariants: tuple[Formula, ...]) -> t.Program:
@@ -114,19 +110,14 @@ def map_atoms(node: N, visit: Callable[[Any], Node]) -> N:
         result = with_parts(node, [go(part) for part in node.parts])
         return with_invariants(result, ()) if isinstance(result, t.Loop | ODE) else result
 
-    result: N = go(node)
-    return result
+    return cast(N, go(node))
 
 
 def replace(node: N, replacements: Mapping[Any, Node]) -> N:
     """Replace subtrees all at once, with no regard for binders."""
     done: dict[int, Any] = {}
     # A subtree without any of their variables cannot hold one of the keys.
-    needed = EVERY_VARIABLE
-    if all(key.names for key in replacements):
-        needed = 0
-        for key in replacements:
-            needed |= key.names
+    needed = t.names_of(replacements) if all(key.names for key in replacements) else EVERY_VARIABLE
 
     def go(part: Any) -> Any:
         if needed != EVERY_VARIABLE and not part.names & needed:
@@ -136,8 +127,7 @@ def replace(node: N, replacements: Mapping[Any, Node]) -> N:
             done[id(part)] = new or with_parts(part, [go(inner) for inner in part.parts])
         return done[id(part)]
 
-    result: N = go(node)
-    return result
+    return cast(N, go(node))
 
 
 def is_first_order(formula: Formula) -> bool:

@@ -4,15 +4,16 @@ Types are compared exactly. A list could change after it was checked, a subclass
 question differently, and `True` is no position.
 """
 
+import re
 from collections.abc import Callable
 from dataclasses import fields
 from functools import cache
 from types import UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
-from uapc.check import functions
 from uapc.check import terms as t
 from uapc.check.errors import Refused
+from uapc.check.functions import Abbreviation, Description, Pi, Solution, is_closed
 from uapc.check.terms import BUILTINS, NEGATED, ODE, Equation, Program
 from uapc.check.variables import is_first_order
 
@@ -26,9 +27,7 @@ TREES = frozenset(
         *(t.Assign, t.AssignAny, t.Test, t.Seq, t.Choice, t.Loop, t.Dual, t.ProgramName),
     }
 )
-MEANINGS = frozenset(
-    {functions.Solution, functions.Abbreviation, functions.Description, functions.Pi}
-)
+MEANINGS = frozenset({Solution, Abbreviation, Description, Pi})
 
 
 @cache
@@ -62,10 +61,6 @@ def _fields(kind: Any) -> list[tuple[str, HasType]]:
     return [(f.name, has_type(types[f.name])) for f in fields(kind) if f.init and not f.kw_only]
 
 
-def _is_variable(name: str) -> bool:
-    return name[:1] not in ("", "'") and "'" not in name[:-1]
-
-
 def _flaw(node: Any) -> str | None:
     """Why the rules cannot take a node whose fields have the right types."""
     kind = type(node)
@@ -74,12 +69,13 @@ def _flaw(node: Any) -> str | None:
     if kind is t.Cmp:
         return None if node.op in NEGATED else f"{node.op!r} is no relation"
     if isinstance(node, (t.Var, t.Statement, t.Quantifier)):
-        return None if _is_variable(str(node.head)) else f"{node.head!r} is no variable"
+        return None if re.fullmatch("[^']+'?", node.head) else f"{node.head!r} is no variable"
     # Z3 would take it for an unknown function, and the ODE rules for the built-in one.
     if kind is t.Func and len(node.args) not in (0, BUILTINS.get(node.name, len(node.args))):
         return f"{node.name} has the wrong number of arguments"
     if kind is t.Interpreted:
-        return _flaw_of_call(node)
+        require_fields(node.meaning)
+        return None if is_closed(node.meaning, len(node.args)) else f"{node.name} is ill-defined"
     if kind is ODE:
         variables = {equation.var for equation in node.equations if "'" not in equation.var}
         if not variables or len(variables) != len(node.equations):
@@ -93,14 +89,6 @@ def _flaw(node: Any) -> str | None:
         if not all(map(is_first_order, node.parts)):
             return "a formula that counts as one atom cannot have a modality or a (P)'"
     return None
-
-
-def _flaw_of_call(call: t.Interpreted) -> str | None:
-    """A meaning is made of well-formed trees, and depends on the arguments of its call alone."""
-    require_fields(call.meaning)
-    return (
-        None if functions.is_closed(call.meaning, len(call.args)) else f"{call.name} is ill-defined"
-    )
 
 
 def require_wellformed(value: object, annotation: bool = False) -> None:

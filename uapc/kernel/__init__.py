@@ -59,7 +59,6 @@ from uapc.check.rules.propositional import (
     close_id,
     close_true,
     cohide,
-    commute_equiv,
     cut,
     equiv_left,
     equiv_right,
@@ -87,6 +86,7 @@ from uapc.check.rules.uniform import uniform_substitution
 from uapc.kernel.derived.liveness import add_ghosts, cut_box, refine_domain, refine_goal, use_box
 from uapc.kernel.derived.modal import dr, dw, generalize
 from uapc.kernel.derived.propositional import (
+    commute_equiv,
     cut_left,
     cut_right,
     equivify,

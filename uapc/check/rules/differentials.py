@@ -11,7 +11,19 @@ from uapc.check.rules.derivatives import atom_derivative, over_atoms, regularity
 from uapc.check.rules.operations import Operations
 from uapc.check.rules.sequent import Place, expect
 from uapc.check.rules.steps import rewrite
-from uapc.check.terms import ONE, TRUE, ZERO, Formula, Node, Term, Var, mask, unmask, walk
+from uapc.check.terms import (
+    ONE,
+    TRUE,
+    ZERO,
+    Differential,
+    Formula,
+    Node,
+    Term,
+    Var,
+    mask,
+    unmask,
+    walk,
+)
 from uapc.check.variables import EVERY_VARIABLE, primes, replace
 
 LAWS = ("constant", "variable", "neg", "plus", "minus", "times", "quotient", "power", "call")
@@ -34,16 +46,16 @@ def _push(ops: Operations, term: Term, law: str) -> Term | None:
         return Var(term.name + "'") if isinstance(term, Var) and "'" not in term.name else None
     if law == "neg" and isinstance(term, t.Neg):
         require_polynomial(ops, term)
-        return t.Neg(t.Differential(term.term))
+        return t.Neg(Differential(term.term))
     if law == "call" and isinstance(term, t.Interpreted) and isinstance(term.meaning, Solution):
         require_polynomial(ops, term)
-        return t.BinOp("*", rate(term, term.meaning), t.Differential(term.args[0]))
+        return t.BinOp("*", rate(term, term.meaning), Differential(term.args[0]))
     if not isinstance(term, t.BinOp) or term.op != _OPERATORS.get(law):
         return None
     for part in term.parts if law == "quotient" else (term,):
         require_polynomial(ops, part)
     e, k = term.left, term.right
-    de, dk = t.Differential(e), t.Differential(k)
+    de, dk = Differential(e), Differential(k)
     if law == "power":
         n = number(k)
         if n is None or n.denominator != 1 or n < 1:
@@ -65,8 +77,8 @@ def differentiate(place: Place, ops: Operations, law: str) -> Formula:
         raise Refused(f"expected an atom and one of the laws {', '.join(LAWS)}")
 
     def one(atom: Formula) -> Formula:
-        found = [part for part in walk(atom) if isinstance(part, t.Differential)]
-        if any(isinstance(p, t.Differential) for d in found for p in walk(d.term)):
+        found = [part for part in walk(atom) if isinstance(part, Differential)]
+        if any(isinstance(p, Differential) for d in found for p in walk(d.term)):
             raise Refused(f"{show(atom)} has a differential inside another")
         pushed = {d: new for d in found if (new := _push(ops, d.term, law)) is not None}
         result = replace(atom, pushed) if pushed else atom
@@ -99,18 +111,13 @@ def chain_rule(place: Place, ops: Operations) -> Formula:
     """[y:=g(x)][y':=1](f(g(x)))' = (f(y))'*(g(x))' is true, for polynomials f and g."""
     match place.formula:
         case t.Box(
-            program=t.Assign(var=y, term=inner),
-            body=t.Box(
-                program=unit,
-                body=t.Cmp(
-                    op="=",
-                    left=t.Differential(term=composed),
-                    right=t.BinOp(op="*", left=t.Differential(term=outer), right=slope),
-                ),
+            t.Assign(y, inner),
+            t.Box(
+                unit, t.Cmp("=", Differential(composed), t.BinOp("*", Differential(outer), slope))
             ),
         ) if (
             unit == t.Assign(y + "'", ONE)
-            and slope == t.Differential(inner)
+            and slope == Differential(inner)
             and not (outer.names & ~mask(y) or inner.names & mask(y))
             and composed == replace(outer, {Var(y): inner})
         ):

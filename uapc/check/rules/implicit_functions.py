@@ -11,18 +11,11 @@ two constant solutions, which it cannot cross.
 
 from collections.abc import Callable
 from fractions import Fraction
-from types import MappingProxyType
 
 from uapc.check import terms as t
 from uapc.check.arithmetic.polynomials import number
 from uapc.check.errors import Refused
-from uapc.check.functions import (
-    LIBRARY,
-    TIME,
-    Solution,
-    component,
-    library_name,
-)
+from uapc.check.functions import LIBRARY, TIME, Solution, component, library_name
 from uapc.check.rules.operations import Operations
 from uapc.check.terms import ONE, TRUE, ZERO, Formula, Node, Term, Var, mask
 from uapc.check.variables import replace
@@ -31,12 +24,8 @@ Regularity = Callable[[Operations, Node, int], Formula]
 """Where a term is smooth in some variables."""
 
 _BOUNDED = ("sin", "cos", "tanh", "arctan")
-_KNOWN = MappingProxyType(
-    {
-        **{LIBRARY[name]: TRUE for name in ("exp", *_BOUNDED)},
-        LIBRARY["arcsin"]: t.And(t.Cmp("<", t.Neg(ONE), TIME), t.Cmp("<", TIME, ONE)),
-    }
-)
+_KNOWN: dict[t.Meaning, Formula] = {LIBRARY[name]: TRUE for name in ("exp", *_BOUNDED)}
+_KNOWN[LIBRARY["arcsin"]] = t.And(t.Cmp("<", t.Neg(ONE), TIME), t.Cmp("<", TIME, ONE))
 """What `derive_interval` would give for the library, without a question to Z3."""
 
 

@@ -6,7 +6,7 @@ subclasses of their own, on which no certificate rests.
 """
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 from uapc.check import terms as t
 from uapc.check.errors import Refused
@@ -169,8 +169,7 @@ class Operations:
                 done[id(node)] = self.swap_in_node(node, other, go)
             return done[id(node)]
 
-        result: N = go(root)
-        return result
+        return cast(N, go(root))
 
     def swap_in_node(self, node: Node, other: Mapping[str, str], go: Callable[[Any], Any]) -> Node:
         parts = [go(part) for part in node.parts]
@@ -189,11 +188,8 @@ class Operations:
         if not pairs:
             return goal
         affected = mask(*_partners(pairs))
-        left, right = (
-            tuple(self.swap(f, pairs) if f.names & affected else f for f in side)
-            for side in (goal.left, goal.right)
-        )
-        return Sequent(left, right)
+        new = [self.swap(f, pairs) if f.names & affected else f for f in goal.left + goal.right]
+        return Sequent(tuple(new[: len(goal.left)]), tuple(new[len(goal.left) :]))
 
     # Looking inside an atom. Rules do that only through these.
 

@@ -2,7 +2,7 @@
 
 from uapc.check.errors import Refused
 from uapc.check.rules.operations import Operations
-from uapc.check.rules.sequent import Sequent, expect
+from uapc.check.rules.sequent import Sequent
 from uapc.check.rules.steps import rule
 from uapc.check.terms import FALSE, TRUE, And, Equiv, Formula, Imply, Not, Or
 
@@ -93,19 +93,9 @@ def cut(goal: Sequent, ops: Operations, formula: Formula) -> list[Sequent]:
     return [goal.assume(formula), goal.claim(formula)]
 
 
-# These two follow from the rules above, but deriving them made long proofs many times slower.
-
-
-@rule
-def commute_equiv(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
-    """Turn P <-> Q around, on either side."""
-    p, q = expect(goal[at], Equiv, "an equivalence").parts
-    return [goal.put(at, Equiv(q, p))]
-
-
 @rule
 def and_intro(goal: Sequent, ops: Operations, at: int, other: int) -> list[Sequent]:
-    """Γ, P, Q ⊢ Δ   from   Γ, P & Q ⊢ Δ, in the place of P"""
+    """Γ, P, Q ⊢ Δ   from   Γ, P & Q ⊢ Δ. Deriving this made long proofs many times slower."""
     p, q = (goal.on_left(position, Formula, "a formula") for position in (at, other))
     if at == other:
         raise Refused("a formula cannot be joined with itself")

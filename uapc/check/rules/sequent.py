@@ -94,10 +94,8 @@ class Sequent:
         return Sequent(self.left, self.right + formulas)
 
     def only(self, positions: tuple[int, ...]) -> Sequent:
-        return Sequent(
-            tuple(self[at] for at in positions if at <= 0),
-            tuple(self[at] for at in positions if at > 0),
-        )
+        left = tuple(self[at] for at in positions if at <= 0)
+        return Sequent(left, tuple(self[at] for at in positions if at > 0))
 
     def place(self, at: int, path: Path) -> Place:
         node: Any = self[at]

@@ -1,23 +1,11 @@
 """All the rules that the checker knows."""
 
 from collections.abc import Mapping
+from importlib import import_module
 from types import MappingProxyType, ModuleType
 from typing import Any
 
 from uapc.check.errors import Refused
-from uapc.check.rules import (
-    axioms,
-    congruence,
-    differentials,
-    invariants,
-    liveness,
-    odes,
-    programs,
-    propositional,
-    quantifiers,
-    solutions,
-    uniform,
-)
 from uapc.check.rules.steps import Rule, Step
 
 
@@ -26,10 +14,9 @@ def rules_in(*modules: ModuleType) -> dict[str, Rule[Any]]:
     return {one.function.__name__: one for one in found if isinstance(one, Rule)}
 
 
-RULES = MappingProxyType(
-    rules_in(propositional, quantifiers, congruence, uniform, axioms, programs)
-    | rules_in(odes, differentials, solutions, invariants, liveness)
-)
+_LOGIC = ("propositional", "quantifiers", "congruence", "uniform", "axioms", "programs")
+_ODES = ("odes", "differentials", "solutions", "invariants", "liveness")
+RULES = MappingProxyType(rules_in(*(import_module("." + m, __package__) for m in _LOGIC + _ODES)))
 
 
 def rule_of(step: Step, rules: Mapping[str, Rule[Any]] = RULES) -> Rule[Any]:

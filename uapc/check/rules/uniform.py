@@ -12,13 +12,11 @@ from uapc.check.terms import ODE, Formula, Node, Term, Var, mask, walk
 from uapc.check.variables import EVERY_VARIABLE, primes, replace, with_parts
 from uapc.check.wellformed import has_type
 
-Symbol = tuple[type[Node], str, int]
-
 
 class _Substitution:
     def __init__(self, ops: Operations, heads: tuple[Node, ...], bodies: tuple[Node, ...]) -> None:
         self._ops = ops
-        self._bodies: dict[Symbol, Any] = {}
+        self._bodies: dict[tuple[type[Node], str, int], Any] = {}
         self._programs: dict[Node, Node] = {}
         for head, body in zip(heads, bodies, strict=True):
             if isinstance(head, t.ProgramName) and has_type(t.Program)(body):
@@ -58,9 +56,8 @@ class _Substitution:
             bound |= (replace(node, self._programs) if node.writes < 0 else node).writes
         elif isinstance(node, t.Modality | t.Seq):
             first = self.apply(node.parts[0], bound, primed)
-            return with_parts(
-                node, [first, self.apply(node.parts[1], bound | first.writes, primed)]
-            )
+            rest = self.apply(node.parts[1], bound | first.writes, primed)
+            return with_parts(node, [first, rest])
         node = with_parts(node, [self.apply(part, bound, primed) for part in node.parts])
         return self._expand(node, bound, primed) if self._replaces(node) else node
 
@@ -98,10 +95,9 @@ def uniform_substitution(
     if (len(left), len(right), len(heads)) != (len(goal.left), len(goal.right), len(bodies)):
         raise Refused("the premise and the goal have different numbers of formulas")
     reserved = _parameters(max((len(head.parts) for head in heads), default=0), ("", "'"))
-    named = (n for root in (*left, *right, *heads, *bodies) for n in walk(root))
-    if any(
-        mask(n.head) & reserved for n in named if isinstance(n, Var | t.Statement | t.Quantifier)
-    ):
+    nodes = (node for root in (*left, *right, *heads, *bodies) for node in walk(root))
+    named = (node.head for node in nodes if isinstance(node, Var | t.Statement | t.Quantifier))
+    if mask(*named) & reserved:
         raise Refused("a variable has the name of a parameter")
     substitution = _Substitution(ops, heads, bodies)
     for general, instance in zip(left + right, goal.left + goal.right, strict=True):

@@ -9,11 +9,13 @@ from uapc.check.rules.propositional import (
     cohide,
     cut,
     equiv_left,
+    equiv_right,
     hide,
     imply_left,
     imply_right,
     not_left,
 )
+from uapc.check.rules.sequent import expect
 from uapc.check.terms import Equiv, Formula, Imply
 from uapc.kernel.derived.steps import close_last, last_assumption, last_claim, move_last_to, then
 from uapc.kernel.rules import Subgoal, derived
@@ -71,6 +73,20 @@ def equivify(goal: Subgoal, at: int) -> list[Subgoal]:
     close_last(then(both, and_left(-1)))
     then(neither, and_left(-1), not_left(-2)).apply(close_id(-1, 2))
     return [result]
+
+
+@derived
+def commute_equiv(goal: Subgoal, at: int) -> list[Subgoal]:
+    """Turn P <-> Q around, on either side."""
+    p, q = expect(goal.sequent[at], Equiv, "an equivalence").parts
+    use, show = goal.apply(cut(Equiv(q, p)))
+    result, rest = (show, use) if at > 0 else (use, show)
+    rest = then(rest, cohide((last_assumption(rest), at) if at > 0 else (at, last_claim(rest))))
+    for index, direction in enumerate(rest.apply(equiv_right(1))):
+        both, neither = direction.apply(equiv_left(-1))
+        then(both, and_left(-1)).apply(close_id(-2 - index, 1))
+        then(neither, and_left(-1), not_left(-3 + index)).apply(close_id(-1, 2))
+    return [move_last_to(result, at)]
 
 
 @derived
