@@ -121,7 +121,7 @@ def test_refusals(definitions, problem, line, words):
 @pytest.mark.parametrize(
     ("definitions", "problem", "words"),
     [
-        ("HP a;", "[a;]true", "program 'a'"),
+        ("HG a;", "[a;]true", "game 'a'"),
         ("Real old(Real u);", "old(x)>=0", "'old'"),
         ("", "[{x'=1 & x'>0}]true", "prime"),
         ("", "[{x'=1,y'=x'}]true", "prime"),

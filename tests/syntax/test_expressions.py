@@ -131,7 +131,7 @@ def test_invariants_are_kept_in_order_with_the_variants():
         ("[x:=1]x>0", 6, "expected ';'"),
         ("a_b>0", 1, "not a valid name"),
         ("x_01>0", 1, "not a valid name"),
-        ("1e5>0", 2, "unexpected 'e5'"),
+        ("1f5>0", 2, "unexpected 'f5'"),
         ("x²>0", 2, "SUPERSCRIPT TWO"),
         ("x>0 /* y", 5, "never closed"),
         ("x+1", 1, "expected a formula"),

@@ -23,6 +23,7 @@ from uapc.bellerophon.trees import (
     Using,
 )
 from uapc.errors import InputError
+from uapc.syntax.lexer import BLANK
 from uapc.syntax.source import Source
 from uapc.syntax.tables import END, tables
 
@@ -31,7 +32,8 @@ MAX_NESTING = 10_000
 _MAX_UNREADABLE = 50
 
 _TOKEN = re.compile(
-    r"""(?P<blank>[\s\ufeff]+ | /\*.*?\*/ | //[^\r\n]*)
+    rf"(?P<blank>{BLANK}+"
+    r""" | /\*.*?\*/ | //[^\r\n]*)
     | (?P<STRING>"(?:\\"|[^"])*+" | \{`.*?`\})
     | (?P<POSITION>(?:-?[0-9]{1,9} | '(?:[RL](?:last)?|_))(?:\.[0-9]{1,9})*(?!\w))
     | (?P<keyword>(?:doall|tactic|as|using|partial)\b | (?:let|in)(?=\s*\()

@@ -21,6 +21,7 @@ from uapc.syntax.limits import MAX_DEPTH, MAX_NODES, TOO_DEEP, TOO_LARGE, check_
 from uapc.syntax.names import Names, Place
 from uapc.syntax.phrases import Phrase
 from uapc.syntax.scope import MATH_LIBRARY, Sort, Symbol, placeholders
+from uapc.syntax.slips import likely_slip, miscased
 
 _N = TypeVar("_N", bound=Node)
 
@@ -105,7 +106,8 @@ class Builder:
                 return self._mark(self.formula(parts[1], place), phrase, place)
             case "name" | "call" if not self._is_term(phrase, place):
                 return cast(Formula, self._use("predicate", phrase, place))
-        raise place.error(phrase, "expected a formula, but this is a term")
+        slip = miscased(parts[0].text if parts else "", ("true", "false"))
+        raise place.error(phrase, "expected a formula, but this is a term" + slip)
 
     def _is_term(self, phrase: Phrase, place: Place) -> bool:
         if phrase.kind not in ("name", "call"):
@@ -143,7 +145,7 @@ class Builder:
             case "name" | "call":
                 return cast(Term, self._use("function", phrase, place))
             case "number":
-                return t.Num(Fraction(parts[0].text), origin=place.origin(phrase))
+                return t.Num(self._value(parts[0]), origin=place.origin(phrase))
             case "plus" | "minus" | "power":
                 left, right = self.term(parts[0], place), self.term(parts[1], place)
                 return t.BinOp(_OPERATORS[kind], left, right, origin=place.origin(phrase))
@@ -152,7 +154,7 @@ class Builder:
             case "sign":
                 return t.Neg(self.term(parts[0], place), origin=place.origin(phrase))
             case "parentheses" if parts[0].kind == "sign" and parts[0].parts[0].kind == "number":
-                value = -Fraction(parts[0].parts[0].parts[0].text)
+                value = -self._value(parts[0].parts[0].parts[0])
                 return t.Num(value, origin=place.origin(phrase))
             case "parentheses":
                 return self.term(parts[0], place)
@@ -171,8 +173,19 @@ class Builder:
             case "blank":
                 return self._blank(t.ZERO, phrase, place)
             case "pair":
-                raise place.error(phrase, "a pair can only be the last argument of a call")
+                message = "a pair can only be the last argument of a call"
+                raise place.error(phrase, message + likely_slip(place.source.text, parts[0].end))
         raise place.error(phrase, "expected a term, but this is a formula")
+
+    def _value(self, numeral: Phrase) -> Fraction:
+        digits, _, exponent = numeral.text.lower().partition("e")
+        usual = (
+            "0" * digits.startswith(".") + digits + (f"*10^({int(exponent)})" if exponent else "")
+        )
+        if usual != numeral.text:
+            message = f"KeYmaera X may not read the number {numeral.text}: write {usual}"
+            self.names.warnings.add(numeral.start, message)
+        return Fraction(numeral.text)
 
     def _is_variable_as_constant(self, name: str, place: Place) -> bool:
         return place.definition is None and self.names.is_variable_as_constant(name)
@@ -362,7 +375,6 @@ class Builder:
             return t.Interpreted(name.text, meaning, arguments, origin=place.origin(phrase))
         self._note(symbol.unsupported)
         if sort == "program":
-            self._note(f"the uninterpreted program '{name.text}'")
             return t.ProgramName(name.text, origin=place.origin(phrase))
         application = t.Func if sort == "function" else t.Pred
         return application(name.text, arguments, origin=place.origin(phrase))

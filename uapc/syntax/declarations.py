@@ -9,6 +9,7 @@ from uapc.check.terms import BUILTINS
 from uapc.syntax.limits import MAX_DEFINITION_DEPTH
 from uapc.syntax.phrases import Phrase, read_phrase
 from uapc.syntax.scope import MATH_LIBRARY, Growth, Scope, Sort, Symbol, placeholders
+from uapc.syntax.slips import miscased
 from uapc.syntax.source import Source
 
 _SORTS: dict[str, Sort] = {
@@ -40,7 +41,7 @@ def read_definitions(source: Source, start: int, end: int) -> Iterator[Symbol]:
         sort = _SORTS.get(sort_name.text)
         if sort is None:
             message = f"unknown sort '{sort_name.text}'; expected Real, Bool or HP"
-            raise source.error(sort_name.start, message)
+            raise source.error(sort_name.start, message + miscased(sort_name.text, _SORTS))
         if declaration.kind == "program_definition":
             if sort != "program":
                 raise source.error(sort_name.start, "'::=' defines a program, whose sort is HP")
@@ -50,6 +51,8 @@ def read_definitions(source: Source, start: int, end: int) -> Iterator[Symbol]:
                 symbol = _declared(source, sort, declarator)
                 if declaration.kind == "implicit":
                     symbol = replace(symbol, interpretation=declaration, unsupported=None)
+                if sort_name.text == "HG":  # the rules for a program do not all hold of a game
+                    symbol = replace(symbol, unsupported=f"the unspecified game '{symbol.name}'")
                 if symbol.interpretation and sort != "function":
                     raise source.error(sort_name.start, "only the sort Real can be defined so")
                 yield symbol
@@ -104,7 +107,9 @@ def _parameters(source: Source, parameters: list[Phrase]) -> tuple[str, ...]:
     for placeholder, parameter in zip(placeholders(len(parameters)), parameters, strict=True):
         sort, *named = parameter.parts
         if _SORTS.get(sort.text) != "function":
-            raise source.error(sort.start, "a parameter is declared as 'Real x'")
+            raise source.error(
+                sort.start, "a parameter is declared as 'Real x'" + miscased(sort.text, ["Real"])
+            )
         name = named[0].text if named else placeholder
         if name in names:
             raise source.error(parameter.start, f"the parameter '{name}' is declared twice")

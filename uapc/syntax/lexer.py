@@ -61,7 +61,7 @@ _NAME = re.compile(rf"[{_LETTERS}][{_LETTERS}0-9]*_?(?:_(?:0|[1-9][0-9]*))?")
 _TOKEN = re.compile(
     rf"""(?:{BLANK}+|{COMMENT})*+
     (?: (?P<word>[{_LETTERS}_][{_LETTERS}0-9_]*)
-      | (?P<NUMBER>[0-9]+(?:\.[0-9]+)?)
+      | (?P<NUMBER>(?:[0-9]+(?:\.[0-9]+)?|(?<![\w)])\.[0-9]+)(?:[eE][-+]?[0-9]+(?!\w))?)
       | (?P<DOT_INDEX>[.•]_[0-9]{{1,4}})
       | (?P<command>[\\@][a-zA-Z]+)
       | (?P<LINE_COMMENT>{LINE_COMMENT})
@@ -94,9 +94,7 @@ def tokens(source: Source, text: str, offset: int) -> Iterator[Token]:
             names.add(spelled)
             if len(names) > MAX_NAMES:
                 raise source.error(start, f"there are too many names: the limit is {MAX_NAMES:,}")
-        elif (
-            group in ("NUMBER", "DOT_INDEX") and len(spelled) <= MAX_DIGITS
-        ) or group == "LINE_COMMENT":
+        elif group in ("DOT_INDEX", "LINE_COMMENT") or (group == "NUMBER" and _is_short(spelled)):
             kind = group
         elif spelled in _KINDS:
             kind = _KINDS[spelled]
@@ -115,6 +113,12 @@ def quoted(text: str) -> str:
     """A piece of the input for a message, cut short if it is long."""
     text = text if len(text) <= 60 else text[:59] + "…"
     return f'"{text}"' if "'" in text else f"'{text}'"
+
+
+def _is_short(numeral: str) -> bool:
+    """Whether a numeral keeps to the limit, also once its exponent is written out."""
+    digits, _, exponent = numeral.lower().partition("e")
+    return len(numeral) <= MAX_DIGITS and len(digits) + abs(int(exponent or 0)) <= MAX_DIGITS
 
 
 def _between_blanks(text: str, start: int, end: int) -> bool:

@@ -12,6 +12,7 @@ from uapc.errors import InputError
 from uapc.syntax.expansion import may_write, must_write, written_or_differentiated
 from uapc.syntax.phrases import Phrase
 from uapc.syntax.scope import MATH_LIBRARY, Scope, Sort, Symbol, placeholders
+from uapc.syntax.slips import likely_slip, miscased
 from uapc.syntax.source import Source
 from uapc.syntax.undeclared import BoundNames
 from uapc.syntax.warnings import Warnings
@@ -130,7 +131,9 @@ class Names:
                 # With other arguments it is another symbol, which has no definition.
                 return Symbol(name.text, sort, name.start, placeholders(arity))
             arguments = "1 argument" if wanted == 1 else f"{wanted or 'no'} arguments"
-            raise place.error(name, f"'{name.text}' takes {arguments}, but is given {arity}")
+            message = f"'{name.text}' takes {arguments}, but is given {arity}"
+            comma = place.source.text.find(",", name.end) if arity > max(wanted, 1) else 0
+            raise place.error(name, message + likely_slip(place.source.text, comma))
         if symbol.is_arbitrary and sort == "function" and BUILTINS.get(name.text) == arity:
             self._warn_of_missing_import(name)
         return symbol
@@ -142,8 +145,11 @@ class Names:
         return self.in_script and symbol is not None and symbol.sort == "variable"
 
     def is_variable(self, name: str, place: Place) -> bool:
+        """Whether a bare name is a variable. A script's may be named like a function."""
         symbol = self.scope.symbols.get(name)
-        return symbol is None or symbol.sort == "variable" or bool(place.quantified & mask(name))
+        if symbol is None or (self.in_script and symbol.parameters):
+            return True
+        return symbol.sort == "variable" or bool(place.quantified & mask(name))
 
     def variable(self, name: Phrase, place: Place) -> str:
         """The name that a variable has in the tree."""
@@ -217,6 +223,8 @@ class Names:
 
         block = "ProgramVariables" if sort == "variable" else "Definitions"
         message = f"the {sort} '{name.text}' is not declared: add it to {block}"
+        if slip := miscased(name.text, ("if", "else")):
+            return message + slip
         if nearest := get_close_matches(name.text[:100], self.scope.symbols, 1):
             message += f", or did you mean '{nearest[0]}'?"
         return message

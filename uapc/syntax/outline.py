@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from uapc.errors import InputError
 from uapc.syntax.lexer import BLANK, COMMENT, LINE_COMMENT, UNCLOSED_COMMENT, quoted
 from uapc.syntax.limits import MAX_BROKEN_ENTRIES
+from uapc.syntax.slips import miscased
 from uapc.syntax.source import Source, without_stray_bytes
 
 UNNAMED = "Problem"
@@ -28,6 +29,7 @@ _BLOCKS = {
 }
 _METADATA = ("Description", "Title", "Link", "Author", "See", "Illustration", "Citation")
 _KINDS = ("ArchiveEntry", "Theorem", "Lemma", "Exercise")
+_KEYWORDS = (*_BLOCKS, *_METADATA, *_KINDS, "End")
 
 _STRING = r'"(?:[^"\\]++|\\"?+)*+"'
 _HEADER = rf'\b(?:{"|".join(_KINDS)})\b{BLANK}*+(?:\w++{BLANK}*+:{BLANK}*+)?"'
@@ -35,6 +37,8 @@ _END = rf"\bEnd{BLANK}*+\."
 _COMMENT = f"{COMMENT}|{LINE_COMMENT}"
 _GAP = re.compile(rf"(?:{BLANK}+|{_COMMENT})*+")
 _PACKAGE = re.compile(r"package[ \t]++\w++(?:\.\w++)*+[ \t]*+[;.]?")
+_MISCASED_END = re.compile(rf"{_COMMENT}|\b(?P<word>end|END){BLANK}*+\.")
+_MISCASED_START = re.compile(rf"(?i:{'|'.join(_KEYWORDS)})\s++[\w\"\[(\\]")
 _WORD = re.compile(r"\w*")
 _QUOTED = re.compile(_STRING)
 _HEADER_LINE = re.compile(rf"(?<![^\r\n])[ \t]*+{_HEADER}")
@@ -68,6 +72,8 @@ class Outline:
     blocks: list[Block] = field(default_factory=list)
     metadata: dict[str, str] = field(default_factory=dict)
     error: InputError | None = None
+    late_tactic: int | None = None
+    """Where a Tactic block follows the entry's `End.`, as in some exports of KeYmaera X."""
 
 
 def split(source: Source) -> tuple[list[Block], list[Outline]]:
@@ -89,6 +95,8 @@ class _Splitter:
         if start == len(self.text):
             raise self.source.error(start, "the file holds no model")
         if word not in (*_BLOCKS, *_METADATA, *_KINDS) and not self._has_blocks():
+            if _MISCASED_START.match(self.text, start):
+                raise self._unexpected('ArchiveEntry "name"')
             end = len(self.text)
             return [], [Outline(UNNAMED, start, end, [Block("Problem", start, end)])]
         shared = []
@@ -153,7 +161,9 @@ class _Splitter:
                 if not self._take("."):
                     raise self.source.error(entry.end, "expected 'End.' with its full stop")
                 entry.end = self.at
-                break
+                if self._word() != "Tactic":
+                    break
+                entry.late_tactic = entry.late_tactic or self.at
             elif word in _KINDS or self.at == len(self.text):
                 break
             elif self.at == entry.start:
@@ -185,7 +195,13 @@ class _Splitter:
             self.at = found.end()
             if found.lastgroup == "end":
                 return Block(kind, start, found.start(), name)
-        raise self.source.error(heading, f"this {word} block is not closed with 'End.'")
+        message = f"this {word} block is not closed with 'End.'"
+        for end in _MISCASED_END.finditer(
+            self.text, start, found.start() if found else len(self.text)
+        ):
+            if end["word"]:
+                raise self.source.error(end.start(), message + miscased(end["word"], _KEYWORDS))
+        raise self.source.error(heading, message)
 
     def _string(self) -> str:
         self._word()
@@ -225,7 +241,8 @@ class _Splitter:
         if self.text.startswith("/*", self.at):
             return self.source.error(self.at, UNCLOSED_COMMENT)
         what = quoted(found) if found else "end of file"
-        return self.source.error(self.at, f"unexpected {what}; expected {wanted}")
+        message = f"unexpected {what}; expected {wanted}"
+        return self.source.error(self.at, message + miscased(found, _KEYWORDS))
 
 
 def _has_header_line(text: str) -> bool:

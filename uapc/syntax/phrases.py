@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from uapc.errors import InputError
 from uapc.syntax.lexer import Token, quoted, tokens
 from uapc.syntax.limits import MAX_DEPTH, MAX_NODES, TOO_DEEP, TOO_LARGE
+from uapc.syntax.slips import likely_slip
 from uapc.syntax.source import Source
 from uapc.syntax.tables import END, tables
 
@@ -137,7 +138,9 @@ def _unexpected(
     if wanted:
         message += "; expected " + " or ".join(wanted)
     opened = [phrase for phrase in stack if phrase.kind in _CLOSERS]
-    if kind in ("RELATION", "<", ">", "=") and _ends_in_comparison(stack):
+    if slip := likely_slip(source.text, start):
+        message += slip
+    elif kind in ("RELATION", "<", ">", "=") and _ends_in_comparison(stack):
         message += " (comparisons do not chain: join them with '&')"
     elif kind == "<->" and any(phrase.kind == "<->" for phrase in stack[-6:]):
         message += " ('<->' does not chain: add parentheses)"

@@ -38,6 +38,9 @@ def read_entry(source: Source, outline: Outline, shared: Sequence[Block]) -> Rea
         reading = _read(source, outline, shared, warnings)
     except InputError as error:
         reading = Reading(Scope(source), error=error.with_traceback(None))
+    if outline.late_tactic is not None:
+        message = "this Tactic block follows the 'End.' of an entry, and is read as a part of it"
+        warnings.add(outline.late_tactic, message)
     warnings.check_name(outline.start, outline.name)
     for block in outline.blocks:
         warnings.check_name(block.start, block.name)
