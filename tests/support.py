@@ -22,6 +22,11 @@ def proof_of(problem, script="auto"):
     return attempt.proof
 
 
+def assert_not_proved(attempt):
+    """The prover has to give up by itself. Running out of time would show nothing."""
+    assert attempt.proof is None and not attempt.timed_out, attempt.message
+
+
 def analysis_of(problem, script="auto", **options):
     scope = None if isinstance(problem, str) else problem.scope
     return Analysis(proof_of(problem, script), Options(**options), scope)

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.support import assert_not_proved
 from uapc.proving.prover import prove_formula
 from uapc.syntax.parser import parse_formula
 
@@ -68,4 +69,4 @@ def test_auto_wins(game):
     ],
 )
 def test_a_lost_game_is_not_proved(game, script):
-    assert prove_formula(parse_formula(game), script).proof is None
+    assert_not_proved(prove_formula(parse_formula(game), script))

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.support import assert_not_proved
 from uapc.kernel import Goal, Refused, Sequent
 from uapc.proving import prover
 from uapc.proving.lemmas import Lemmas, key_of, steps_of
@@ -86,25 +87,27 @@ def test_a_rewrite_that_does_not_fit_is_refused(sequent, script, reason):
 
 def test_an_unknown_lemma_leaves_its_goal_and_is_named():
     result = prove(last(entry("user", HARD, 'useLemma("absent")')))
-    assert result.proof is None and 'no lemma "absent"' in result.message
+    assert_not_proved(result)
+    assert 'no lemma "absent"' in result.message
     assert prove(last(entry("user", "1>0", 'useLemma("absent"); QE'))).script == "as-written"
 
 
 def test_a_false_lemma_proves_nothing():
     result = prove(last(entry("wrong", "x>0"), entry("user", "x>0", 'useLemma("wrong")')))
-    assert result.proof is None and 'the lemma "wrong" was not proved' in result.message
+    assert_not_proved(result)
+    assert 'the lemma "wrong" was not proved' in result.message
 
 
 def test_a_cycle_is_refused():
     user = last(entry("one", "x>0", 'useLemma("two")'), entry("two", "x>0", 'useLemma("one")'))
-    assert prove(user).proof is None
+    assert_not_proved(prove(user))
 
 
 def test_steps_that_prove_something_else_are_refused():
     archive = loads(entry("wrong", "x>0") + entry("user", "x>0", 'useLemma("wrong")'))
     forged = {key_of(archive.entries[0]): steps_of(prove(last(entry("right", "1>0"))))}
     with Lemmas(known=forged).in_use():
-        assert prove(archive.entries[1]).proof is None
+        assert_not_proved(prove(archive.entries[1]))
 
 
 def test_a_lemma_from_another_archive_is_proved_once(monkeypatch):

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.support import assert_not_proved
 from uapc.arithmetic import deadline
 from uapc.check.terms import atoms
 from uapc.errors import InputError
@@ -51,7 +52,7 @@ def test_a_name_picks_a_script():
 )
 def test_a_broken_script_still_gives_its_invariant(rest, used, script):
     entry = entry_of(HARD, mine=f'implyR(1); loop("x>=y & y>=0", 1); {rest}')
-    assert prove(entry, "auto").proof is None
+    assert_not_proved(prove(entry, "auto"))
     result = prove(entry)
     assert (result.used, result.script) == (used, script)
     assert "line 4" in result.message or ":4:" in result.message
@@ -138,8 +139,7 @@ def test_public_scripts_run_as_written(shared, archive):
 
 def test_no_counterexample_is_proved(shared):
     for entry in load(shared / "corpus" / "counterexample.kyx").entries:
-        with deadline.within(0.5):
-            assert prove(entry).proof is None, entry.name
+        assert_not_proved(prove(entry))
 
 
 def test_a_script_for_a_release_that_unfolded_less_is_repaired():

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.support import assert_not_proved
 from uapc.arithmetic import deadline
 from uapc.arithmetic.partial_terms import partial_terms
 from uapc.proving.prover import explain_undefined, prove
@@ -14,7 +15,7 @@ def explanation(problem):
     (entry,) = loads(problem).entries
     with deadline.within(120):
         attempt = prove(entry)
-        assert attempt.proof is None
+        assert_not_proved(attempt)
         return explain_undefined(entry, None, attempt)
 
 

@@ -9,7 +9,7 @@ from itertools import chain
 
 from uapc import kernel
 from uapc.arithmetic import deadline
-from uapc.auto import long_programs, loops, unfolding
+from uapc.auto import choices, long_programs, loops, unfolding, unspecified
 from uapc.auto.loop_variants import annotated_variants, approaching
 from uapc.check.terms import (
     ODE,
@@ -87,6 +87,7 @@ class Auto:
         self._hints = hints or Hints()
         self._left: tuple[Formula, ...] = ()
         self._modal_left: list[int] = []
+        self._may_cross = True
 
     def close(self, goal: Goal) -> None:
         """Close a goal, or raise `Stuck` with the first goal that resists."""
@@ -120,8 +121,11 @@ class Auto:
         if right and left and steps.close_by_identity(goal):
             return ()
         for at in right:
-            if (prepared := long_programs.prepare(goal, at)) is not goal:
-                return (prepared,)
+            for prepare in long_programs.prepare, unspecified.prepare:
+                if (prepared := prepare(goal, at)) is not goal:
+                    return (prepared,)
+            if choices.starts_long_run(sequent[at]) and self._crosses_choices(goal, at):
+                return ()
         # Assumed programs stay whole for now, since a claim may come to look the same.
         for at in (*(at for at in left if not isinstance(sequent[at], Modality)), *right):
             if following := steps.straight_step(goal, at):
@@ -143,6 +147,15 @@ class Auto:
         self._search(goal, left, right)
         return ()
 
+    def _crosses_choices(self, goal: Goal, at: int) -> bool:
+        def cross(goal: Goal) -> None:
+            self.close(choices.cross(goal, at, self.proves))
+
+        # After one failure the paths are split, and a new try on each would only double the work.
+        if self._may_cross:
+            self._may_cross = attempt(goal, cross, deadline.remaining() / 2)
+        return self._may_cross
+
     def _modal_assumptions(self, left: tuple[Formula, ...]) -> list[int]:
         # Most steps leave the left side alone, and it can be long.
         if left is not self._left:
@@ -160,9 +173,11 @@ class Auto:
     def _search(self, goal: Goal, left: list[int], right: list[int]) -> None:
         """Try one plan after the other. The first is the likeliest, so its failure is reported."""
         first: Stuck | None = None
+        may_cross = self._may_cross
         cut_short: list[tuple[Plan, float]] = []
         for plan, share in chain(self._plans(goal, left, right), cut_short):
             try:
+                self._may_cross = may_cross
                 with deadline.within(deadline.remaining() * share), postponing.into(None):
                     for premise in plan(goal):
                         self.close(premise)
@@ -196,6 +211,8 @@ class Auto:
                 for var, variant in (*annotated_variants(goal, at), *self._hints.variants):
                     plan = partial(loops.convergence, at=at, var=var, variant=variant)
                     yield self._without_circles(plan, variant), 0.5
+        for at in right:
+            yield from ((plan, 0.7) for plan in unspecified.plans(goal, at))
         if self._hints.lemmas:
             yield self._by_lemmas, 0.7
         for at in (*right, *left):

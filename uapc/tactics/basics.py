@@ -71,6 +71,8 @@ def constant_positions(sequent: Sequent, at: int, bound: int) -> tuple[int, ...]
 def old_names(sequent: Sequent, bound: int, avoid: int = 0) -> tuple[tuple[str, str], ...]:
     """A new name for the former value of each bound variable, so that all context can be kept."""
     taken = sequent.names | avoid
+    if taken < 0:  # beside an unspecified program, no name is new
+        return ()
     pairs = []
     for name in unmask(bound):
         if not name.endswith("'"):

@@ -7,7 +7,7 @@ from contextlib import suppress
 from uapc import kernel
 from uapc.arithmetic import deadline
 from uapc.check.rules.programs import over_all_runs
-from uapc.check.terms import ODE, Assign, Box, DifferentialFormula, Loop, Modality
+from uapc.check.terms import ODE, Assign, Box, DifferentialFormula, Loop, Modality, ProgramName
 from uapc.kernel import Goal, Refused
 from uapc.tactics import steps
 from uapc.tactics.basics import Opaque, nothing
@@ -41,7 +41,7 @@ def chase(
                 )
             return goal
         program = formula.program
-        if opaque(program):
+        if opaque(program) or isinstance(program, ProgramName):
             return chase(goal, at, (*path, 1), solve=solve, unrollings=unrollings, opaque=opaque)
         if not isinstance(program, Assign | Loop | ODE):
             goal = steps.program_step(goal, at, path) or goal

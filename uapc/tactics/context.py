@@ -13,7 +13,7 @@ from uapc import kernel
 from uapc.check.terms import And, Cmp, Formula, Var, mask, unmask
 from uapc.check.variables import free_variables, primes
 from uapc.kernel import Goal, Sequent
-from uapc.tactics.basics import Opaque, nothing, old_names
+from uapc.tactics.basics import Opaque, constant_positions, nothing, old_names
 from uapc.tactics.shapes import unused_name
 
 
@@ -48,6 +48,8 @@ def kept_context(
     A formula is kept whole, with new names for what changes, so that the other premises of the
     rule get it unsplit.
     """
+    if sequent.names < 0:  # beside an unspecified program, no name is new
+        return Kept(constant_positions(sequent, at, bound), ())
     primed = primes(bound)
     keep, renamed, written = [], also, 0
     for other in sequent.positions():

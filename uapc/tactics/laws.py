@@ -86,6 +86,15 @@ NOT_AND: Law = (
     *NOT_NOT,
 )
 """`!(A & B)` to `!A | !B`."""
+IN_DOMAIN: Law = (
+    Link((), "diamond", True),
+    Link((0,), "ode_weaken"),
+    Link((0, 1), "test", True),
+    *below((0, 1), converse(NOT_DIAMOND)),
+    Link((0, 1, 0), "test_diamond"),
+    Link((), "diamond"),
+)
+"""`<ode & Q>P` to `<ode & Q>(Q & P)`."""
 
 NEGATIONS: dict[type, Law] = {
     Not: NOT_NOT,

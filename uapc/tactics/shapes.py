@@ -19,6 +19,7 @@ from uapc.check.terms import (
 )
 from uapc.check.variables import N
 from uapc.kernel import Sequent
+from uapc.syntax.naming import fresh
 
 Path = tuple[int, ...]
 
@@ -61,6 +62,11 @@ def is_modal(formula: Formula) -> bool:
     return isinstance(formula, Modality) or _shape(formula).modal
 
 
+def is_unspecified(node: Node) -> bool:
+    """Whether a node has a program without a body, which alone can write every variable."""
+    return node.writes < 0
+
+
 def annotated_variables(node: Node) -> int:
     return _shape(node).annotated
 
@@ -85,6 +91,8 @@ def subformulas(root: Node) -> Iterator[tuple[Path, Formula]]:
 
 def unused_name(name: str, taken: int) -> str:
     """The name with some index that is not taken. Unlike `fresh`, it lists no variables."""
+    if taken < 0:  # beside an unspecified program, no name is unused
+        return fresh(name, taken)
     base = re.sub(r"_\d+$", "", name.rstrip("'"))
     names = (f"{base}_{index}" for index in count(taken.bit_count()))
     return next(new for new in names if not mask(new, new + "'") & taken)

@@ -14,6 +14,7 @@ from uapc.check.terms import (
     AssignAny,
     Box,
     Choice,
+    Cmp,
     Dual,
     Equiv,
     Exists,
@@ -30,12 +31,23 @@ from uapc.check.terms import (
     Term,
     Test,
     Var,
+    conjunction,
     mask,
+    names_of,
 )
+from uapc.check.variables import replace
 from uapc.kernel import Goal, Refused, Step
 from uapc.syntax.naming import fresh
-from uapc.tactics.basics import Opaque, nothing
-from uapc.tactics.shapes import Path, annotated_variables, part_at, subformulas, unused_name
+from uapc.tactics.basics import Opaque, constant_positions, nothing, split_assumptions
+from uapc.tactics.shapes import (
+    Path,
+    annotated_variables,
+    invented,
+    is_unspecified,
+    part_at,
+    subformulas,
+    unused_name,
+)
 
 Rules = dict[tuple[type, bool], Callable[[int], Step]]
 """By connective, and by whether the formula is on the right."""
@@ -97,6 +109,10 @@ def skolemize(goal: Goal, at: int) -> Goal:
         raise Refused("expected ∀ on the right or ∃ on the left")
     rule = kernel.all_right if at > 0 else kernel.exists_left
     others, variable = goal.sequent.put(at), mask(formula.var)
+    if goal.sequent.names < 0:  # an unspecified program cannot be renamed, so the old x is lost
+        goal = split_assumptions(goal) if at > 0 else goal
+        (goal,) = goal.apply(kernel.cohide((*constant_positions(goal.sequent, at, variable), at)))
+        return goal.apply(rule(len(goal.sequent.right) if at > 0 else -len(goal.sequent.left)))[0]
     # Renaming would pin the other writes. Without any it is free, and it lets a mutation read x.
     if "'" in formula.var or any(other.writes & variable for other in others.left + others.right):
         with suppress(Refused):
@@ -149,7 +165,32 @@ def _has_opaque_program(node: Node, opaque: Opaque) -> bool:
     return any(_has_opaque_program(part, opaque) for part in node.parts)
 
 
+def _assign_without_renaming(goal: Goal, at: int) -> Goal:
+    """From `x>0 ==> [x:=x+1;]P` to `∃x_0 (x_0>0 & x=x_0+1) ==> P`.
+
+    An unspecified program in P may read any free variable, so the old value has to be bound.
+    """
+    goal = split_assumptions(goal)
+    sequent, statement = goal.sequent, part_at(goal.sequent, at, (0,))
+    keep = constant_positions(sequent, at, statement.writes)
+    lost = [other for other in sequent.positions() if other < 0 and other not in keep]
+    facts = [sequent[other] for other in lost if not sequent[other].writes]
+    old = fresh(statement.var, names_of([statement, *facts]))
+    renaming = {Var(statement.var): Var(old)}
+    equation = Cmp("=", Var(statement.var), replace(statement.term, renaming))
+    known = conjunction([*(replace(fact, renaming) for fact in facts), equation])
+    known = Exists(old, known) if known.names & mask(old) else known
+    holds, rest = goal.apply(kernel.monotone(at, (1,), invented(known), keep))
+    (holds,) = holds.apply(kernel.assign(at, ()))
+    if isinstance(known, Exists):
+        (holds,) = holds.apply(kernel.instantiate(at, (), Var(statement.var)))
+    holds.apply(kernel.qe())
+    return move_last(rest, 1)
+
+
 def assign_by_equation(goal: Goal, at: int) -> Goal:
+    if at > 0 and goal.sequent.names < 0:
+        return _assign_without_renaming(goal, at)
     var = part_at(goal.sequent, at, (0,)).var
     return goal.apply(kernel.assign_equation(at, _old_name(goal, var)))[0]
 
@@ -208,7 +249,8 @@ def straight_step(goal: Goal, at: int, opaque: Opaque = nothing) -> Goal | None:
     if premises := connective_step(goal, at, STRAIGHT):
         return premises[0]
     if is_eigenvariable(goal.sequent[at], at):
-        return skolemize(goal, at)
+        loses_claim = at < 0 and any(map(is_unspecified, goal.sequent.right))
+        return None if loses_claim else skolemize(goal, at)
     return program_step(goal, at, (), opaque)
 
 

@@ -28,6 +28,7 @@ def proof_of(problem, **hints):
     with deadline.within(120):
         if prove_ode(goal, 1, finish, **hints):
             return root.proof()
+        deadline.check()  # running out of time would show nothing
     assert goal.step is None
     return None
 

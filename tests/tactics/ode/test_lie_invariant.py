@@ -24,7 +24,14 @@ def premises(box, depth, with_domain=True):
 
 
 def proves(text, depth, with_domain=True):
-    return all(map(close_by_arithmetic, premises(parse_formula(text), depth, with_domain)))
+    """False takes a countermodel of a premise. No answer from Z3 is an error."""
+    try:
+        for premise in premises(parse_formula(text), depth, with_domain):
+            premise.apply(kernel.qe())
+    except kernel.NotValid as failure:
+        assert failure.countermodel is not None
+        return False
+    return True
 
 
 @pytest.mark.parametrize(

@@ -195,7 +195,9 @@ def test_a_script_is_refused(after, goal, script, reason):
 def proof_of(text, script="auto"):
     (entry,) = loads(text).entries
     with deadline.within(120):
-        return prove_formula(entry.problem, script).proof
+        attempt = prove_formula(entry.problem, script)
+    assert not attempt.timed_out
+    return attempt.proof
 
 
 TRUE_CLAIMS = [

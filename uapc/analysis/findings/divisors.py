@@ -29,6 +29,7 @@ from uapc.check.terms import (
     Node,
     Not,
     Or,
+    ProgramName,
     Quantifier,
     Seq,
     Term,
@@ -137,7 +138,7 @@ class _Flow:
 
     def _visit(self, node: Node, known: Known) -> Known:
         """Check the atoms of a formula or a program. Gives what is known after a program."""
-        if isinstance(node, ATOMS):
+        if isinstance(node, (*ATOMS, ProgramName)):
             self._check(node, known)
             return self._assign(node, known) if isinstance(node, Assign) else _after(node, known)
         if isinstance(node, Seq | Modality):

@@ -10,15 +10,13 @@ from functools import partial
 
 from uapc import kernel
 from uapc.bellerophon.computed_axioms import COMPUTED, Rewrite, backward, close_instance
-from uapc.bellerophon.derived_axioms import DERIVED, close_domain_modus_ponens
+from uapc.bellerophon.derived_axioms import DERIVED
 from uapc.bellerophon.registry import TACTICS, Results, Use, tactic
 from uapc.bellerophon.trees import Quoted
-from uapc.check.rules.sequent import expect
-from uapc.check.terms import Box, Equiv, Node
+from uapc.check.terms import Box, Node
 from uapc.kernel import Goal, Refused
-from uapc.tactics.first_order import decide_around_modalities
 
-NAMES = {
+NAMES: dict[str, tuple[str, ...]] = {
     # The kernel's name: the tactics, and KeYmaera X's names for the axiom.
     "test": ("testb", "[?] test"),
     "test_diamond": ("testd", "<?> test"),
@@ -84,26 +82,8 @@ NAMES = {
     "chain_rule": ("Dcompose", "chain rule"),
     "differentiate_formula": ("Dformula", "derive formula"),
     "derive": ("derive",),
-    "not_and": ("notAnd", "!& deMorgan"),
-    "not_or": ("notOr", "!| deMorgan"),
-    "not_imply": ("notImply", "!-> deMorgan"),
-    "not_all": ("notAll", "!all"),
-    "not_exists": ("notExists", "!exists"),
-    "not_less": ("notLess", "! <"),
-    "not_less_equal": ("notLessEqual", "! <="),
-    "not_greater": ("notGreater", "! >"),
-    "not_greater_equal": ("notGreaterEqual", "! >="),
-    "not_equal": ("notEqual", "! ="),
-    "not_not_equal": ("notNotEqual", "! !="),
-    "equal_commute": ("equalCommute", "= commute"),
-    "dual_negated": ("dualb", "[d] dual"),
-    "dual_diamond_negated": ("duald", "<d> dual"),
-    "box_by_diamond": ("boxd",),
-    "diamond_by_box": ("diamondd",),
-    "ode_weaken_diamond": ("DWd", "DWd diamond differential weakening"),
-    "merge": ("loopMergeb", "[*] merge"),
-    "merge_diamond": ("loopMerged", "<*> merge"),
 }
+NAMES |= {name: tuple(name.split(" ", 1)) for name in DERIVED}
 _BY_ANY_NAME = {
     alias: name for name, (short, *long) in NAMES.items() for alias in (name, *short.split(), *long)
 } | {"assignb": "assign", "assignd": "assign", "Dassignb": "assign"}
@@ -129,7 +109,7 @@ def _given(use: Use, arguments: tuple[Quoted, ...]) -> tuple[tuple[str, Node], .
         readers: dict[str, Callable[[Quoted], Node]] = {
             "a": use.reader.program,
             "b": use.reader.program,
-            "x": use.reader.term,
+            **dict.fromkeys("xef", use.reader.term),
         }
         given.append((letter, readers.get(letter, use.reader.formula)(sides[1])))
     return tuple(given)
@@ -139,7 +119,9 @@ def _use(use: Use, name: str, backwards: bool, arguments: tuple[Quoted, ...]) ->
     if name in kernel.AXIOMS:
         return use.apply(kernel.axiom(use.at, use.path, name, backwards, _given(use, arguments)))
     if name in DERIVED:
-        return [DERIVED[name][backwards](use.goal, use.at, use.path)]
+        return [
+            DERIVED[name].rewrite(use.goal, use.at, use.path, backwards, _given(use, arguments))
+        ]
     argument = arguments[0] if arguments else None
     if not backwards:
         return [COMPUTED[name](Rewrite(use.goal, use.at, use.path, use.reader, argument))]
@@ -178,14 +160,9 @@ def use_at(use: Use) -> Results:
 
 @tactic("byUS", "R", 1, closes=True)
 def by_instance(use: Use) -> Results:
-    if use.text(0) in ("DMP", "DMP differential modus ponens"):
-        close_domain_modus_ponens(use.goal, use.at)
-        return []
     name = _lookup(use)
     if name in DERIVED:
-        (goal,) = use.apply(kernel.cohide((use.at,)))
-        expect(use.target, Equiv, "an equivalence")
-        decide_around_modalities(DERIVED[name].forward(goal, 1, (0,)), arithmetic=False)
+        DERIVED[name].close(use.goal, use.at)
         return []
     if name == "box_true" and isinstance(use.target, Box):
         return _by_short_name(replace(use, strings=()), name)

@@ -66,6 +66,8 @@ def _substitution_pair(use: Use, item: Quoted) -> tuple[Node, Node]:
     sides = item.split("~>")
     if len(sides) != 2:
         raise use.reader.source.error(item.offset, "expected a pair such as f(x)~>x+1")
+    if sides[0].text.strip().endswith(";"):
+        return use.reader.program(sides[0]), use.reader.program(sides[1])
     try:
         return use.reader.term(sides[0]), use.reader.term(sides[1])
     except InputError:

@@ -22,6 +22,7 @@ from uapc.check.terms import (
     Node,
     Or,
     Pred,
+    ProgramName,
     Var,
     conjunction,
 )
@@ -173,7 +174,7 @@ def _show(goal: Goal, lemma: Lemma, found: Instantiation) -> None:
 
 
 def _is_symbol(node: Node) -> bool:
-    return isinstance(node, Func | Pred) and node.name not in BUILTINS
+    return isinstance(node, Func | Pred | ProgramName) and node.name not in BUILTINS
 
 
 def _match(pattern: Node, node: Node) -> Instantiation | None:
@@ -191,7 +192,7 @@ def _match(pattern: Node, node: Node) -> Instantiation | None:
             continue
         wanted, given = pending.pop()
         if _is_symbol(wanted) and isinstance(wanted, Formula) == isinstance(given, Formula):
-            if wanted.args:
+            if wanted.parts:
                 applied.append((wanted, given))
             else:
                 found.setdefault(wanted, given)

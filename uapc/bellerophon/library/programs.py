@@ -2,18 +2,35 @@
 
 from __future__ import annotations
 
+from functools import partial
+from itertools import combinations
+
 from uapc import kernel, ode
 from uapc.auto import loops
 from uapc.bellerophon.labels import Task, inherit, labelled
 from uapc.bellerophon.registry import Results, Use, tactic
 from uapc.check.rules.sequent import expect
-from uapc.check.terms import Assign, Diamond, Formula, Modality, Seq, Var, unmask
+from uapc.check.terms import (
+    And,
+    Assign,
+    Box,
+    Cmp,
+    Diamond,
+    Formula,
+    Imply,
+    Modality,
+    Or,
+    Seq,
+    Var,
+    unmask,
+)
 from uapc.check.variables import free_variables, is_game
-from uapc.kernel import Goal
+from uapc.kernel import Goal, Refused
 from uapc.tactics import steps
-from uapc.tactics.basics import Opaque, constant_positions, new_name
+from uapc.tactics.basics import Opaque, close_by_arithmetic, constant_positions, new_name
 from uapc.tactics.context import assume_negations, conjoin, constant_facts, kept_context
-from uapc.tactics.shapes import Path
+from uapc.tactics.first_order import decide
+from uapc.tactics.shapes import Path, invented
 
 
 @tactic("assignb assignd", "_", inner=True)
@@ -109,6 +126,55 @@ def _monotone(
     second = constant_facts(second, [-len(second.sequent.left)], kept.former, opaque)
     second = steps.move_last(conjoin(assume_negations(second), -2), -1)
     return labelled([first, second], *(("Use [a]Q", "Show Q->P") if strict else ("Use", "Show")))
+
+
+def _same_program(use: Use, kind: type[Modality]) -> Results:
+    """From `[a]P ==> [a]Q` to `P ==> Q`."""
+    sequent = use.goal.sequent
+    if use.strict and sequent.positions() != [-1, 1]:
+        raise Refused("expected one assumption and one claim")
+    found = [at for at in use.visible if isinstance(sequent[at], kind)]
+    for left, right in combinations(found, 2):
+        if left < 0 < right and sequent[left].parts[0] == sequent[right].parts[0]:
+            same, rest = use.apply(kernel.monotone(right, (1,), invented(sequent[left].parts[1])))
+            same.apply(kernel.close_id(left, right))
+            return [rest]
+    raise Refused(f"expected an assumed and a claimed {kind.__name__.lower()} of one program")
+
+
+tactic("monb")(partial(_same_program, kind=Box))
+tactic("mond")(partial(_same_program, kind=Diamond))
+
+
+@tactic("postCut", "R", 1, inner=True)
+def cut_behind_box(use: Use) -> Results:
+    post, lemma = expect(use.target, Box, "a box").body, use.formula()
+    both = And(lemma, Imply(lemma, invented(post)))
+    goal, reason = use.apply(kernel.monotone(use.at, (*use.path, 1), both))
+    (reason,) = reason.apply(kernel.and_left(-1))
+    for case in reason.apply(kernel.imply_left(-2)):
+        steps.close_by_identity(case)
+    (goal,) = goal.apply(kernel.axiom(use.at, use.path, "box_and"))
+    return [goal] if use.path else labelled(goal.apply(kernel.and_right(use.at)), "Show", "Use")
+
+
+@tactic("splitWeakInequality", "R")
+def split_weak_inequality(use: Use) -> Results:
+    """`[a]e>=f` by the case at the start. That there is no third case stays open if Z3 fails."""
+    post = expect(expect(use.target, Box, "a box").body, Cmp, "a comparison")
+    if post.op not in (">=", "<="):
+        raise Refused("expected a postcondition with >= or <=")
+    cases = [invented(Cmp(op, post.left, post.right)) for op in (post.op[0], "=")]
+    goal, initially = use.apply(kernel.cut(Or(*cases)))
+    results = []
+    for branch, case in zip(
+        goal.apply(kernel.or_left(-len(goal.sequent.left))), cases, strict=True
+    ):
+        stays, suffices = branch.apply(kernel.monotone(use.at, (1,), case))
+        decide(suffices)
+        results.append(stays)
+    (initially,) = initially.apply(kernel.hide(use.at))
+    return results if close_by_arithmetic(initially) else [*results, initially]
 
 
 @tactic("GV abstractionb", "_", inner=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 from uapc import kernel
 from uapc.bellerophon.labels import Task, labelled
@@ -212,17 +213,21 @@ def monotone_under_quantifier(use: Use) -> Results:
     return labelled([weaker, steps.move_last(show, 1)], "Use", "Show")
 
 
-@tactic("hideFactsAbout", strings=1)
-def hide_facts_about(use: Use) -> Results:
+def _hide_facts(use: Use, about: bool) -> Results:
+    """Drop the formulas that are about one of the listed terms, or else those that are not."""
     terms = [use.reader.term(item) for item in use.strings[0].items()]
 
     def is_about(formula: Formula, term: Term) -> bool:
         return bool(free_variables(formula) & term.names) if term.names else term in walk(formula)
 
     sequent = use.goal.sequent
-    gone = {at for at in use.visible if any(is_about(sequent[at], term) for term in terms)}
+    gone = {at for at in use.visible if any(is_about(sequent[at], term) for term in terms) == about}
     keep = tuple(at for at in sequent.positions() if at not in gone)
     return use.apply(kernel.cohide(keep)) if gone else [use.goal]
+
+
+tactic("hideFactsAbout", strings=1)(partial(_hide_facts, about=True))
+tactic("keepFactsAbout", strings=1)(partial(_hide_facts, about=False))
 
 
 @tactic("alphaRenAll", strings=2)

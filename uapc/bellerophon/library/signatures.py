@@ -6,9 +6,9 @@ from uapc.bellerophon.registry import TACTICS
 from uapc.bellerophon.trees import Call
 
 _OWN = """
-    BRL BRR CE CEL CER CQ CQL CQR CTL CTR DG DV Dcall Dformula GVR ML PL PR R2L UR Vall WL WLR WR
-    abstractionb allDual andLi assigndeq cohide2 diffCut diffGhost diffInd diffWeaken eqL2R eqR2L
-    iG lieInvariant nameChoice pad vacuous
+    BRL BRR CE CEL CER CQ CQL CQR CTL CTR DG DMP DV Dcall Dformula GVR ML PL PR R2L UR Vall WL WLR
+    WR abstractionb allDual andLi assigndeq cohide2 diffCut diffGhost diffInd diffWeaken eqL2R
+    eqR2L iG lieInvariant nameChoice pad vacuous
 """
 OWN_NAMES = frozenset(_OWN.split())
 _STRINGS = {"useAt": (1, 2), "US": (1,), "boundRename": (2,), "DC": (1,)}

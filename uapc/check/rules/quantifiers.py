@@ -38,6 +38,8 @@ def instantiate(place: Place, ops: Operations, term: Term, assign: bool = False)
     formula = expect(place.formula, t.Quantifier, "a quantifier")
     if place.polarity != (ASSUMPTION if isinstance(formula, t.Forall) else GOAL):
         raise Refused("only an assumed ∀ or a claimed ∃ can be instantiated")
+    if term == t.Var(formula.var) and not assign:
+        return formula.body
     choice = t.Assign(formula.var, term)
     return t.Box(choice, formula.body) if assign else ops.substitute(formula.body, choice)
 
