@@ -25,5 +25,5 @@ lowest:
 	touch $@
 
 .venv/installed: .venv/runnable
-	$(BIN)/pip install --quiet --editable ".[dev,cvc5,bench]"
+	$(BIN)/pip install --quiet --editable ".[dev,cvc5,lsp,bench]"
 	touch $@

@@ -71,7 +71,7 @@ def test_an_installed_uapc_analyses_a_model(source, tmp_path, monkeypatch):
 def test_every_imported_library_is_declared_with_a_lower_bound():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     extras = project["optional-dependencies"]
-    requirements = [*project["dependencies"], *extras["cvc5"], *extras["plots"]]
+    requirements = [*project["dependencies"], *extras["cvc5"], *extras["lsp"], *extras["plots"]]
     declared = {re.fullmatch(r"(.+)>=[\d.]+", one)[1].lower() for one in requirements}
     imported = set()
     for path in (ROOT / "uapc").rglob("*.py"):

@@ -19,6 +19,7 @@ _COMMANDS = (
     "why",
     "facts",
     "check",
+    "lsp",
     "lab",
     "schema",
 )

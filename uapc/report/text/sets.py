@@ -39,7 +39,7 @@ def place(result: EntryResult, atom: Atom) -> str:
 def set_lines(result: EntryResult, index: int, style: Style) -> Iterator[str]:
     found = result.sets[index]
     yield ""
-    yield style.paint(f"Set {index + 1}:", "bold") + " " + _headline(result, found)
+    yield style.paint(f"Set {index + 1}:", "bold") + " " + headline(result, found)
     if index:
         yield from _differences(result, found)
     elif found.mutations:
@@ -58,7 +58,7 @@ def set_lines(result: EntryResult, index: int, style: Style) -> Iterator[str]:
         yield from _written_hints(rows, style)
 
 
-def _headline(result: EntryResult, found: MutationSet) -> str:
+def headline(result: EntryResult, found: MutationSet) -> str:
     gone = sum(mutation.level == "R" for mutation in found.mutations)
     weaker, total = len(found.mutations) - gone, counted(len(result.atoms), "atom")
     if not found.mutations:
