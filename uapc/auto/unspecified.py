@@ -24,8 +24,9 @@ from uapc.check.terms import (
     Statement,
     unmask,
 )
-from uapc.check.variables import free_variables, invariants_of
+from uapc.check.variables import free_variables
 from uapc.kernel import Goal, Refused
+from uapc.syntax.annotations import invariants_of
 from uapc.tactics import steps
 from uapc.tactics.basics import constant_positions
 from uapc.tactics.shapes import Path, invented, is_unspecified, part_at

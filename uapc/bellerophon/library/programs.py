@@ -60,6 +60,8 @@ def loop(use: Use) -> Results:
 def _induction(use: Use) -> tuple[list[Task], Formula]:
     """The goals of `loop`, and its invariant without `old`."""
     repeated, _ = loops.loop_at(use.goal, use.at)
+    if use.strict and not repeated.writes:
+        raise Refused("KeYmaera X needs a loop that writes a variable")
     goal = steps.exhaust(use.goal, opaque=use.view.is_folded)
     at = next(at for at, claim in enumerate(goal.sequent.right, 1) if claim is use.target)
     goal, at, invariant = ode.introduce_old(goal, at, use.formula(), rewrite=True)
