@@ -2,7 +2,10 @@ from pathlib import Path
 
 import pytest
 
+from uapc.kernel import Goal, Sequent
+from uapc.proving.prover import run_script
 from uapc.syntax.limits import allow_deep_recursion
+from uapc.syntax.parser import parse_formula
 
 allow_deep_recursion()
 
@@ -14,3 +17,28 @@ def shared():
     if not folder.is_dir():
         pytest.skip("needs ../shared")
     return folder
+
+
+def _sequent(text):
+    *left, right = text.split("==>")
+    sides = ("".join(left).split("::"), right.split("::"))
+    return Sequent(*(tuple(parse_formula(f) for f in side if f.strip()) for side in sides))
+
+
+@pytest.fixture
+def sequent():
+    """Reads `A :: B ==> C`, or a formula alone."""
+    return _sequent
+
+
+@pytest.fixture
+def after():
+    """The sequents that a script leaves. They must be exactly the open goals of the proof."""
+
+    def run(text, script):
+        root = Goal(_sequent(text))
+        goals = run_script(root, script)
+        assert set(goals) == set(root.open_goals())
+        return [goal.sequent for goal in goals]
+
+    return run

@@ -10,7 +10,7 @@ from uapc.analysis import levels
 from uapc.analysis.labels.labelling import label_problem
 from uapc.analysis.results import ASSUMED_KINDS, Atom, Mutation
 from uapc.arithmetic import deadline
-from uapc.bellerophon.parser import readable_calls
+from uapc.bellerophon.language.parser import readable_calls
 from uapc.check.terms import ATOMS, ODE, Loop, Node
 from uapc.check.variables import N, replace, with_invariants, with_parts
 from uapc.errors import InputError

@@ -6,7 +6,7 @@ import pytest
 
 import uapc as api
 from uapc.arithmetic.solver import Unknown
-from uapc.bellerophon import gaps
+from uapc.bellerophon.repair import gaps
 from uapc.check.rules import leaves
 from uapc.check.terms import mask
 from uapc.runs import beside_proof

@@ -8,7 +8,7 @@ from importlib.resources import files
 
 import lark
 
-from uapc.syntax.tables import STARTS
+from uapc.syntax.parsing.tables import STARTS
 
 PARSE = """
 import sys
@@ -25,7 +25,7 @@ def needs_lark(cache):
 
 def test_the_grammar_has_no_conflicts(caplog):
     # Lark settles a shift/reduce conflict by itself, and says so only in its log.
-    grammar = (files("uapc.syntax") / "grammar.lark").read_text(encoding="utf-8")
+    grammar = (files("uapc.syntax.parsing") / "grammar.lark").read_text(encoding="utf-8")
     with caplog.at_level(logging.DEBUG, logger="lark"):
         lark.Lark(grammar, parser="lalr", lexer="basic", start=list(STARTS), debug=True)
     assert "conflict" not in caplog.text.lower()

@@ -7,7 +7,7 @@ from uapc.arithmetic.engines import NLSAT
 from uapc.arithmetic.squares import on_squares, only_squared
 from uapc.arithmetic.strategies import direct
 from uapc.kernel import Goal
-from uapc.ode.universals import universals_to_domain
+from uapc.ode.search.universals import universals_to_domain
 from uapc.syntax.parser import parse_formula
 from uapc.syntax.printer import show
 from uapc.tactics.witnesses import close_by_witness

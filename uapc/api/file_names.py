@@ -10,7 +10,7 @@ from itertools import count
 from pathlib import PurePath
 
 from uapc.syntax.archive import Entry
-from uapc.syntax.outline import split
+from uapc.syntax.parsing.outline import split
 from uapc.syntax.source import Source
 
 _LONGEST_BYTES = 80

@@ -10,17 +10,23 @@ from itertools import pairwise, product
 
 from uapc import kernel
 from uapc.arithmetic import deadline
-from uapc.bellerophon import masks, trees
-from uapc.bellerophon.folds import EXPANDED, View
-from uapc.bellerophon.labels import Task, assign_cases, exact_cases, inherit, merge
+from uapc.bellerophon.language import masks, trees
+from uapc.bellerophon.language.folds import EXPANDED, View
+from uapc.bellerophon.language.labels import Task, assign_cases, exact_cases, inherit, merge
+from uapc.bellerophon.language.likeness import REINDEXED, SIMILAR
+from uapc.bellerophon.language.locators import (
+    IllFormed,
+    Position,
+    exact_positions,
+    positions,
+    term_path,
+)
+from uapc.bellerophon.language.parser import parse_script
+from uapc.bellerophon.language.reader import Reader
+from uapc.bellerophon.language.trees import Call, Locator, Quoted, Script
 from uapc.bellerophon.library import TACTICS
+from uapc.bellerophon.library.registry import DECOMPOSING, Results, Tactic, Use
 from uapc.bellerophon.library.signatures import foreign
-from uapc.bellerophon.likeness import REINDEXED, SIMILAR
-from uapc.bellerophon.locators import IllFormed, Position, exact_positions, positions, term_path
-from uapc.bellerophon.parser import parse_script
-from uapc.bellerophon.reader import Reader
-from uapc.bellerophon.registry import DECOMPOSING, Results, Tactic, Use
-from uapc.bellerophon.trees import Call, Locator, Quoted, Script
 from uapc.check.terms import Modality, Node
 from uapc.errors import InputError, OutOfTime
 from uapc.kernel import Goal, NotValid, Refused, Sequent

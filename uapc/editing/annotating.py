@@ -7,13 +7,13 @@ from collections.abc import Callable, Collection, Mapping
 from uapc.analysis.labels.labelling import LabelledProof
 from uapc.analysis.levels import label_of
 from uapc.analysis.replay.certification import mutation
-from uapc.bellerophon.folds import View
+from uapc.bellerophon.language.folds import View
 from uapc.check.terms import ODE, TRUE, Formula, Loop, Node, Var, atoms, mask, walk
 from uapc.check.variables import free_variables, map_atoms, replace
 from uapc.editing.changes import Change, Site, site_of
 from uapc.editing.tidying import tidied
 from uapc.kernel import Sequent
-from uapc.ode.old_values import old, stored_term
+from uapc.ode.steps.old_values import old, stored_term
 from uapc.syntax.annotations import invariants_of
 from uapc.syntax.keymaera_printer import spell
 

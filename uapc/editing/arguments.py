@@ -8,8 +8,8 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 
 from uapc.editing.edits import Edit, on_one_line, splice
-from uapc.syntax.expansion import must_write, written_name
-from uapc.syntax.phrases import Phrase
+from uapc.syntax.building.expansion import must_write, written_name
+from uapc.syntax.parsing.phrases import Phrase
 from uapc.syntax.scope import Scope, Symbol
 
 _OPERATORS = ("plus", "minus", "times", "over", "power", "sign", "primed")

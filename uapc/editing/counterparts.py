@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from uapc.bellerophon.likeness import likeness
-from uapc.bellerophon.locators import Position
+from uapc.bellerophon.language.likeness import likeness
+from uapc.bellerophon.language.locators import Position
 from uapc.check.terms import ATOMS, ODE, TRUE, Cmp, Loop, Modality, Node, Statement, Test
 from uapc.check.variables import with_parts
 from uapc.editing.changes import KEEP, Change, Changes, site_of

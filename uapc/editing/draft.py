@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 
-from uapc.bellerophon.parser import readable_calls
-from uapc.bellerophon.reader import Reader
-from uapc.bellerophon.trees import Quoted
+from uapc.bellerophon.language.parser import readable_calls
+from uapc.bellerophon.language.reader import Reader
+from uapc.bellerophon.language.trees import Quoted
 from uapc.check.terms import ODE, Formula, Loop, Variant, walk
 from uapc.editing.changes import KEEP, Change, Changes, Site
 from uapc.editing.edits import Edit, on_one_line, splice
 from uapc.editing.rewriting import Rewriter
 from uapc.errors import InputError, InternalError
 from uapc.syntax.archive import Entry, Script, loads
-from uapc.syntax.outline import split
-from uapc.syntax.phrases import read_phrase
+from uapc.syntax.parsing.outline import split
+from uapc.syntax.parsing.phrases import read_phrase
 
 NEW_TACTIC = "Proof of the edited model"
 

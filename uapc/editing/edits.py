@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from uapc.errors import InternalError
-from uapc.syntax.lexer import COMMENT
+from uapc.syntax.parsing.lexer import COMMENT
 
 _COMMENT = re.compile(f"({COMMENT})")
 _NEWLINE = re.compile(r"\r\n?|\n")

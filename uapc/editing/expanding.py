@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from uapc.bellerophon.reader import Reader
+from uapc.bellerophon.language.reader import Reader
 from uapc.kernel import Goal, Sequent
 from uapc.proving.prover import AUTO, run_script
 from uapc.syntax.archive import Entry

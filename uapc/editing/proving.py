@@ -11,8 +11,8 @@ from typing import TypeVar
 
 from uapc.analysis.proof_analysis import Analysis
 from uapc.arithmetic import deadline
+from uapc.bellerophon.language.reader import Reader
 from uapc.bellerophon.library.signatures import OWN_NAMES
-from uapc.bellerophon.reader import Reader
 from uapc.check.terms import ODE, Loop, walk
 from uapc.editing.annotating import annotations_of, culprits, unused_annotations
 from uapc.editing.changes import KEEP, REMOVAL, Change, Site, wanted_changes

@@ -20,7 +20,7 @@ from itertools import pairwise
 
 from uapc.editing.edits import Edit, splice
 from uapc.errors import InputError
-from uapc.syntax.phrases import Phrase, read_phrase
+from uapc.syntax.parsing.phrases import Phrase, read_phrase
 from uapc.syntax.source import Source
 
 _WRAPPERS = ("parentheses", "group", "annotated")

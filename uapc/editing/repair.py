@@ -14,13 +14,13 @@ from uapc import kernel
 from uapc.arithmetic import deadline
 from uapc.auto.annotated import AnnotatedAuto
 from uapc.auto.automation import Auto
-from uapc.bellerophon import trees
-from uapc.bellerophon.folds import EXPANDED
 from uapc.bellerophon.interpreter import ScriptFailed
-from uapc.bellerophon.labels import Task
-from uapc.bellerophon.likeness import REINDEXED, SIMILAR, is_instance, likeness
-from uapc.bellerophon.locators import Position
-from uapc.bellerophon.registry import Results
+from uapc.bellerophon.language import trees
+from uapc.bellerophon.language.folds import EXPANDED
+from uapc.bellerophon.language.labels import Task
+from uapc.bellerophon.language.likeness import REINDEXED, SIMILAR, is_instance, likeness
+from uapc.bellerophon.language.locators import Position
+from uapc.bellerophon.library.registry import Results
 from uapc.check.terms import TRUE, Box, Connective, Formula, Imply
 from uapc.editing.counterparts import Counterparts
 from uapc.editing.expanding import EXPANDING_AUTO

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-from uapc.bellerophon.folds import EXPANDED, View
-from uapc.bellerophon.likeness import REINDEXED, likeness
+from uapc.bellerophon.language.folds import EXPANDED, View
+from uapc.bellerophon.language.likeness import REINDEXED, likeness
 from uapc.check.terms import ODE, Box, Formula, Func, Node, Pred, Term, Var, mask
 from uapc.check.variables import free_variables, with_parts
 from uapc.editing.quotations import carried_over, resemblance

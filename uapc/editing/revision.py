@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from uapc.analysis.levels import ID, REMOVE
 from uapc.analysis.proof_analysis import Analysis
 from uapc.analysis.results import STATEMENT_KINDS, Atom
-from uapc.bellerophon.parser import readable_calls
+from uapc.bellerophon.language.parser import readable_calls
 from uapc.editing.edits import Edit, splice
 from uapc.editing.instance import Instance, choose
 from uapc.editing.proving import Reprover

@@ -12,8 +12,8 @@ from itertools import pairwise
 from uapc.editing.arguments import Arguments
 from uapc.editing.changes import Change, Changes, Site
 from uapc.editing.edits import Edit, has_newline, on_one_line, overwrite, splice
-from uapc.syntax.lexer import tokens
-from uapc.syntax.phrases import Phrase
+from uapc.syntax.parsing.lexer import tokens
+from uapc.syntax.parsing.phrases import Phrase
 from uapc.syntax.scope import Scope, Symbol
 from uapc.syntax.source import Source
 

@@ -10,16 +10,16 @@ from itertools import chain, repeat
 from typing import NamedTuple
 
 from uapc import kernel
-from uapc.bellerophon import masks, trees
-from uapc.bellerophon.folds import EXPANDED
 from uapc.bellerophon.interpreter import Interpreter, ScriptFailed
-from uapc.bellerophon.labels import Task
+from uapc.bellerophon.language import masks, trees
+from uapc.bellerophon.language.folds import EXPANDED
+from uapc.bellerophon.language.labels import Task
+from uapc.bellerophon.language.locators import IllFormed, Position, term_path
+from uapc.bellerophon.language.parser import parse_script
+from uapc.bellerophon.language.reader import Reader
 from uapc.bellerophon.legacy import LEGACY
 from uapc.bellerophon.library import TACTICS
-from uapc.bellerophon.locators import IllFormed, Position, term_path
-from uapc.bellerophon.parser import parse_script
-from uapc.bellerophon.reader import Reader
-from uapc.bellerophon.registry import Results
+from uapc.bellerophon.library.registry import Results
 from uapc.check.terms import ODE, Formula, Func, Node, Pred
 from uapc.editing.requoting import Display, Subject, constants_of_induction
 from uapc.editing.script_text import ScriptText

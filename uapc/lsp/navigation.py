@@ -14,8 +14,8 @@ from uapc.api.live import Watched
 from uapc.lsp.document import Document
 from uapc.lsp.places import Span, header
 from uapc.proving.lemmas import Lemmas
-from uapc.syntax.declarations import read_definitions
-from uapc.syntax.outline import Block
+from uapc.syntax.building.declarations import read_definitions
+from uapc.syntax.parsing.outline import Block
 from uapc.syntax.scope import Symbol
 
 _KINDS = {"Problem": SymbolKind.Boolean, "Tactic": SymbolKind.Method}

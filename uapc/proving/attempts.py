@@ -14,7 +14,7 @@ from uapc.syntax.source import printable
 from uapc.tactics.first_order import Stuck
 
 if TYPE_CHECKING:
-    from uapc.bellerophon.gaps import PartialProof
+    from uapc.bellerophon.repair.gaps import PartialProof
 
 ScriptUse = Literal["as-written", "repaired", "hints"]
 

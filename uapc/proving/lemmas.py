@@ -101,7 +101,7 @@ def _names_used(entry: Entry, tactic: str | None) -> Iterator[tuple[str, int]]:
 
 
 def _names_in(script: str) -> Iterator[str]:
-    from uapc.bellerophon.parser import readable_calls
+    from uapc.bellerophon.language.parser import readable_calls
 
     for call in readable_calls(script, 0):
         if call.name in _USES:

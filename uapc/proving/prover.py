@@ -23,9 +23,9 @@ from uapc.syntax.source import Source, printable, text_source
 from uapc.tactics import postponing
 
 if TYPE_CHECKING:
-    from uapc.bellerophon.gaps import PartialProof
-    from uapc.bellerophon.mending import Mender
-    from uapc.bellerophon.trees import Script as ScriptTree
+    from uapc.bellerophon.language.trees import Script as ScriptTree
+    from uapc.bellerophon.repair.gaps import PartialProof
+    from uapc.bellerophon.repair.mending import Mender
 
 __all__ = ["AUTO", "Attempt", "prove", "prove_formula", "run_script"]
 
@@ -118,10 +118,10 @@ def run_script(
 
     Nothing is mended. If it is `strict`, the script is held to what KeYmaera X accepts.
     """
-    from uapc.bellerophon.folds import EXPANDED
     from uapc.bellerophon.interpreter import Interpreter
-    from uapc.bellerophon.parser import parse_script
-    from uapc.bellerophon.reader import Reader
+    from uapc.bellerophon.language.folds import EXPANDED
+    from uapc.bellerophon.language.parser import parse_script
+    from uapc.bellerophon.language.reader import Reader
 
     reader = Reader(_scope_for(text, scope))
     tree = parse_script(reader.source, text, 0)
@@ -164,8 +164,8 @@ def _select(entry: Entry, tactic: str | None) -> Sequence[Script]:
 
 
 def _hints(script: Script, scope: Scope) -> Hints:
-    from uapc.bellerophon.hints import hints_of
-    from uapc.bellerophon.reader import Reader
+    from uapc.bellerophon.language.reader import Reader
+    from uapc.bellerophon.repair.hints import hints_of
 
     return hints_of(script, Reader(scope))
 
@@ -237,11 +237,11 @@ class _Search:
 
     def _pass_through(self, script: Script) -> Iterator[ByScript]:
         """With definitions folded; failing that expanded; failing that with the legacy tactics."""
-        from uapc.bellerophon.folds import EXPANDED, View
-        from uapc.bellerophon.gaps import PartialProof
-        from uapc.bellerophon.mending import Mender, NotAsWritten
-        from uapc.bellerophon.parser import parse_around_arguments
-        from uapc.bellerophon.reader import Reader
+        from uapc.bellerophon.language.folds import EXPANDED, View
+        from uapc.bellerophon.language.parser import parse_around_arguments
+        from uapc.bellerophon.language.reader import Reader
+        from uapc.bellerophon.repair.gaps import PartialProof
+        from uapc.bellerophon.repair.mending import Mender, NotAsWritten
 
         tree, unreadable = parse_around_arguments(self._scope.source, script.text, script.offset)
         offset = script.offset if self._archive is self._scope.source else None
@@ -279,9 +279,9 @@ class _Search:
 
     def _by_legacy_tactics(self, mender: Mender, tree: ScriptTree) -> PartialProof | None:
         """Only a pass that reaches the end counts, so others take no time from the repair."""
-        from uapc.bellerophon.folds import EXPANDED
-        from uapc.bellerophon.gaps import PartialProof
+        from uapc.bellerophon.language.folds import EXPANDED
         from uapc.bellerophon.legacy import LEGACY, has_legacy_call
+        from uapc.bellerophon.repair.gaps import PartialProof
 
         if not has_legacy_call(tree):
             return None

@@ -10,8 +10,8 @@ from typing import Any
 
 from uapc.check.terms import Formula, Origin
 from uapc.errors import InputError
-from uapc.syntax.outline import Block, Outline, split
-from uapc.syntax.problem import Reading, read_entry
+from uapc.syntax.building.problem import Reading, read_entry
+from uapc.syntax.parsing.outline import Block, Outline, split
 from uapc.syntax.scope import Scope
 from uapc.syntax.source import Source, printable, read_source, text_source
 from uapc.syntax.warnings import ReadingWarning

@@ -8,10 +8,10 @@ no node has an origin.
 from __future__ import annotations
 
 from uapc.check.terms import Equation, Formula, Node, Program, Term
-from uapc.syntax.builder import Builder
+from uapc.syntax.building.builder import Builder
+from uapc.syntax.building.names import Names, Place
 from uapc.syntax.limits import allow_deep_recursion
-from uapc.syntax.names import Names, Place
-from uapc.syntax.phrases import Phrase, read_phrase
+from uapc.syntax.parsing.phrases import Phrase, read_phrase
 from uapc.syntax.scope import Scope
 from uapc.syntax.source import text_source
 

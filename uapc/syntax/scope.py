@@ -8,7 +8,7 @@ from typing import Literal
 
 from uapc.check.functions import LIBRARY
 from uapc.check.terms import BUILTINS, Meaning, Term
-from uapc.syntax.phrases import Phrase
+from uapc.syntax.parsing.phrases import Phrase
 from uapc.syntax.source import Source
 
 Sort = Literal["variable", "function", "predicate", "program"]

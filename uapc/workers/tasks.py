@@ -29,8 +29,8 @@ from uapc.proving.prover import AUTO, Attempt, explain_undefined, prove
 from uapc.runs.beside_proof import Refuter
 from uapc.syntax.archive import Entry
 from uapc.syntax.limits import allow_deep_recursion
+from uapc.syntax.parsing.tables import tables
 from uapc.syntax.source import printable
-from uapc.syntax.tables import tables
 from uapc.workers.updates import Channel
 
 DEFAULT_TIMEOUT = 60.0
@@ -110,7 +110,7 @@ class Task:
             if self.follow_up:
                 import_module("uapc.analysis.findings")
             if scripts:
-                import_module("uapc.bellerophon.gaps")
+                import_module("uapc.bellerophon.repair.gaps")
 
     def perform(self, entry: Entry, send: Send) -> None:
         """The whole life of a worker. No exception leaves it."""

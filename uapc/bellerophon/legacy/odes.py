@@ -5,19 +5,19 @@ from __future__ import annotations
 from functools import partial
 
 from uapc import kernel, ode
-from uapc.bellerophon.labels import labelled
+from uapc.bellerophon.language.labels import labelled
 from uapc.bellerophon.legacy.programs import assign
 from uapc.bellerophon.legacy.registry import legacy
 from uapc.bellerophon.library import TACTICS
 from uapc.bellerophon.library.odes import cut, cut_by_induction, ghost
-from uapc.bellerophon.registry import Results, Use
+from uapc.bellerophon.library.registry import Results, Use
 from uapc.check.rules.odes import moving_variables, ode_of
 from uapc.check.terms import Assign, Box, Connective, Modality, Quantifier
-from uapc.ode.domain import weaken
 from uapc.ode.formulas import smooth_form
-from uapc.ode.induction import restate
-from uapc.ode.old_values import stored_term
-from uapc.ode.shapes import claimed_ode, former_names, has_domain, move_last
+from uapc.ode.steps.domain import weaken
+from uapc.ode.steps.induction import restate
+from uapc.ode.steps.old_values import stored_term
+from uapc.ode.steps.shapes import claimed_ode, former_names, has_domain, move_last
 from uapc.tactics.basics import constant_positions, old_names, split_assumptions
 from uapc.tactics.shapes import part_at
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from uapc import kernel, ode
 from uapc.auto import loops
-from uapc.bellerophon.labels import labelled
+from uapc.bellerophon.language.labels import labelled
 from uapc.bellerophon.legacy.registry import legacy
 from uapc.bellerophon.library import TACTICS
 from uapc.bellerophon.library.automation import changes_nothing, right_first, saturate
 from uapc.bellerophon.library.programs import ghost_of
+from uapc.bellerophon.library.registry import Results, Use
 from uapc.bellerophon.library.sequents import branch
-from uapc.bellerophon.registry import Results, Use
 from uapc.check.rules.sequent import expect
 from uapc.check.terms import And, Assign, Box, Imply, Modality, Not, Var
 from uapc.check.variables import free_variables

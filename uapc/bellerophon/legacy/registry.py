@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from uapc.bellerophon.registry import Results, Use
-from uapc.bellerophon.trees import Call, Script, parts_of
+from uapc.bellerophon.language.trees import Call, Script, parts_of
+from uapc.bellerophon.library.registry import Results, Use
 
 Run = Callable[[Use], Results]
 

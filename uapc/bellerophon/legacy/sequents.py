@@ -7,12 +7,12 @@ from functools import partial
 
 from uapc import kernel
 from uapc.auto.automation import Auto
-from uapc.bellerophon.labels import labelled
+from uapc.bellerophon.language.labels import labelled
 from uapc.bellerophon.legacy.registry import legacy
 from uapc.bellerophon.library import TACTICS
 from uapc.bellerophon.library.equations import expand_cases, name_term
+from uapc.bellerophon.library.registry import Results, Use
 from uapc.bellerophon.library.sequents import instantiate
-from uapc.bellerophon.registry import Results, Use
 from uapc.check.terms import Exists, Forall, mask
 from uapc.kernel import Goal, Refused
 from uapc.tactics import steps

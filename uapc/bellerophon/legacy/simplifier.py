@@ -7,7 +7,7 @@ from contextlib import suppress
 from uapc import kernel
 from uapc.arithmetic.solver import Unsat, refute
 from uapc.bellerophon.legacy.registry import legacy
-from uapc.bellerophon.registry import Results, Use
+from uapc.bellerophon.library.registry import Results, Use
 from uapc.check.terms import (
     ATOMS,
     FALSE,

@@ -15,7 +15,7 @@ from uapc.bellerophon.library import (
     simplifier,
     transformations,
 )
-from uapc.bellerophon.registry import TACTICS
+from uapc.bellerophon.library.registry import TACTICS
 
 __all__ = [
     "TACTICS",

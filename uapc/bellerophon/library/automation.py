@@ -9,10 +9,10 @@ from uapc import kernel
 from uapc.arithmetic import deadline
 from uapc.auto.annotated import AnnotatedAuto
 from uapc.auto.automation import Auto
-from uapc.bellerophon.folds import EXPANDED, View
-from uapc.bellerophon.labels import Task, inherit, merge
+from uapc.bellerophon.language.folds import EXPANDED, View
+from uapc.bellerophon.language.labels import Task, inherit, merge
+from uapc.bellerophon.library.registry import Results, Use, tactic
 from uapc.bellerophon.library.sequents import branch
-from uapc.bellerophon.registry import Results, Use, tactic
 from uapc.check.terms import FALSE, ODE, TRUE, And, Box, Formula, Imply, Loop, Not
 from uapc.check.variables import free_variables
 from uapc.errors import OutOfTime

@@ -9,10 +9,10 @@ from difflib import get_close_matches
 from functools import partial
 
 from uapc import kernel
-from uapc.bellerophon.computed_axioms import COMPUTED, Rewrite, backward, close_instance
-from uapc.bellerophon.derived_axioms import DERIVED
-from uapc.bellerophon.registry import TACTICS, Results, Use, tactic
-from uapc.bellerophon.trees import Quoted
+from uapc.bellerophon.language.trees import Quoted
+from uapc.bellerophon.library.computed_axioms import COMPUTED, Rewrite, backward, close_instance
+from uapc.bellerophon.library.derived_axioms import DERIVED
+from uapc.bellerophon.library.registry import TACTICS, Results, Use, tactic
 from uapc.check.terms import Box, Node
 from uapc.kernel import Goal, Refused
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from uapc import kernel
-from uapc.bellerophon.labels import labelled
-from uapc.bellerophon.registry import Results, Use, tactic
-from uapc.bellerophon.trees import Quoted
+from uapc.bellerophon.language.labels import labelled
+from uapc.bellerophon.language.trees import Quoted
+from uapc.bellerophon.library.registry import Results, Use, tactic
 from uapc.check.terms import Node
 from uapc.errors import InputError
 from uapc.tactics.rewriting import replace_formula

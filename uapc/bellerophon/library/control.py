@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 
-from uapc.bellerophon.labels import Task
-from uapc.bellerophon.registry import Results, Use, tactic
+from uapc.bellerophon.language.labels import Task
+from uapc.bellerophon.library.registry import Results, Use, tactic
 from uapc.kernel import Refused
 
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from uapc import kernel
-from uapc.bellerophon.folds import View
-from uapc.bellerophon.registry import Results, Use, tactic
+from uapc.bellerophon.language.folds import View
+from uapc.bellerophon.library.registry import Results, Use, tactic
 from uapc.check.terms import (
     BUILTINS,
     ZERO,

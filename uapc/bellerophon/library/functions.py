@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from uapc.auto import unfolding
-from uapc.bellerophon.labels import labelled
-from uapc.bellerophon.registry import Results, Use, tactic
+from uapc.bellerophon.language.labels import labelled
+from uapc.bellerophon.library.registry import Results, Use, tactic
 
 
 @tactic("diffUnfold", "R", 2)

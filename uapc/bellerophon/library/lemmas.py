@@ -6,9 +6,9 @@ from contextlib import suppress
 from typing import Any
 
 from uapc import kernel
-from uapc.bellerophon.folds import View, values_in
-from uapc.bellerophon.labels import Task
-from uapc.bellerophon.registry import Results, Use, tactic
+from uapc.bellerophon.language.folds import View, values_in
+from uapc.bellerophon.language.labels import Task
+from uapc.bellerophon.library.registry import Results, Use, tactic
 from uapc.check.rules.sequent import ASSUMPTION
 from uapc.check.terms import (
     ATOMS,

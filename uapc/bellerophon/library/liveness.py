@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from uapc import kernel
-from uapc.bellerophon.labels import Task, labelled
-from uapc.bellerophon.registry import Results, Use, tactic
+from uapc.bellerophon.language.labels import Task, labelled
+from uapc.bellerophon.library.registry import Results, Use, tactic
 from uapc.ode import liveness
 from uapc.ode.liveness.shapes import claimed_diamond
-from uapc.ode.shapes import claimed_ode
+from uapc.ode.steps.shapes import claimed_ode
 
 
 @tactic("odeUnify", "R")

@@ -7,15 +7,15 @@ from functools import partial
 from uapc import kernel, ode
 from uapc.arithmetic import deadline
 from uapc.auto.automation import Auto
-from uapc.bellerophon.labels import Task, inherit, labelled
-from uapc.bellerophon.registry import Results, Use, tactic
+from uapc.bellerophon.language.labels import Task, inherit, labelled
+from uapc.bellerophon.library.registry import Results, Use, tactic
 from uapc.check.arithmetic.polynomials import number
 from uapc.check.rules.odes import ode_of
 from uapc.check.terms import TRUE, ZERO, Box, Cmp, Equation, Formula
 from uapc.kernel import Goal, Refused
-from uapc.ode.nilpotent import cut_what_holds
-from uapc.ode.spelling import linear_form
-from uapc.ode.vector_darboux import cut_vector
+from uapc.ode.search.nilpotent import cut_what_holds
+from uapc.ode.steps.spelling import linear_form
+from uapc.ode.steps.vector_darboux import cut_vector
 from uapc.tactics.basics import attempt, constant_positions, old_names
 from uapc.tactics.first_order import Stuck, decide
 from uapc.tactics.shapes import Path, is_modal, subformulas

@@ -7,8 +7,8 @@ from itertools import combinations
 
 from uapc import kernel, ode
 from uapc.auto import loops
-from uapc.bellerophon.labels import Task, inherit, labelled
-from uapc.bellerophon.registry import Results, Use, tactic
+from uapc.bellerophon.language.labels import Task, inherit, labelled
+from uapc.bellerophon.library.registry import Results, Use, tactic
 from uapc.check.rules.sequent import expect
 from uapc.check.terms import (
     And,

@@ -7,9 +7,9 @@ from contextlib import suppress
 from functools import partial
 
 from uapc import kernel
-from uapc.bellerophon.labels import Task, labelled
-from uapc.bellerophon.likeness import spelling
-from uapc.bellerophon.registry import Results, Use, tactic
+from uapc.bellerophon.language.labels import Task, labelled
+from uapc.bellerophon.language.likeness import spelling
+from uapc.bellerophon.library.registry import Results, Use, tactic
 from uapc.check.terms import (
     ODE,
     And,

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from uapc.bellerophon.registry import TACTICS
-from uapc.bellerophon.trees import Call
+from uapc.bellerophon.language.trees import Call
+from uapc.bellerophon.library.registry import TACTICS
 
 _OWN = """
     BRL BRR CE CEL CER CQ CQL CQR CTL CTR DG DMP DV Dcall Dformula GVR ML PL PR R2L UR Vall WL WLR

@@ -9,9 +9,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from uapc import kernel
-from uapc.bellerophon.folds import View
-from uapc.bellerophon.registry import Results, Use, tactic
-from uapc.bellerophon.simplification import (
+from uapc.bellerophon.language.folds import View
+from uapc.bellerophon.library.registry import Results, Use, tactic
+from uapc.bellerophon.library.simplification import (
     Facts,
     facts_inside,
     joined,

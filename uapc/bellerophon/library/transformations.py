@@ -7,9 +7,9 @@ from typing import Any
 from uapc import kernel
 from uapc.arithmetic import deadline
 from uapc.auto.automation import Auto
+from uapc.bellerophon.language.reader import Reader
 from uapc.bellerophon.library.equations import is_piecewise, name_cases, name_term
-from uapc.bellerophon.reader import Reader
-from uapc.bellerophon.registry import Results, Use, tactic
+from uapc.bellerophon.library.registry import Results, Use, tactic
 from uapc.check.terms import ATOMS, Formula, Func, Node, Term, Var, walk
 from uapc.check.variables import replace
 from uapc.kernel import Goal, Refused, Sequent

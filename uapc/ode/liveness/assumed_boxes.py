@@ -5,10 +5,10 @@ from __future__ import annotations
 from uapc import kernel
 from uapc.check.terms import ODE, TRUE, Box
 from uapc.kernel import Goal, Refused, Sequent
-from uapc.ode.domain import in_domain
-from uapc.ode.effort import SECONDS_PER_QUERY, Effort
-from uapc.ode.invariance import by_domain
-from uapc.ode.shapes import claimed_ode
+from uapc.ode.steps.domain import in_domain
+from uapc.ode.steps.effort import SECONDS_PER_QUERY, Effort
+from uapc.ode.steps.invariance import by_domain
+from uapc.ode.steps.shapes import claimed_ode
 
 
 def compatible_boxes(sequent: Sequent, ode: ODE) -> list[int]:

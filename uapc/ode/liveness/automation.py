@@ -13,19 +13,19 @@ from uapc.check.rules.odes import moving_variables
 from uapc.check.terms import TRUE, ZERO, Box, Cmp, Formula, Modality, Not, Term
 from uapc.check.variables import is_first_order, replace
 from uapc.kernel import Goal, Refused
-from uapc.ode.annotations import annotated_cuts, usable_cuts
-from uapc.ode.automation import Finish, prove_ode
-from uapc.ode.candidates import plain_candidates
-from uapc.ode.domain import weaken
-from uapc.ode.effort import Effort, Method, rounds, succeeds
 from uapc.ode.formulas import comparisons, negation_normal
-from uapc.ode.invariance import by_domain, by_invariance
 from uapc.ode.liveness import progress, refinement
 from uapc.ode.liveness.assumed_boxes import unify
 from uapc.ode.liveness.shapes import claimed_diamond, last_right
-from uapc.ode.old_values import introduce_old
-from uapc.ode.saturation import Chain, Cut
-from uapc.ode.shapes import assumptions, has_domain
+from uapc.ode.search.annotations import annotated_cuts, usable_cuts
+from uapc.ode.search.automation import Finish, prove_ode
+from uapc.ode.search.candidates import plain_candidates
+from uapc.ode.search.saturation import Chain, Cut
+from uapc.ode.steps.domain import weaken
+from uapc.ode.steps.effort import Effort, Method, rounds, succeeds
+from uapc.ode.steps.invariance import by_domain, by_invariance
+from uapc.ode.steps.old_values import introduce_old
+from uapc.ode.steps.shapes import assumptions, has_domain
 from uapc.syntax.annotations import variants_of
 from uapc.tactics.basics import attempt
 from uapc.tactics.shapes import invented

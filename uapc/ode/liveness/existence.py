@@ -27,18 +27,18 @@ from uapc.check.terms import (
 from uapc.check.variables import free_variables, is_first_order, replace
 from uapc.errors import OutOfTime
 from uapc.kernel import Goal, Refused
-from uapc.ode.automation import prove_ode
-from uapc.ode.domain import diff_cut
-from uapc.ode.effort import SECONDS_PER_QUERY, Effort
 from uapc.ode.field import Field, subsystem
 from uapc.ode.formulas import comparisons, negation_normal
-from uapc.ode.invariance import by_domain, by_invariance, cut_in
 from uapc.ode.liveness import ghosts
 from uapc.ode.liveness.assumed_boxes import compatible_boxes, unify
 from uapc.ode.liveness.shapes import claimed_diamond, last_right, remember
-from uapc.ode.saturation import plainly
-from uapc.ode.shapes import has_domain
-from uapc.ode.solutions import solve
+from uapc.ode.search.automation import prove_ode
+from uapc.ode.search.saturation import plainly
+from uapc.ode.steps.domain import diff_cut
+from uapc.ode.steps.effort import SECONDS_PER_QUERY, Effort
+from uapc.ode.steps.invariance import by_domain, by_invariance, cut_in
+from uapc.ode.steps.shapes import has_domain
+from uapc.ode.steps.solutions import solve
 from uapc.syntax.naming import fresh
 from uapc.tactics.basics import attempt, close_by_arithmetic
 from uapc.tactics.shapes import invented

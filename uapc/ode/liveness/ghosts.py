@@ -12,8 +12,6 @@ from uapc.check.rules.operations import Keep, Renaming
 from uapc.check.terms import TRUE, ZERO, BinOp, Cmp, Equation, Formula, Term, Var, mask
 from uapc.kernel import Goal, Refused
 from uapc.kernel.operations import regularity
-from uapc.ode.boundaries import by_cofactors
-from uapc.ode.effort import SECONDS_PER_QUERY, Effort
 from uapc.ode.liveness.shapes import (
     arithmetic_positions,
     claimed_diamond,
@@ -21,6 +19,8 @@ from uapc.ode.liveness.shapes import (
     last_right,
     remember,
 )
+from uapc.ode.steps.boundaries import by_cofactors
+from uapc.ode.steps.effort import SECONDS_PER_QUERY, Effort
 from uapc.tactics.basics import close_by_arithmetic, old_names
 
 

@@ -34,9 +34,7 @@ from uapc.check.terms import (
 )
 from uapc.check.variables import is_first_order, with_parts
 from uapc.kernel import Goal, Refused
-from uapc.ode.effort import Effort, Method, close_by, rounds, succeeds
 from uapc.ode.formulas import comparisons, negation_normal
-from uapc.ode.invariance import by_induction
 from uapc.ode.liveness import ghosts
 from uapc.ode.liveness.assumed_boxes import unify
 from uapc.ode.liveness.existence import global_existence
@@ -49,7 +47,9 @@ from uapc.ode.liveness.shapes import (
     new_name,
     remember,
 )
-from uapc.ode.shapes import claimed_ode, former_names
+from uapc.ode.steps.effort import Effort, Method, close_by, rounds, succeeds
+from uapc.ode.steps.invariance import by_induction
+from uapc.ode.steps.shapes import claimed_ode, former_names
 from uapc.syntax.printer import show
 from uapc.tactics.basics import close_by_arithmetic
 from uapc.tactics.shapes import invented

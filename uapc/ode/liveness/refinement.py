@@ -7,10 +7,10 @@ from uapc.check.rules.derivatives import difference
 from uapc.check.terms import FALSE, ZERO, And, Bool, Cmp, Formula, Neg, Or
 from uapc.kernel import Goal, Refused
 from uapc.ode.formulas import negation_normal
-from uapc.ode.induction import restate
 from uapc.ode.liveness.assumed_boxes import follows_from_domain, unify
 from uapc.ode.liveness.shapes import claimed_diamond, last_left, last_right
-from uapc.ode.shapes import claimed_ode
+from uapc.ode.steps.induction import restate
+from uapc.ode.steps.shapes import claimed_ode
 from uapc.syntax.printer import show
 from uapc.tactics.shapes import invented
 

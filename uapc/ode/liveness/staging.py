@@ -8,10 +8,10 @@ from __future__ import annotations
 from uapc import kernel
 from uapc.check.terms import ODE, TRUE, ZERO, And, Box, Cmp, Formula, Not, Term
 from uapc.kernel import Goal, Refused
-from uapc.ode.induction import restate
 from uapc.ode.liveness.assumed_boxes import follows_from_domain, unify
 from uapc.ode.liveness.progress import progress_at_rate, rate_of
 from uapc.ode.liveness.shapes import claimed_diamond, last_left, last_right
+from uapc.ode.steps.induction import restate
 from uapc.tactics.shapes import invented
 
 

@@ -1,0 +1,1 @@
+"""Getting a proof from a script that does not run as written."""

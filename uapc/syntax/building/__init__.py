@@ -1,0 +1,1 @@
+"""From phrases to trees: declarations, sorts, and the expansion of definitions."""
