@@ -16,6 +16,7 @@ from benchmarks.hardware import describe_machine
 from benchmarks.markdown import plain, table
 from benchmarks.models import archives_in, name_within
 from uapc.api import Entry, EntryResult, InputError, analyze_all, load, render
+from uapc.api.file_names import entry_file_names
 from uapc.syntax.source import printable
 
 _REASON_LENGTH = 200
@@ -111,6 +112,14 @@ def _analysed(entries: Sequence[Entry], options: Namespace, **more: Any) -> Iter
         yield result
 
 
+def _save_certificates(results: Sequence[EntryResult], folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    names = entry_file_names([result.entry for result in results], ".json", between="--")
+    for name, result in zip(names, results, strict=True):
+        if text := result.certificate:
+            (folder / name).write_text(text)
+
+
 def _outcomes(options: Namespace) -> tuple[dict[Path, list[Outcome]], int]:
     """The outcomes by archive, and the number of archives that could not be read."""
     paths, entries, unreadable = [], list[Entry](), 0
@@ -124,7 +133,11 @@ def _outcomes(options: Namespace) -> tuple[dict[Path, list[Outcome]], int]:
         entries += found
         paths += [name_within(options.folder, path)] * len(found)
     lemmas = entries if options.lemmas else []
-    outcomes = list(map(Outcome, _analysed(entries, options, limit=None, lemmas=lemmas)))
+    keep = options.certificates is not None
+    first = _analysed(entries, options, limit=None, lemmas=lemmas, certificate=keep)
+    outcomes = list(map(Outcome, first))
+    if keep:
+        _save_certificates([outcome.result for outcome in outcomes], options.certificates)
     misses = [
         outcome
         for outcome in outcomes
@@ -152,6 +165,7 @@ def _parser() -> ArgumentParser:
     add("--conditional", action="store_true", help="try each miss again with assumed arithmetic")
     add("--lemmas", action="store_true", help="look for lemmas in every archive of the folder")
     add("--json", type=Path, metavar="FILE", help="also write the results as `analyze` does")
+    add("--certificates", type=Path, metavar="DIR", help="also write the certificates")
     return parser
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Generator, Iterable, Mapping
+from dataclasses import replace
 
 from uapc.analysis.options import Options
 from uapc.analysis.questions.instances import Instance, InstanceSpace
@@ -28,10 +29,10 @@ def _batch(
     timeout: float,
     lemmas: Iterable[Entry],
     assume_arithmetic: bool = False,
+    certificate: bool = False,
 ) -> Batch:
-    return Batch(
-        [entry], Task(follow_up, options, tactic, timeout, tuple(lemmas), assume_arithmetic)
-    )
+    task = Task(follow_up, options, tactic, timeout, tuple(lemmas), assume_arithmetic)
+    return Batch([entry], replace(task, certificate=certificate))
 
 
 def _result(batch: Batch) -> EntryResult:
@@ -49,9 +50,15 @@ def prove(
     timeout: float = DEFAULT_TIMEOUT,
     lemmas: Iterable[Entry] = (),
     assume_arithmetic: bool = False,
+    certificate: bool = False,
 ) -> EntryResult:
-    """Prove an entry. A failure is in the result; only bad input raises, as `InputError`."""
-    return _result(_batch(entry, None, _DEFAULTS, tactic, timeout, lemmas, assume_arithmetic))
+    """Prove an entry. A failure is in the result; only bad input raises, as `InputError`.
+
+    With `certificate`, here and below, the result's `certificate` is JSON for `uapc check`.
+    """
+    return _result(
+        _batch(entry, None, _DEFAULTS, tactic, timeout, lemmas, assume_arithmetic, certificate)
+    )
 
 
 def analyze(
@@ -66,6 +73,7 @@ def analyze(
     timeout: float = DEFAULT_TIMEOUT,
     lemmas: Iterable[Entry] = (),
     assume_arithmetic: bool = False,
+    certificate: bool = False,
 ) -> EntryResult:
     """Prove an entry, and find up to `limit` optimal sets, the summary and the findings.
 
@@ -73,7 +81,9 @@ def analyze(
     bad input raises.
     """
     follow_up = Analyse(limit, loosen=loosen, explain=explain, cross_check=cross_check)
-    return _result(_batch(entry, follow_up, options, tactic, timeout, lemmas, assume_arithmetic))
+    return _result(
+        _batch(entry, follow_up, options, tactic, timeout, lemmas, assume_arithmetic, certificate)
+    )
 
 
 def analyze_all(
@@ -89,6 +99,7 @@ def analyze_all(
     timeout: float = DEFAULT_TIMEOUT,
     lemmas: Iterable[Entry] = (),
     assume_arithmetic: bool = False,
+    certificate: bool = False,
 ) -> Generator[EntryResult, None, None]:
     """`analyze` for each entry, in their order, `jobs` at a time.
 
@@ -96,11 +107,8 @@ def analyze_all(
     has `input_error` set.
     """
     follow_up = Analyse(limit, loosen=loosen, explain=explain, cross_check=cross_check)
-    with Batch(
-        list(entries),
-        Task(follow_up, options, tactic, timeout, tuple(lemmas), assume_arithmetic),
-        jobs,
-    ) as batch:
+    task = Task(follow_up, options, tactic, timeout, tuple(lemmas), assume_arithmetic)
+    with Batch(list(entries), replace(task, certificate=certificate), jobs) as batch:
         for live in batch:
             yield live.wait()
 
@@ -113,6 +121,7 @@ def minimize(
     tactic: str | None = None,
     timeout: float = DEFAULT_TIMEOUT,
     lemmas: Iterable[Entry] = (),
+    certificate: bool = False,
 ) -> EntryResult:
     """Prove an entry, and fill in `minimal`: all that can go, and a run for what stays.
 
@@ -122,7 +131,8 @@ def minimize(
 
     if options.open_goals or options.generalize or options.require:
         raise InputError("minimize takes none of open_goals, generalize and require")
-    return _result(_batch(entry, Minimize(statements), options, tactic, timeout, lemmas))
+    follow_up = Minimize(statements)
+    return _result(_batch(entry, follow_up, options, tactic, timeout, lemmas, False, certificate))
 
 
 def sets(
