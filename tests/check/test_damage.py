@@ -170,7 +170,7 @@ def test_a_lying_search_proves_nothing_false(lie):
 
 
 def test_a_lying_search_gets_no_invalid_set_certified(lie):
-    text = "x>1 & y>0 -> [x:=x-1;]x>0"
+    text = "x>1 & y>0 -> x>0"
     analysis, proposed = analysis_of(text), []
     lie()
     certify = analysis.certify

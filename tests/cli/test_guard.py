@@ -1,5 +1,6 @@
 """No output replaces an input. The parameters are found from the commands themselves."""
 
+import json
 import os
 import re
 import shutil
@@ -9,6 +10,7 @@ from pathlib import Path
 import click
 import pytest
 
+from tests.check.certificates import certificate_of
 from tests.support import ROOT
 from uapc.api import write_atomically
 from uapc.cli import guard, run
@@ -94,6 +96,9 @@ def first_file_in_folder(line, monkeypatch):
 @pytest.mark.parametrize(("words", "command", "read", "written"), list(pairs()))
 def test_every_input_survives_being_the_output(uapc, monkeypatch, words, command, read, written):
     value, precious = valid_input(read)
+    if words == ("check",):
+        certificate = precious if read.name == "files" else Path("model.kyx")
+        certificate.write_text(json.dumps(certificate_of("x>1 & y>0 -> x>0")))
     before, line = precious.read_bytes(), list(words)
     for parameter in command.params:
         if isinstance(parameter, click.Argument):

@@ -72,7 +72,8 @@ def _work(data: bytes, seconds: float, pipe: Any) -> None:
 
         resource.setrlimit(resource.RLIMIT_AS, (_MAX_MEMORY, _MAX_MEMORY))
     try:
-        certificate = read(data)  # while a deep nest of JSON still ends in a RecursionError
+        sys.setrecursionlimit(2000)  # or a deep nest of JSON would crash its parser
+        certificate = read(data)
         sys.setrecursionlimit(10 * MAX_DEPTH)
         pipe.send(verdict(certificate, seconds))
     except Malformed as error:
