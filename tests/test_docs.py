@@ -1,5 +1,6 @@
 """The commands in the manual work as it shows them."""
 
+import json
 import re
 import shlex
 import shutil
@@ -8,6 +9,7 @@ import sys
 
 import pytest
 
+from tests.check.certificates import checked
 from tests.support import ROOT, analysis_of
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -17,7 +19,7 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.M | re.S)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/certificates.md"])
 def test_sessions_print_what_the_page_shows(page, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     sessions = "".join(blocks(page, "console")).split("$ ")[1:]
@@ -49,6 +51,12 @@ def test_the_readmes_two_commands_set_everything_up():
 def test_the_demo_installs_no_extras():
     plan = subprocess.check_output(["make", "demo", "-n", "-B"], cwd=ROOT, text=True)
     assert re.findall(r"pip install.* (\S+)$", plan, re.M) == ["."]
+
+
+def test_the_certificate_in_the_manual():
+    (text,) = blocks("docs/certificates.md", "json")
+    status, lines = checked(json.loads(text))
+    assert status == 0 and lines[1] == "valid: x>=0 -> x>=0"
 
 
 def test_the_guides_encoding(tmp_path, monkeypatch):

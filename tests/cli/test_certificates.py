@@ -62,7 +62,9 @@ def test_a_certificate_of_version_1_is_still_accepted(uapc):
 
 
 def test_cofactors_are_multiplied_out():
-    certificate = certificate_of("x=y -> [{x'=x*z, y'=y*z}]x=y", 'implyR(1); lieInvariant("1", 1); doall(QE)')
+    certificate = certificate_of(
+        "x=y -> [{x'=x*z, y'=y*z}]x=y", 'implyR(1); lieInvariant("1", 1); doall(QE)'
+    )
     assert certificate["cofactors"] and checked(certificate)[0] == 0
     certificate["cofactors"][0]["by"] = certificate["cofactors"][0]["ideal"]
     assert "the cofactors do not give" in checked(certificate)[1][0]
