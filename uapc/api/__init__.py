@@ -9,16 +9,19 @@ from uapc.api.functions import (
     analyze_all,
     apply,
     facts,
+    find_margins,
     instance_space,
     instances,
     minimize,
     prove,
+    robust_model,
     sets,
     why,
 )
 from uapc.api.projects import load_all
 from uapc.api.streams import Stream
 from uapc.errors import InputError, UapcError
+from uapc.margins.results import Beyond, Margin, Share, Together
 from uapc.minimizing.results import Minimal, Verdict
 from uapc.report.baseline import Baseline, load_baseline
 from uapc.report.formats import render
@@ -32,6 +35,7 @@ __all__ = [
     "Archive",
     "Atom",
     "Baseline",
+    "Beyond",
     "Bound",
     "Entry",
     "EntryResult",
@@ -40,6 +44,7 @@ __all__ = [
     "InputError",
     "Instance",
     "InstanceSpace",
+    "Margin",
     "Minimal",
     "Mutation",
     "MutationSet",
@@ -48,14 +53,17 @@ __all__ = [
     "ReadingWarning",
     "Reason",
     "Run",
+    "Share",
     "Stream",
     "Summary",
+    "Together",
     "UapcError",
     "Verdict",
     "analyze",
     "analyze_all",
     "apply",
     "facts",
+    "find_margins",
     "instance_space",
     "instances",
     "load",
@@ -65,6 +73,7 @@ __all__ = [
     "minimize",
     "prove",
     "render",
+    "robust_model",
     "sets",
     "why",
     "write_atomically",

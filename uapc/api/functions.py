@@ -135,6 +135,47 @@ def minimize(
     return _result(_batch(entry, follow_up, options, tactic, timeout, lemmas, False, certificate))
 
 
+def find_margins(
+    entry: Entry,
+    *,
+    only: Iterable[str] = (),
+    together: bool = False,
+    tactic: str | None = None,
+    timeout: float = DEFAULT_TIMEOUT,
+    lemmas: Iterable[Entry] = (),
+) -> EntryResult:
+    """Prove an entry, and fill in `margins`: how far each statement, sensor and period may err.
+
+    `only` has labels, texts or kinds. As with `prove`, only bad input raises.
+    """
+    follow_up = _margins_of(entry, only, together, write=False)
+    return _result(_batch(entry, follow_up, _DEFAULTS, tactic, timeout, lemmas))
+
+
+def robust_model(
+    entry: Entry,
+    *,
+    only: Iterable[str] = (),
+    tactic: str | None = None,
+    timeout: float = DEFAULT_TIMEOUT,
+    lemmas: Iterable[Entry] = (),
+) -> str:
+    """An archive with the model in which the chosen margins hold at once, and its proof."""
+    follow_up = _margins_of(entry, only, together=True, write=True)
+    with _batch(entry, follow_up, _DEFAULTS, tactic, timeout, lemmas) as batch:
+        text: str = batch.entries[0].answer()
+    return text
+
+
+def _margins_of(entry: Entry, only: Iterable[str], together: bool, write: bool) -> FollowUp:
+    from uapc.margins.sources import check_selectors
+    from uapc.workers.follow_ups.margins import FindMargins
+
+    selectors = (only,) if isinstance(only, str) else tuple(only)
+    check_selectors(selectors, [entry])
+    return FindMargins(selectors, together, write)
+
+
 def sets(
     entry: Entry,
     options: Options = _DEFAULTS,

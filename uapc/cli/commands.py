@@ -16,6 +16,7 @@ _COMMANDS = (
     "instances",
     "apply",
     "minimize",
+    "margins",
     "why",
     "facts",
     "check",

@@ -9,6 +9,7 @@ from typing import Any
 
 from uapc.analysis.results import Atom, Mutation, Reason
 from uapc.check.terms import Origin
+from uapc.margins.results import Margin
 from uapc.minimizing.results import Minimal
 from uapc.report.result import EntryResult, Explanation
 from uapc.runs.results import Run
@@ -57,6 +58,10 @@ def entry_json(result: EntryResult) -> Json:
     }
     if result.minimal:
         entry["minimal"] = _minimal(result.minimal)
+    if result.margins is not None:
+        entry["margins"] = [_margin(margin) for margin in result.margins]
+    if result.together:
+        entry["together"] = asdict(result.together)
     if result.cross_check:
         entry["cross_check"] = asdict(result.cross_check)
     if result.nodes:
@@ -75,6 +80,24 @@ def _minimal(minimal: Minimal) -> Json:
             {"label": one.label, "verdict": one.verdict, "run": run_json(one.run)}
             for one in minimal.verdicts
         ],
+    }
+
+
+def _margin(margin: Margin) -> Json:
+    beyond = [{"side": b.side, "limit": b.limit, **(run_json(b.run) or {})} for b in margin.beyond]
+    return {
+        "label": margin.label,
+        "kind": margin.kind,
+        "text": margin.text,
+        "line": margin.origin and margin.origin.line,
+        "column": margin.origin and margin.origin.column,
+        "error": margin.error,
+        "low": margin.low,
+        "high": margin.high,
+        "period": margin.period,
+        "formula": margin.formula,
+        "beyond": beyond,
+        "unfinished": margin.unfinished,
     }
 
 

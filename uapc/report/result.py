@@ -18,6 +18,7 @@ from uapc.certifying.writing import Rows, document
 from uapc.check.terms import Origin
 from uapc.errors import InputError
 from uapc.kernel import Sequent
+from uapc.margins.results import Margin, Together
 from uapc.minimizing.results import Minimal
 from uapc.runs.results import Run
 from uapc.syntax.archive import Entry
@@ -111,6 +112,9 @@ class EntryResult:
     """What `minimize` has found."""
     undecided: tuple[OpenLevel, ...] = ()
     """The levels that a set may lack only because Z3 gave no answer."""
+    margins: tuple[Margin, ...] | None = None
+    """What `margins` has found."""
+    together: Together | None = None
     certificate_rows: list[Rows] = field(default_factory=list, repr=False)
 
     @property

@@ -9,7 +9,8 @@ from importlib.resources import files
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from uapc.report.html import plots
+from uapc.report import margin_words
+from uapc.report.html import margin_chart, plots
 from uapc.report.html.page import EntryPage
 from uapc.report.html.states import STATES
 from uapc.report.outcomes import (
@@ -24,7 +25,7 @@ from uapc.syntax.source import printable
 
 __all__ = ["render"]
 
-_STYLES = ("report.css", "runs.css")
+_STYLES = ("report.css", "runs.css", "margins.css")
 _SCRIPTS = ("elements.js", "proof.js", "inspector.js", "report.js")
 
 
@@ -48,6 +49,7 @@ def templates() -> Environment:
         "truth_words": truth_words,
         "states": STATES,
     }
+    environment.globals |= {"chart": margin_chart, "margin_words": margin_words}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment
 

@@ -16,6 +16,7 @@ from uapc.report.outcomes import (
     truth_words,
 )
 from uapc.report.result import EntryResult
+from uapc.report.text.margins import margin_lines
 from uapc.report.text.minimal import minimal_lines
 from uapc.report.text.proofs import countermodel_lines, reason_lines, sequent_lines
 from uapc.report.text.runs import run_lines
@@ -44,6 +45,8 @@ def analysis_text(result: EntryResult, sets: Iterable[MutationSet], style: Style
         yield "\n" + block(_message_lines(late[0].upper() + late[1:], ""))
     if result.minimal is not None:
         yield block(minimal_lines(result, result.minimal, style))
+    elif result.margins is not None:
+        yield block(margin_lines(result.margins, result.together, style))
     elif result.has_proof or result.sets:
         for section in (
             _warnings,
