@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 
 from uapc.arithmetic import deadline
 from uapc.check.arithmetic.polynomials import number
@@ -18,12 +18,14 @@ from uapc.margins.results import Beyond, Margin
 from uapc.margins.sizes import Units, added, scaled
 from uapc.margins.sources import KINDS, Source
 from uapc.margins.trials import Failure, Leaves, failure_in, is_certified, mended, proof_of
-from uapc.margins.widening import widen
+from uapc.margins.widening import COARSE, FINE, Precision, widen
 from uapc.proving.prover import prove_formula
 from uapc.runs.results import Run
 from uapc.runs.search import RunSearch
 from uapc.syntax.printer import show
 
+_KINDS_OF_WORK = ("follow_unlimited", "follow", "glance", "mend_unlimited", "mend", "refute")
+"""Each is a method of `Search`. To follow is to keep the old proof, and to mend is to change it."""
 _SLICES = (0.5, 2.0, 8.0)
 """Seconds for one question. Work that they cut short is taken up again in the next round."""
 _QUESTIONS = 5
@@ -54,8 +56,11 @@ class Search:
         self._problem = proof.conclusion.right[0]
         self.range, self._formula = NO_ERROR, show(self._problem)
         self.is_mended = False
+        """Whether `range` needs more than the old proof."""
         self._wanted = NO_ERROR
+        """A range that has passed its trials, but is not certified yet."""
         self._wanted_proof: Proof | None = None
+        self._unprovable: set[Range] = set()
         # A shorter period only takes runs away.
         self._sides = [_Side("high")] if source.kind == "period" else [_Side("low"), _Side("high")]
 
@@ -91,7 +96,7 @@ class Search:
         for side in self._sides:
             if kind not in side.done and self._wanted.size(side.name) is not None:
                 # What a search has found by the end of its time still has to be certified.
-                limit = min(seconds * _QUESTIONS, deadline.remaining() / 3)
+                limit = min(seconds * _QUESTIONS, deadline.remaining() / 2)
                 with suppress(OutOfTime), deadline.within(limit):
                     finished += [side] * job(side, seconds)
         if self._wanted == self.range or self._certify(seconds):
@@ -109,7 +114,7 @@ class Search:
                 for side in self._sides:
                     if self._wanted.size(side.name) != self.range.size(side.name):
                         side.search = side.beyond = None
-                        side.done -= {"refute"}
+                        side.done -= {"glance", "refute"}
                 self.is_mended |= self._wanted_proof is not None
                 self.range, self._formula = self._wanted, show(formula)
                 return True
@@ -122,38 +127,51 @@ class Search:
 
     # The kinds of work. Each says whether it has come to its end.
 
-    def _free(self, side: _Side, seconds: float) -> bool:
-        """Whether the old proof needs no limit at all."""
+    def _follow_unlimited(self, side: _Side, seconds: float) -> bool:
         return self._by_leaves(side, None, seconds) is not None
 
     def _follow(self, side: _Side, seconds: float) -> bool:
         """The widest limit for which the old proof goes through."""
         if self.is_mended and self.range.size(side.name) != ZERO:
             return True
-        return self._widen(side, self._units.all, self._by_leaves, side.against_proof, seconds, 4)
+        trial = partial(self._by_leaves, side, seconds=seconds)
+        return self._widen(side, self._units.all, trial, side.against_proof, FINE)
+
+    def _glance(self, side: _Side, seconds: float) -> bool:
+        """A run that is quickly found spares all mending."""
+        self._refute(side, seconds / 2)
+        return True
 
     def _refute(self, side: _Side, seconds: float) -> bool:
         """A failing run just beyond the limit."""
+        if side.beyond is not None:
+            return True
         size = self.range.size(side.name) or ZERO
         wider = scaled(_JUST_BEYOND, ONE) if size == ZERO else scaled(1 + _JUST_BEYOND, size)
         span = self.range.with_size(side.name, wider)
         side.search = side.search or RunSearch(self._to_refute(span, side.name))
-        if run := side.search.advance(seconds):
+        if run := side.search.advance(seconds / 2):
             side.beyond = Beyond(side.name, show(span.limit(side.name) or ZERO), run)
             side.against_claim += filter(None, [failure_in(run, self.source.error)])
         return run is not None or side.search.exhausted
 
+    def _mend_unlimited(self, side: _Side, seconds: float) -> bool:
+        return bool(side.against_claim) or self._by_mending(side, None, seconds) is not None
+
     def _mend(self, side: _Side, seconds: float) -> bool:
         """A wider limit by another proof. A run beyond 0 does not rule out a symbolic one."""
-        if side.beyond is None:
-            if self._by_mending(side, None, seconds):
-                return True
-        elif self.range.size(side.name) != ZERO:
+        if side.beyond is not None and self.range.size(side.name) != ZERO:
             return True
-        finished = self._widen(
-            side, self._units.plain, self._by_mending, side.against_claim, seconds, 3
-        )
-        return finished or (side.beyond is not None and self._wanted.size(side.name) == ZERO)
+
+        def trial(size: Size) -> bool | None:
+            answer = self._by_mending(side, size, seconds)
+            if answer is None and self._wanted.size(side.name) == self.range.size(side.name):
+                raise OutOfTime("not even the smallest step was decided")
+            return answer
+
+        with suppress(OutOfTime):
+            return self._widen(side, self._units.plain, trial, side.against_claim, COARSE)
+        return side.beyond is not None and self._wanted.size(side.name) == ZERO
 
     def _to_refute(self, span: Range, side: Side) -> Formula:
         if any(spot.against_us for spot in self.source.spots):  # a game would have no run
@@ -164,10 +182,9 @@ class Search:
         self,
         side: _Side,
         units: Sequence[Term],
-        trial: Callable[[_Side, Size, float], bool | None],
+        trial: Callable[[Size], bool | None],
         failures: list[Failure],
-        seconds: float,
-        digits: int,
+        precision: Precision,
     ) -> bool:
         answers = []
 
@@ -175,10 +192,10 @@ class Search:
             deadline.check()
             if any(failure.rules_out(size) for failure in failures):
                 return False
-            answers.append(self._units.is_unit(unit) and trial(side, size, seconds))
+            answers.append(self._units.is_unit(unit) and trial(size))
             return bool(answers[-1])
 
-        widen(self._wanted.size(side.name) or ZERO, units, holds, digits)
+        widen(self._wanted.size(side.name) or ZERO, units, holds, precision)
         return None not in answers
 
     def _by_leaves(self, side: _Side, size: Size, seconds: float) -> bool | None:
@@ -192,6 +209,8 @@ class Search:
 
     def _by_mending(self, side: _Side, size: Size, seconds: float) -> bool | None:
         span = self._wanted.with_size(side.name, size)
+        if span in self._unprovable:
+            return False
         answer = mended(self._proof, {self.source: span}, seconds * 2)
         if isinstance(answer, Run):
             side.against_claim += filter(None, [failure_in(answer, self.source.error)])
@@ -199,6 +218,8 @@ class Search:
         if isinstance(answer, Proof):
             self._wanted, self._wanted_proof = span, answer
             return True
+        if answer is False:
+            self._unprovable.add(span)
         return answer
 
 
@@ -215,7 +236,7 @@ class Finder:
         """It pauses whenever `margins` may have changed. The time limit raises `OutOfTime`."""
         easy_first = sorted(self.searches, key=lambda search: KINDS.index(search.source.kind))
         for seconds in _SLICES:
-            for kind in ("free", "follow", "refute", "mend", "refute"):
+            for kind in _KINDS_OF_WORK:
                 for search in easy_first:
                     deadline.check()
                     before = search.margin()

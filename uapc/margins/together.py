@@ -7,7 +7,7 @@ from contextlib import suppress
 from fractions import Fraction
 
 from uapc.arithmetic import deadline
-from uapc.check.terms import ONE
+from uapc.check.terms import ONE, ZERO
 from uapc.errors import OutOfTime
 from uapc.kernel import Proof
 from uapc.margins.disturbing import NO_ERROR, Range, Ranges, Size, disturbed
@@ -15,7 +15,7 @@ from uapc.margins.finder import text_of
 from uapc.margins.results import Share, Together
 from uapc.margins.sizes import literal, scaled
 from uapc.margins.trials import Leaves, is_certified, mended, proof_of
-from uapc.margins.widening import largest
+from uapc.margins.widening import COARSE, FINE, largest
 from uapc.syntax.printer import show
 
 _LEAST = Fraction(1, 1000)
@@ -41,9 +41,12 @@ class Combination:
         return Together(show(literal(self.factor)), limits, show(self.proof.conclusion.right[0]))
 
     def steps(self) -> Iterator[None]:
-        """A side without a limit keeps none. If no factor allows that, its limit counts as 1."""
-        sizes = [size for span in self._margins.values() for size in (span.below, span.above)]
-        for unlimited in (None, ONE) if None in sizes else (None,):
+        """A side without a limit keeps none. If no factor allows that, it counts as 1, then 0."""
+        sizes = {size for span in self._margins.values() for size in (span.below, span.above)}
+        stand_ins: list[Size] = [None]
+        if None in sizes:
+            stand_ins += [ONE, ZERO] if sizes - {None, ZERO} else [ONE]
+        for unlimited in stand_ins:
             for search in (self._follow, self._mend):
                 if self.factor < 1:
                     with suppress(OutOfTime), deadline.within(deadline.remaining() * 2 / 3):
@@ -68,7 +71,8 @@ class Combination:
             return answer
 
         with suppress(OutOfTime), deadline.within(deadline.remaining() / 2):
-            holds(Fraction(1)) or largest(holds, _LEAST, 4, most=Fraction(1))
+            if not holds(Fraction(1)):
+                largest(holds, _LEAST, FINE.digits, most=Fraction(1))
         if held:
             ranges = self._scaled(max(held), unlimited)
             self._take(max(held), ranges, proof_of(self._old, ranges, mend=False))
@@ -86,13 +90,14 @@ class Combination:
 
         least = min(max(self.factor * Fraction(101, 100), _LEAST), Fraction(1))
         if not holds(Fraction(1)):
-            largest(holds, Fraction(f"{float(least):.3g}"), 3, most=Fraction(1))
+            largest(holds, Fraction(f"{float(least):.3g}"), COARSE.digits, most=Fraction(1))
 
     def _take(self, factor: Fraction, ranges: Ranges, proof: Proof | None) -> bool:
         if proof is None or not is_certified(proof, disturbed(self._problem, ranges)):
             return False
         if factor > self.factor:
-            self.factor, self.ranges, self.proof = factor, ranges, proof
+            self.factor, self.proof = factor, proof
+            self.ranges = {source: span for source, span in ranges.items() if span != NO_ERROR}
         return True
 
 

@@ -61,7 +61,9 @@ def failure_in(run: Run, error: str) -> Failure | None:
     for name, text in run.start.items():
         if (value := exact(text)) is not None:
             start |= dict.fromkeys([Var(name), Func(name.removesuffix("()"))], Num(value))
-    return Failure(lambda size: number(replace(size, start)), max(abs(e or Fraction()) for e in errors))
+    return Failure(
+        lambda size: number(replace(size, start)), max(abs(e or Fraction()) for e in errors)
+    )
 
 
 class Leaves:

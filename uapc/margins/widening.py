@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from fractions import Fraction
+from typing import NamedTuple
 
 from uapc.analysis.questions.loosening import simplest
 from uapc.check.arithmetic.polynomials import number
@@ -13,7 +14,17 @@ from uapc.margins.sizes import added, literal, scaled
 Holds = Callable[[Term, Term], bool]
 """It gets a size, and the unit by which that has grown."""
 
-_SMALLEST_NUMBER, _LARGEST = Fraction(1, 10**9), Fraction(10**12)
+
+class Precision(NamedTuple):
+    digits: int
+    smallest: Fraction
+    """The least number other than 0 that is tried."""
+
+
+FINE, COARSE = Precision(4, Fraction(1, 10**9)), Precision(3, Fraction(1, 10**4))
+"""For cheap trials, and for dear ones."""
+
+_LARGEST = Fraction(10**12)
 _FIRST_SHARE, _FURTHER_SHARE = Fraction(1, 1000), Fraction(1, 20)
 """The least of a unit that is worth having as a limit, and as an addition to one."""
 _MOST_UNITS = 3
@@ -21,19 +32,20 @@ _SIMPLE = 5000
 """A fraction is simple if its numerator times its denominator is at most this."""
 
 
-def widen(size: Term, units: Iterable[Term], holds: Holds, digits: int) -> None:
+def widen(size: Term, units: Iterable[Term], holds: Holds, precision: Precision) -> None:
     """Add as much of each unit to a size as holds. The last size that held is the largest."""
     used = 0
     for unit in units:
-        wider = _with_most_of(unit, size, holds, digits)
+        wider = _with_most_of(unit, size, holds, precision)
         size, used = wider, used + (wider != size)
         if used == _MOST_UNITS:
             return
 
 
-def _with_most_of(unit: Term, size: Term, holds: Holds, digits: int) -> Term:
+def _with_most_of(unit: Term, size: Term, holds: Holds, precision: Precision) -> Term:
+    digits = precision.digits
     if unit == ONE and (start := number(size)) is not None:
-        least = start + _last_place(start, digits) if start else _SMALLEST_NUMBER
+        least = start + _last_place(start, digits) if start else precision.smallest
         return literal(largest(lambda k: holds(literal(k), unit), least, digits) or start)
     least = _FIRST_SHARE if size == ZERO else _FURTHER_SHARE
     factor = largest(lambda k: holds(added(size, scaled(k, unit)), unit), least, digits)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from uapc.margins.results import Beyond, Margin, Together
+from collections.abc import Sequence
+
+from uapc.margins.results import Beyond, Margin, Share, Together
 
 KIND_WORDS = {"assignment": "assignment", "ode": "ODE", "sensor": "sensor", "period": "period"}
 MEANING = (
@@ -27,11 +29,17 @@ def period_words(margin: Margin) -> str:
     return f"The longest control period that is certified for {margin.text} is {margin.period}."
 
 
-def together_words(together: Together) -> str:
+def together_words(margins: Sequence[Margin], together: Together) -> str:
     if together.factor == "0":
         return "No factor was found by which the margins hold at once. Choose fewer with --only."
     if not together.limits:
         return "No margin has room, so the robust model is the model itself."
-    if together.factor == "1":
-        return "All these errors may occur at once, at their full size."
-    return f"All these errors may occur at once, with each limit multiplied by {together.factor}."
+    size = "in full" if together.factor == "1" else f"multiplied by {together.factor}"
+    words = f"The errors may all occur at once, with each limit {size}."
+    if _has_unlimited(margins) and not _has_unlimited(together.limits):
+        words += " A side without a limit had to be given one."
+    return words
+
+
+def _has_unlimited(ranges: Sequence[Margin | Share]) -> bool:
+    return any(None in (one.low, one.high) for one in ranges)

@@ -38,7 +38,7 @@ def bars(margin: Margin, together: Together | None) -> Iterator[Bar]:
         else:
             kind, length = "number", max(float(size / scale) * _LONGEST, _SHORTEST) if size else 0
         at_once = None
-        if together and share:
+        if together and share and getattr(share, side) != "0":
             whole = _LONGEST if limit is None else length
             part = (
                 length if getattr(share, side) is None else whole * float(Fraction(together.factor))

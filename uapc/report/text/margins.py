@@ -56,7 +56,7 @@ def _row(margin: Margin) -> tuple[str, ...]:
 
 def _together_lines(margins: Sequence[Margin], together: Together, style: Style) -> Iterator[str]:
     yield f"{style.paint('Together:', 'bold')} factor {together.factor}."
-    yield from style.wrap(words.together_words(together))
+    yield from style.wrap(words.together_words(margins, together))
     texts = {margin.label: margin.text for margin in margins}
     rows = [(s.label, texts[s.label], s.low or "none", s.high or "none") for s in together.limits]
     yield from table([("", "", "low", "high"), *rows], "    ") if rows else ()
