@@ -9,6 +9,7 @@ rule(close_id; close_true; close_false; qe).
 
 % An assumed leaf relies on everything in it, so that every instance assumes the same goal.
 rule(assume_arithmetic).
+keeps_text(P,"takes a goal for granted that has it") :- place(P,_,assume_arithmetic,text).
 
 % The output of an arithmetic leaf is DA.
 by_da(N) :- step(N,qe).

@@ -9,11 +9,11 @@
 
 % The meet of two comparable levels is the lower one, and that of two forms of G is id.
 meet(M,K,M) :- below(M,K).
-meet(M,K,K) :- below(K,M).
+meet(K,M,J) :- meet(M,K,J).
 meet(M,K,id) :- level(M), level(K), not below(M,K), not below(K,M).
 
 % A set that bounds a label by M denies every level that a meet with M would lower.
-denies(S,L,K) :- bounds(S,L,M), offers(L,K), not meet(K,M,K).
+denies(S,L,K) :- bounds(S,L,M), offers(L,K), meet(K,M,J), J != K.
 
 % A level promises all those below it, so it falls with any of them. An exact hint promises none.
 denies(S,L,K) :- denies(S,L,M), below(M,K), offers(L,K), not exact(L).

@@ -11,6 +11,7 @@ import pytest
 
 from tests.check.certificates import checked
 from tests.support import ROOT, analysis_of
+from uapc.analysis.questions.reasons import Reasons
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -60,11 +61,25 @@ def test_the_certificate_in_the_manual():
 
 
 def test_the_guides_encoding(tmp_path, monkeypatch):
-    (program,) = blocks("docs/encodings.md", "prolog")
+    program = blocks("docs/encodings.md", "prolog")[0]
     (tmp_path / "mine.lp").write_text(program)
     monkeypatch.chdir(tmp_path)
     analysis = analysis_of("x>0 -> [y:=1;]x>0", encoding=str(tmp_path / "mine.lp"))
     assert [found.formula for found in analysis.sets()] == ["x>0 -> [y:=1;]x>0"]
+
+
+def test_the_guides_change_of_a_side_condition(tmp_path):
+    _, strict, lax = blocks("docs/encodings.md", "prolog")
+    reason, changed = (text.strip() for text in blocks("docs/encodings.md", "text"))
+    page = (ROOT / "docs/encodings.md").read_text()
+    problem, script = re.search(r"Take `(.*?)` with the script `(.*?)`", page).groups()
+    analysis = analysis_of(problem, script)
+    assert [found.formula for found in analysis.sets()] == [problem]
+    assert Reasons(analysis).why("a2").message == reason
+    axioms = shutil.copytree(ROOT / "rules", tmp_path / "rules") / "axioms.lp"
+    axioms.write_text(axioms.read_text("utf-8").replace(strict, lax), "utf-8")
+    (found,) = analysis_of(problem, script, rules=str(axioms.parent)).sets()
+    assert (found.formula, found.certified) == (changed, True)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

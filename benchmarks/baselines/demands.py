@@ -1,4 +1,4 @@
-"""What the rules of `tight` demand of each label, read off the facts without clingo."""
+"""What the rules of `tight` demand of each label, read off the facts, with no search by clingo."""
 
 from __future__ import annotations
 

@@ -32,7 +32,7 @@ def broken(tmp_path, name, old, new):
         (
             "[x:=1;]x^2>=0",
             "uapc",
-            ("axioms.lp", "bounds(step(N),L,id) :- substitutes(N,L), paper.", ""),
+            ("axioms.lp", "substitutes(N,L), paper.", "substitutes(N,L), 1=2."),
             "on a1: only clingo lets a1 take the level r",
         ),
         (

@@ -30,11 +30,11 @@ from uapc.syntax.parser import parse_formula as formula
 from uapc.syntax.printer import show
 
 FUSING = "fuses(step(N),L,K) :- matches(N,L,K), not by_da(N)."
-CLASHES = "denies(step(N),L,M) :- clash(N,L,M), not by_da(N)."
-STOPS = "bounds(step(N),L,id) :- stops_at(N,L), paper."
-RENAMES = "bounds(step(N),L,id) :- renames(N,L), paper."
-SUBSTITUTES = "bounds(step(N),L,id) :- substitutes(N,L), paper."
-RELIES = "bounds(step(N),L,id) :- relies_on(N,L), not by_da(N)."
+CLASHES = "denies(step(N),L,M) :- clash(N,L,M,_), not by_da(N)."
+STOPS = 'pins(N,L,"stops a substitution at it") :- stops_at(N,L), paper.'
+RENAMES = 'pins(N,L,"renames the variable that it writes") :- renames(N,L), paper.'
+SUBSTITUTES = 'pins(N,L,"uses the value that it gives") :- substitutes(N,L), paper.'
+RELIES = "pins(N,L,Why) :- relies_on(N,L,Why), not by_da(N)."
 
 
 def admits(analysis, instance):

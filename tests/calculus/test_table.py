@@ -90,12 +90,14 @@ def test_each_row_names_its_tactic_and_its_asp_rule():
 
 
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: row.name)
-def test_the_cases_of_a_row_use_its_rule_and_note_only_what_it_lists(row):
+def test_the_cases_of_a_row_use_its_rule_and_demand_only_what_it_lists(row):
     for case in (case for case in CASES if case.row == row.name):
-        nodes = analysis_by(case.problem, *case.steps).labelled.proof.nodes
-        using = [node for node in nodes if spelling(node.step) == row.kernel]
+        analysis = analysis_by(case.problem, *case.steps)
+        nodes = enumerate(analysis.labelled.proof.nodes)
+        using = [number for number, node in nodes if spelling(node.step) == row.kernel]
         assert using
-        assert {note[0] for node in using for note in node.notes} <= set(row.predicates)
+        stated = (fact for fact in analysis.facts if fact[0] in FILE_OF)
+        assert {name for name, step, *_ in stated if step in using} <= set(row.predicates)
 
 
 def test_each_erratum_has_a_test():

@@ -92,7 +92,6 @@ def test_replay_runs_no_label_code(monkeypatch):
     monkeypatch.setattr(tracking.Tracking, "__init__", None)
     proof = replay.replay_instance(labelled, {"a1": "ge"})
     assert str(proof.conclusion) == "==> x>=0 -> [x:=x+1;]x>0"
-    assert not any(node.notes for node in proof.nodes)
 
 
 def test_putting_a_variable_for_itself_captures_nothing():

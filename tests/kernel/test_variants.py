@@ -50,8 +50,8 @@ def test_a_removal_can_bring_back_a_derivative_that_was_simplified_away():
     steps = (ASSUME, ASSIGN, k.di(1), QE, k.vacuous(1, ()), k.hide(-1))
     problem = "z>=0 -> [y:=0;][{x'=1}](y*x>=0 | z>=0)"
     analysis = analysis_by(problem, *steps)
-    (leaf,) = (node for node in analysis.labelled.proof.nodes if node.step.rule == "vacuous")
-    assert ("clash", "a2", "r") in leaf.notes
+    rules = [node.step.rule for node in analysis.labelled.proof.nodes]
+    assert ("clash", rules.index("vacuous"), "a2", "r") in analysis.facts
     check_sets(analysis, "a1:r a3:r")
 
 

@@ -43,7 +43,7 @@ def pairs(count):
 
 
 def test_the_leaf_that_the_manual_shows():
-    (shown,) = re.findall(r"```prolog\n(.*?)```", (ROOT / "docs/facts.md").read_text(), re.S)
+    *_, shown = re.findall(r"```prolog\n(.*?)```", (ROOT / "docs/facts.md").read_text(), re.S)
     assert fact_base(analysis_of("x>=1 & x>=2 -> x>=0", "QE")).endswith(shown)
 
 

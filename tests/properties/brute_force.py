@@ -49,7 +49,7 @@ def optimal_sets(analysis):
     leaves, matched = [], []
     denied = {(a.label, m) for a in analysis.atoms if a.kind == "goal" for m in a.options}
     pins = ["relies_on"] + ([] if tight else ["substitutes", "stops_at", "renames"])
-    for node in labelled.proof.nodes:
+    for number, node in enumerate(labelled.proof.nodes):
         rule = node.step.rule
         closed = rule.startswith("close_") and is_first_order(
             node.sequent[node.step.arguments["at"]]
@@ -57,9 +57,10 @@ def optimal_sets(analysis):
         if rule == "qe" or (tight and closed):
             leaves.append(node.sequent)
             continue
-        matched += [note[1:] for note in node.notes if note[0] == "matches"]
-        denied |= {note[1:] for note in node.notes if note[0] == "clash"}
-        denied |= {(n[1], m) for n in node.notes if n[0] in pins for m in ("ge", "le", "r")}
+        notes = [(f[0], *f[2:]) for f in analysis.facts if f[1:2] == (number,)]
+        matched += [note[1:] for note in notes if note[0] == "matches"]
+        denied |= {note[1:] for note in notes if note[0] == "clash"}
+        denied |= {(n[1], m) for n in notes if n[0] in pins for m in ("ge", "le", "r")}
     repeated = [(h, a) for h, found in labelled.repeated.items() for a in found if not tight]
     labels = [atom.label for atom in everything]
     fused = classes(labels, matched + repeated)

@@ -40,8 +40,8 @@ def _unfit(labelled: LabelledProof) -> set[str]:
     }
     if not level_of:
         return set()
-    notes = [note for node in labelled.proof.nodes for note in node.notes]
-    clashes = {note[1:] for note in notes if note[0] == "clash"}
+    notes = [note for node in labelled.proof.nodes for note in node.notes.facts]
+    clashes = {note[1:] for note in notes if note[0] in ("misfit", "differs")}
     if clashing := {label for label, level in level_of.items() if (label, level) in clashes}:
         return clashing
 

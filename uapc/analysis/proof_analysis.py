@@ -11,12 +11,14 @@ from typing import NamedTuple
 from uapc import certifying
 from uapc.analysis import levels
 from uapc.analysis.connected_labels import members
-from uapc.analysis.labels.facts import Fact, option_facts, proof_facts
+from uapc.analysis.labels.facts import Fact, further_facts, option_facts, proof_facts
 from uapc.analysis.labels.labelling import LabelledProof, check_options
 from uapc.analysis.offering import labelled_under
 from uapc.analysis.options import Options
 from uapc.analysis.replay import certification as replay
 from uapc.analysis.results import Atom, Mutation, MutationSet, OpenLevel, Summary
+from uapc.analysis.search.demands import stated_demands
+from uapc.analysis.search.program import is_bundled
 from uapc.analysis.search.proposals import Answer
 from uapc.analysis.search.second_reading import SecondReading
 from uapc.analysis.search.strategies import PreferringSearch, make_search
@@ -64,10 +66,11 @@ class Analysis:
         self.labelled = _labelled or labelled_under(proof, self.options, scope)
         self.atoms: tuple[Atom, ...] = self.labelled.problem.atoms
         self.hints: tuple[Atom, ...] = tuple(self.labelled.hints)
-        self.facts: list[Fact] = [
+        self.description: list[Fact] = [
             *proof_facts(self.labelled),
             *option_facts(self.labelled, self.options, scope),
         ]
+        """The facts that the bundled rules and encodings read."""
         self._replay_seconds = _PASSES_PER_SET * (time.monotonic() - started)
         self.complete = False
         """Whether the last run of `sets` gave every optimal set."""
@@ -81,7 +84,7 @@ class Analysis:
         self._listed_all = False
         """Whether `sets` gave every set that is known to hold, though there may be others."""
         by_datalog = self.options.engine == "datalog"
-        self._second_reading = SecondReading(self.facts, self.options) if by_datalog else None
+        self._second_reading = SecondReading(self._given, self.options) if by_datalog else None
 
     def under(self, options: Options) -> Analysis:
         """The same proof under other options. Only other forms of G make it be labelled again."""
@@ -90,8 +93,18 @@ class Analysis:
         return Analysis(self.proof, options, self.scope, lenient=True, _labelled=labelled)
 
     @cached_property
+    def facts(self) -> list[Fact]:
+        """The description, and all else that a user's rules, encoding or preference may read."""
+        further = [*further_facts(self.labelled), *stated_demands(self.description)]
+        return list(dict.fromkeys([*self.description, *further]))
+
+    @property
+    def _given(self) -> list[Fact]:
+        return self.description if is_bundled(self.options) else self.facts
+
+    @cached_property
     def search(self) -> PreferringSearch:
-        search = make_search(self.labelled, self.facts, self.options)
+        search = make_search(self.labelled, self._given, self.options)
         search.budget.set_aside(min(2 * self._replay_seconds, deadline.remaining() / 2))
         return search
 

@@ -33,8 +33,6 @@ class Inference:
     sequent: Sequent
     step: Step
     premises: tuple[int, ...]
-    notes: frozenset[tuple[str, ...]]
-    """Empty in a proof. The analysis writes on its own copies of the nodes."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -134,12 +132,12 @@ class Goal:
     def conditional_proof(self) -> ConditionalProof:
         goals = list(self._descendants())
         index = {id(goal): number for number, goal in enumerate(goals)}
-        nodes, nothing = [], frozenset[tuple[str, ...]]()
+        nodes = []
         for goal in goals:
             if goal._step is None:
                 raise Refused(f"the goal {goal._sequent} is still open")
             above = tuple(index[id(premise)] for premise in goal._premises)
-            nodes.append(Inference(goal._sequent, goal._step, above, nothing))
+            nodes.append(Inference(goal._sequent, goal._step, above))
         return ConditionalProof(tuple(nodes), _KERNEL)
 
     def proof(self) -> Proof:

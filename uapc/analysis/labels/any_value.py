@@ -9,7 +9,7 @@ from __future__ import annotations
 from dataclasses import replace
 from itertools import count
 
-from uapc.analysis.labels.demands import before
+from uapc.analysis.labels.steps import before
 from uapc.analysis.labels.tags import tag_of
 from uapc.analysis.labels.tracking import Tracking
 from uapc.analysis.levels import chooses_any
@@ -44,7 +44,7 @@ def _names_the_value(
     variants = {key: form for key, form in tag.variants.items() if not chooses_any(form)}
     if most is not None and (most + 1) * (len(tag.variants) + 1) > _MOST_VARIANTS:
         for level in levels:
-            ops.notes.add("clash", [tag.label], level)
+            ops.notes.add("misfit", [tag.label], level)
     else:
         named = Assign(statement.var, _new_constant(goal, f"{statement.var} after {tag.label}"))
         variants = {key: variants.get(key, named) for key in tag.variants}

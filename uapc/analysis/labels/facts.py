@@ -1,6 +1,6 @@
 """A labelled proof and the user's options as ground facts. docs/facts.md lists them.
 
-Facts only state what is in the proof. They hold no text of the user's.
+Facts only state what is in the proof. Of the user's text they hold only the names of variables.
 """
 
 from __future__ import annotations
@@ -8,18 +8,17 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from uapc.analysis.labels.first_release import FIRST_LEVELS, FIRST_RULES
-from uapc.analysis.labels.labelling import LabelledProof
+from uapc.analysis.labels.labelling import LabelledNode, LabelledProof
+from uapc.analysis.labels.notes import Notes, Place
+from uapc.analysis.labels.places import Fact, Places, variable_facts
 from uapc.analysis.labels.tags import tag_of
-from uapc.analysis.levels import REMOVE
 from uapc.analysis.options import Options, is_hint_label, no_such_atom, select
 from uapc.check.rules.programs import used_variables
-from uapc.check.terms import ATOMS, DifferentialFormula, Equation, Formula, Modality, Node, mask
-from uapc.check.variables import is_first_order
-from uapc.kernel import Inference
+from uapc.check.terms import ATOMS, DifferentialFormula, Equation, Formula, Modality, Node, atoms
+from uapc.check.variables import is_first_order, primes
 from uapc.syntax.scope import Scope
 
-Fact = tuple[str | int, ...]
-"""A predicate and its arguments."""
+__all__ = ["Fact", "as_text", "further_facts", "option_facts", "proof_facts"]
 
 _MATCHING_LEAVES = ("close_id", "close_true", "close_false")
 
@@ -30,7 +29,7 @@ def as_text(facts: Sequence[Fact]) -> str:
     )
 
 
-def is_modality_free_match(node: Inference) -> bool:
+def _is_modality_free_match(node: LabelledNode) -> bool:
     closes = node.step.rule in _MATCHING_LEAVES
     return closes and is_first_order(node.sequent[node.step.arguments["at"]])
 
@@ -51,11 +50,23 @@ def _leaf_labels(formula: Formula) -> tuple[frozenset[str], frozenset[str]]:
     return frozenset(occurring), frozenset(flowing)
 
 
-def _for_older_rules(labelled: LabelledProof) -> Iterator[Fact]:
-    """The levels and rules that a user's copy of `rules/` may be too old to list.
+def _start_of_replay(problem: Formula) -> Notes:
+    """Replay begins with `pad`, which asks which differential symbols the problem uses."""
+    notes = Notes()
+    if used := primes(used_variables(problem)):
+        equations = (atom for atom in atoms(problem) if isinstance(atom, Equation))
+        notes.put(Place("pad", "problem", used), equations)
+    return notes
 
-    It would pin every label under such a rule, although the notes say all that a step demands.
+
+def further_facts(labelled: LabelledProof) -> Iterator[Fact]:
+    """What the bundled rules do without, but a user's program may read.
+
+    That is the variables of every hint, and the levels and rules that a copy of `rules/` may be
+    too old to list. It would pin every label under such a rule.
     """
+    for label, atom in labelled.hint_nodes.items():
+        yield from variable_facts(label, atom)
     levels = {turn.level for turn in labelled.problem.turns} - FIRST_LEVELS
     yield from (("generalisation", level) for level in sorted(levels))
     rules = {node.step.rule for node in labelled.proof.nodes} - FIRST_RULES
@@ -67,7 +78,7 @@ def proof_facts(labelled: LabelledProof) -> Iterator[Fact]:
     problem = labelled.problem
     everything = [*problem.atoms, *labelled.hints]
     yield "labels", len(everything)
-    yield from _for_older_rules(labelled)
+    yield ("described",)
     for rank, atom in enumerate(everything):
         label = atom.label
         yield ("atom", label, atom.kind) if label in problem.nodes else ("hint", label)
@@ -76,18 +87,17 @@ def proof_facts(labelled: LabelledProof) -> Iterator[Fact]:
     for label, number in labelled.introduced.items():
         yield "introduces", number, label
         yield from (("repeats", number, label, other) for other in labelled.repeated[label])
-    # The kernel takes a removed equation for x'=0, which is the same only while x' is not used.
-    used = used_variables(problem.formula)
-    for label, written in problem.nodes.items():
-        if isinstance(written, Equation) and used & mask(written.var + "'"):
-            yield "clash", 0, label, REMOVE
+    written = problem.nodes | labelled.hint_nodes
+    places = Places(written)
+    yield from places.of_step(0, _start_of_replay(problem.formula))
     known: dict[int, tuple[frozenset[str], frozenset[str]]] = {}
     for number, node in enumerate(labelled.proof.nodes):
         yield "step", number, node.step.rule
         yield from (("premise", number, i, child) for i, child in enumerate(node.premises, 1))
-        for note in sorted(node.notes):
+        for note in sorted(node.notes.facts):
             yield note[0], number, *note[1:]
-        if is_modality_free_match(node):
+        yield from places.of_step(number, node.notes)
+        if _is_modality_free_match(node):
             yield "modality_free", number
         elif node.step.rule != "qe":
             continue
@@ -96,6 +106,10 @@ def proof_facts(labelled: LabelledProof) -> Iterator[Fact]:
         for side, name in enumerate(("occurs", "flows")):
             labels = frozenset().union(*(known[id(f)][side] for f in formulas))
             yield from ((name, number, label) for label in sorted(labels))
+    yield from places.occurrences()
+    for label, occurrence in written.items():
+        if label in problem.nodes or label in places.labels:
+            yield from variable_facts(label, occurrence)
 
 
 def option_facts(labelled: LabelledProof, options: Options, scope: Scope | None) -> Iterator[Fact]:

@@ -9,9 +9,9 @@ from functools import partial
 from uapc.analysis import levels
 from uapc.analysis.declared_levels import turns_of
 from uapc.analysis.labels.any_value import any_levels
-from uapc.analysis.labels.demands import labelled_premises
+from uapc.analysis.labels.notes import Notes
+from uapc.analysis.labels.steps import labelled_premises
 from uapc.analysis.labels.tags import tag_of, variant
-from uapc.analysis.labels.variants import Notes
 from uapc.analysis.options import Options, is_hint_label, nearest, no_such_atom, select
 from uapc.analysis.results import KINDS, Atom
 from uapc.check.rules.sequent import ASSUMPTION, GOAL, MIXED, polarity_of_part
@@ -147,11 +147,16 @@ def check_options(options: Options, problems: Sequence[tuple[Formula, Scope | No
             raise no_such_atom(selector, [atom for known, _ in found for atom in known])
 
 
+@dataclass(frozen=True, slots=True)
+class LabelledNode(Inference):
+    notes: Notes
+
+
 @dataclass(frozen=True)
 class LabelledSteps:
     """The nodes of a proof with labels and notes. The kernel has not checked them."""
 
-    nodes: tuple[Inference, ...]
+    nodes: tuple[LabelledNode, ...]
 
     @property
     def conclusion(self) -> Sequent:
@@ -165,6 +170,8 @@ class LabelledProof:
     problem: LabelledProblem
     proof: LabelledSteps = field(init=False)
     hints: list[Atom] = field(default_factory=list)
+    hint_nodes: dict[str, Node] = field(default_factory=dict)
+    """The atom of each hint, as it was brought in."""
     introduced: dict[str, int] = field(default_factory=dict)
     """The node that brings in each hint."""
     repeated: dict[str, list[str]] = field(default_factory=dict)
@@ -232,7 +239,7 @@ def label_proof(proof: Proof | ConditionalProof, problem: LabelledProblem) -> La
                 forms = forms if form is twin else {levels.TERM: form}
             atom = levels.labelled(atom, label, forms)
             result.hints.append(_describe(label, atom, step.rule))
-            result.introduced[label] = number
+            result.hint_nodes[label], result.introduced[label] = atom, number
             result.repeated[label] = list(context[atom])
             return atom
 
@@ -247,6 +254,6 @@ def label_proof(proof: Proof | ConditionalProof, problem: LabelledProblem) -> La
         except Refused as refusal:
             message = f"the proof does not hold with labels: {step.rule}: {refusal}"
             raise InternalError(message) from refusal
-        nodes.append(Inference(goal, step, node.premises, frozenset(notes.facts)))
+        nodes.append(LabelledNode(goal, step, node.premises, notes))
     result.proof = LabelledSteps(tuple(nodes))
     return result

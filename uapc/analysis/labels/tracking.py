@@ -1,7 +1,7 @@
 """The kernel's operations on labelled formulas.
 
 A rule is written for the formula as it stands. `Tracking` repeats each of its operations for every
-variant of a labelled occurrence, and notes what it finds. None of this is trusted.
+variant of a labelled occurrence, and notes what stands where. None of this is trusted.
 
 A removed assignment counts as `x:=x` and a removed equation as `x'=0`, so every mutation of a
 formula binds the same variables. Only what it reads can differ, and `Tag.hidden` bounds that.
@@ -14,10 +14,10 @@ from dataclasses import replace as changed
 from functools import partial
 from typing import Any
 
-from uapc.analysis.labels.tags import REMOVE, Choices, Tag, tag_of, variant
+from uapc.analysis.labels.notes import Notes, Place
+from uapc.analysis.labels.tags import Choices, Tag, tag_of, variant
 from uapc.analysis.labels.variants import (
     AS_WRITTEN,
-    Notes,
     merge_hidden,
     sources,
     tabulate,
@@ -49,13 +49,20 @@ from uapc.check.variables import N, primes, reads
 from uapc.kernel.operations import Searching
 
 _PLAIN = Operations()
+_PLACES = {
+    "which does not keep its value": "context",
+    "which must be a new variable": "new",
+    "a differential symbol": "primes",
+    "inside a differential": "differential",
+}
+"""The side conditions that many rules share, by the kernel's words. A rule's own is its `scope`."""
 
 
 class Tracking(Searching):
-    """The operations of one step. `demands.py` sets the fields for the rules that need them."""
+    """The operations of one step. `steps.py` sets the fields for the rules that need them."""
 
-    def __init__(self, notes: Notes | None = None) -> None:
-        self.notes = notes or Notes()
+    def __init__(self, notes: Notes | None = None, rule: str = "") -> None:
+        self.notes, self._rule = Notes() if notes is None else notes, rule
         self.differentiated = 0
         """The variables whose differential symbols `from_atom` may bring in."""
         self.higher_derivatives = False
@@ -63,11 +70,9 @@ class Tracking(Searching):
         self.time = 0
         """The variable for time in a `solution`."""
 
-    def forbid_hidden(self, atom: Node, variables: int) -> None:
-        """Rule out each removal that could make an occurrence read one of the variables."""
-        for name, labels in tag_of(atom).hidden.items():
-            if mask(name) & variables:
-                self.notes.add("clash", labels, REMOVE)
+    def place(self, name: str, *nodes: Node, over: int = 0) -> None:
+        """Note that the atoms of some nodes stand in a place of the rule."""
+        self.notes.put(Place(self._rule, name, over), (a for node in nodes for a in atoms(node)))
 
     def same(self, first: Node, second: Node) -> None:
         super().same(first, second)
@@ -79,11 +84,18 @@ class Tracking(Searching):
             if not isinstance(a, ATOMS):
                 pending.extend(zip(a.parts, b.parts, strict=True))
             elif a.tag is not None or b.tag is not None:
-                _unify_occurrences(self.notes, a, b)
+                _note_match(self.notes, a, b)
 
     def unread_in_atom(self, atom: Node, variables: int, reason: str) -> None:
-        self.check(lambda version: _PLAIN.unread_in_atom(version, variables, reason), atom)
-        self.forbid_hidden(atom, variables)
+        super().unread_in_atom(atom, variables, reason)
+        if atom.tag is None or not atom.names & variables:
+            return
+        self.place(_PLACES.get(reason, "scope"), atom, over=variables)
+        # The facts say what one level brings into an occurrence, but not what several do together.
+        reading = [key for key, form in atom.tag.variants.items() if reads(form) & variables]
+        for choices in reading:
+            if len(choices) > 1 and not any(fewer < choices for fewer in reading):
+                self.notes.facts.update(("misfit", *choice) for choice in choices)
 
     def substitute_in_atom(self, atom: Node, source: Assign, bound: int) -> Node:
         if atom.tag is None and source.tag is None:
@@ -95,7 +107,7 @@ class Tracking(Searching):
             possible = mask(*origin.hidden) | _all_reads([source])
             hidden = merge_hidden([hidden, dict.fromkeys(unmask(possible), exposed)])
             if (variable | possible) & bound:
-                notes.add("clash", exposed, REMOVE)
+                self.place("under_binder", atom, over=variable)
         stopped = isinstance(atom, Statement) and tag.label in exposed
         if stopped:
             notes.add("stops_at", [tag.label])
@@ -104,9 +116,10 @@ class Tracking(Searching):
         if not versions:
             return atom.retag(tag) if exposed else atom
         notes.add("substitutes", [origin.label])
-        self.forbid_hidden(source, bound)
-        if source.term == Var(source.var):  # never captured, but without a flow it may be
-            notes.add("relies_on", origin.flows if variable & bound or primes(atom.names) else ())
+        if source.names & bound:
+            self.place("value", source, over=source.names & bound)
+        if source.term == Var(source.var) and (variable & bound or primes(atom.names)):
+            self.place("idle_value", source)
         results = tabulate(notes, partial(_PLAIN.substitute_in_atom, bound=bound), [atom, source])
         fragile = tag.fragile | origin.fragile
         if any(_is_fragile(part, variable) for v in versions for part in holders(v, variable)):
@@ -125,12 +138,12 @@ class Tracking(Searching):
         if isinstance(atom, Statement):
             idle = ZERO if isinstance(atom, Equation) else Var(atom.var)
             if tag.shadows or old == idle:
-                self.notes.add("relies_on", [tag.label])
+                self.place("rewritten_write", atom)
         if not tag.flows:
             return result
         # Without one of its flows the atom may match elsewhere, and then read either term.
         if involved & bound:
-            self.notes.add("relies_on", tag.flows)
+            self.place("rewritten_under_binder", atom)
         hidden = merge_hidden([tag.hidden, dict.fromkeys(unmask(involved), tag.flows)])
         return result.retag(changed(tag, hidden=hidden))
 
@@ -145,8 +158,7 @@ class Tracking(Searching):
         return result.retag(Tag(tag.label, variants, tag.flows, hidden, tag.fragile, tag.shadows))
 
     def exact(self, node: N) -> N:
-        for atom in atoms(node):
-            self.notes.add("relies_on", sources(atom))
+        self.place("text", node)
         return node
 
     def check(self, test: Callable[[Any], object], atom: Node) -> None:
@@ -272,13 +284,13 @@ def _is_fragile(node: Node, variable: int) -> bool:
 def _own_variants(
     notes: Notes, label: str | None, written: Node, variants: Mapping[Choices, Any]
 ) -> dict[Choices, Any]:
-    """The variants of one label. A user's term in a flow is ruled out if it makes a difference."""
+    """The variants of one label. A user's term in a flow is a misfit if it makes a difference."""
     own = {choices: form for choices, form in variants.items() if set(dict(choices)) == {label}}
     for choices, form in variants.items():
         mine = frozenset(choice for choice in choices if choice[0] == label)
         if form != own.get(mine, written):
             for flow, level in choices - mine:
-                notes.add("clash", [flow], level)
+                notes.add("misfit", [flow], level)
     return own
 
 
@@ -290,20 +302,19 @@ def _all_reads(nodes: Iterable[Node]) -> int:
     return found
 
 
-def _unify_occurrences(notes: Notes, a: Node, b: Node) -> None:
+def _note_match(notes: Notes, a: Node, b: Node) -> None:
     first, second = tag_of(a), tag_of(b)
-    notes.add("relies_on", first.flows | second.flows)
-    if first.label is None or second.label is None or isinstance(a, Bool):
-        notes.add("relies_on", [first.label, second.label])
+    labels, apart = (first.label, second.label), first.label != second.label
+    fixed = None in labels or isinstance(a, Bool)
+    rewritten = first.flows or second.flows or first.shadows or second.shadows
+    if fixed or rewritten or (apart and isinstance(a, Sealed)):
+        notes.pairs.append((a, b))
+    if fixed:
         return
-    labels = first.label, second.label
-    if first.label != second.label:
-        notes.add("matches", [first.label], second.label)
-    # A removed atom is `true`, but what was derived from one stays sealed.
-    if first.shadows or second.shadows or (isinstance(a, Sealed) and first.label != second.label):
-        notes.add("clash", labels, REMOVE)
+    if apart:
+        notes.add("matches", [first.label], str(second.label))
     offered = frozenset().union(*first.variants, *second.variants)
     for level in {level for label, level in offered if label in labels}:
-        choices = frozenset((label, level) for label in labels)
+        choices = frozenset((str(label), level) for label in labels)
         if variant(a, choices) != variant(b, choices):
-            notes.add("clash", labels, level)
+            notes.add("differs", labels, level)

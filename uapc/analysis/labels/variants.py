@@ -9,22 +9,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
+from uapc.analysis.labels.notes import Notes
 from uapc.analysis.labels.tags import Choices, tag_of, variant
 from uapc.check.terms import Node
 from uapc.kernel import Refused
 
 AS_WRITTEN: Choices = frozenset()
 Hidden = Mapping[str, frozenset[str]]
-
-
-class Notes:
-    """What one step did to labelled occurrences. `rules/` says what follows from it."""
-
-    def __init__(self) -> None:
-        self.facts: set[tuple[str, ...]] = set()
-
-    def add(self, kind: str, labels: Iterable[str | None], *more: str) -> None:
-        self.facts.update((kind, label, *more) for label in labels if label is not None)
 
 
 def sources(atom: Node) -> frozenset[str]:
@@ -46,7 +37,7 @@ def tabulate(
 ) -> dict[Choices, Any]:
     """The result of `compute` for each combination of variants of the inputs.
 
-    A refusal of the inputs as written refuses the step. One of a variant only rules it out.
+    A refusal of the inputs as written refuses the step. One of a variant is noted as a misfit.
     """
     combinations = [AS_WRITTEN]
     for atom in inputs:
@@ -66,7 +57,7 @@ def tabulate(
                 raise
             failed.append(choices)
             for label, level in choices:
-                notes.add("clash", [label], level)
+                notes.add("misfit", [label], level)
     return results
 
 

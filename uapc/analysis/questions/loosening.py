@@ -161,7 +161,7 @@ def _trials(analysis: Analysis, found: MutationSet, atom: Atom) -> list[_Trial]:
     inequality = isinstance(form, Cmp) and form.op[0] in "<>"
     if not isinstance(form, Cmp) or not inequality or any(x.text != atom.text for x in group):
         return []
-    if any(x.kind == "goal" or ("cap", x.label, "id") in analysis.facts for x in group):
+    if any(x.kind == "goal" or ("cap", x.label, "id") in analysis.description for x in group):
         return []
     alone = [x.label for x in group]
     echoes = [

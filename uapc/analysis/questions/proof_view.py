@@ -47,7 +47,7 @@ def proof_with_sets(analysis: Analysis) -> list[ProofNode]:
         return nodes
     options = replace(analysis.options, encoding="nodes", engine="clingo")
     analysis = analysis.under(options)
-    analysis.facts.append(("show_proof",))
+    analysis.description.append(("show_proof",))
     search = analysis.search
     levels, fusings = (search.program.atoms(name, 3) for name in ("level", "fuses"))
     search.watched.update(levels.values())

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 from uapc.analysis.leaves.leaf import Leaf
 from uapc.analysis.leaves.ranges import ONLY_ID, Levels
@@ -13,16 +14,8 @@ from uapc.analysis.options import select
 from uapc.analysis.proof_analysis import Analysis
 from uapc.analysis.questions.proof_view import labelled_text, path_to
 from uapc.analysis.results import STATEMENT_KINDS, Atom, MutationSet, Reason
+from uapc.analysis.search.demands import reasons_of_steps, under_bundled_rules
 from uapc.arithmetic.solver import Sat
-
-_NOTES = {
-    "relies_on": "relies on its exact text",
-    "substitutes": "uses the value that it gives",
-    "stops_at": "stops a substitution at it",
-    "renames": "renames the variable that it writes",
-    "postcondition": "has it in its postcondition",
-    "clash": "has a side condition that would fail without it",
-}
 
 
 def _named(atom: Atom) -> str:
@@ -37,7 +30,7 @@ class Reasons:
             options = replace(analysis.options, require=())
             analysis = analysis.under(options)
         self._search, self._nodes = analysis.search, analysis.labelled.proof.nodes
-        self._proof = analysis.labelled.proof
+        self._proof, self._description = analysis.labelled.proof, analysis.description
         self._atoms = {atom.label: atom for atom in (*analysis.atoms, *analysis.hints)}
         self._denied: dict[str, list[tuple[str, str]]] = {}
         for owner, label, _ in self._search.program.atoms("denies", 3):
@@ -57,7 +50,7 @@ class Reasons:
             what = "go" if level == REMOVE else f"be {atom.options[level]}"
             return Reason(label, "none", f"{_named(atom)} can {what} in {where}.")
         base = within.admitted if within else {}
-        demanded = None if somewhere else self._demand(atom)
+        demanded = None if somewhere else self._demand(atom, level)
         return demanded or self._failing_leaf({label: level}, base)
 
     def _at(self, label: str, cause: str, message: str, number: int) -> Reason:
@@ -65,7 +58,14 @@ class Reasons:
         path, text = path_to(self._proof, number), labelled_text(node.sequent)
         return Reason(label, cause, message, node.step.rule, number, path, text)
 
-    def _demand(self, atom: Atom) -> Reason | None:
+    @cached_property
+    def _reasons_of_steps(self) -> dict[tuple[int, str], list[tuple[str, str]]]:
+        """A copy of `rules/` that gives no reasons gets those of the bundled one."""
+        control = self._search.program.control
+        gives = ("pins", 3, True) in control.symbolic_atoms.signatures
+        return reasons_of_steps(control if gives else under_bundled_rules(self._description))
+
+    def _demand(self, atom: Atom, level: str) -> Reason | None:
         """The input set or the step that denies a level to the atom, or to one fused with it."""
         denials = self._denied.get(self._search.fused_with[atom.label], [])
 
@@ -81,15 +81,15 @@ class Reasons:
             if owner != "input":
                 number = int(owner[5:-1])
                 node = self._nodes[number]
-                kinds = sorted(note[0] for note in node.notes if note[1] == label)
-                did = next((_NOTES[kind] for kind in kinds if kind in _NOTES), "pins it")
+                given = self._reasons_of_steps.get((number, label), [(ID, "pins it")])
+                _, did = min(given, key=lambda reason: (reason[0] not in (ID, level), reason))
                 message = f"{subject} is needed by step {number}: {node.step.rule} {did}."
                 return self._at(atom.label, "rule", message, number)
             pinned = "is part of the claim" if other.kind == "goal" else "was asked to stay"
             fusing = (
                 n
                 for n, node in enumerate(self._nodes)
-                for note in node.notes
+                for note in node.notes.facts
                 if note[0] == "matches" and atom.label in note
             )
             where = next(fusing, None) if label != atom.label else None

@@ -13,33 +13,14 @@ from uapc.syntax.source import printable
 Row = tuple[str, ...]
 
 # pyDatalog refuses a predicate that has no clause, so each input gets one about nothing.
-_INPUTS = {
-    "atom": 2,
-    "calculus": 1,
-    "cap": 2,
-    "clash": 3,
-    "da_denies": 3,
-    "flag": 1,
-    "flows": 2,
-    "generalisation": 1,
-    "hint": 1,
-    "introduces": 2,
-    "matches": 3,
-    "modality_free": 1,
-    "occurs": 2,
-    "option": 2,
-    "postcondition": 2,
-    "relies_on": 2,
-    "renames": 2,
-    "repeats": 3,
-    "require": 2,
-    "rule": 1,
-    "step": 2,
-    "stops_at": 2,
-    "substitutes": 2,
-    "supports": 1,
-    "uses_phi": 1,
-}
+_SIGNATURES = """
+    atom/2 binds/3 calculus/1 cap/2 carries/2 clash/3 da_denies/3 differs/3 flag/1 flowed/2 flows/2
+    fragile/2 generalisation/1 hint/1 introduces/2 matches/3 may_read/4 misfit/3 modality_free/1
+    occurs/2 option/2 over/2 pairs/3 place/4 postcondition/2 reads/3 relies_on/2 renames/2 repeats/3
+    require/2 rule/1 shape/2 stands/2 stands_in/1 step/2 stops_at/2 substitutes/2 supports/1
+    uses_phi/1
+"""
+_INPUTS = {signature[:-2]: int(signature[-1]) for signature in _SIGNATURES.split()}
 _NOTHING = "nothing"
 
 

@@ -23,6 +23,7 @@ __all__ = [
     "Unsuited",
     "encoding_names",
     "input_error",
+    "is_bundled",
     "program_files",
 ]
 
@@ -44,6 +45,13 @@ class Unsuited(InputError):
 
 def encoding_names() -> list[str]:
     return sorted(path.stem for path in ENCODINGS.glob("*.lp"))
+
+
+def is_bundled(options: Options) -> bool:
+    """Whether the options name no program of the user's."""
+    preferences = {path.stem for path in ENCODINGS.glob("preferences/*.lp")}
+    known = options.encoding in (None, *encoding_names())
+    return known and preferences.issuperset(options.preferences) and options.rules is None
 
 
 def program_files(options: Options) -> list[Path]:

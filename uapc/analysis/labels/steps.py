@@ -1,7 +1,7 @@
-"""The premises of a step on a labelled goal, and what the step demands of the labels.
+"""The premises of a step on a labelled goal, with notes on where its labels stand.
 
-`Tracking` sees most demands in the operations that a rule calls. The functions here add those that
-are peculiar to one rule. Where a demand is missing, replay fails; it passes no wrong set.
+`Tracking` sees most places in the operations that a rule calls. The functions here add those that
+are peculiar to one rule. Where one is missing, replay fails; it passes no wrong set.
 """
 
 from __future__ import annotations
@@ -11,56 +11,44 @@ from dataclasses import replace as changed
 from functools import partial
 from typing import Any
 
-from uapc.analysis.labels.tags import REMOVE, tag_of
+from uapc.analysis.labels.notes import Notes
+from uapc.analysis.labels.tags import tag_of
 from uapc.analysis.labels.tracking import Tracking
-from uapc.analysis.labels.variants import Notes
 from uapc.check.rules.odes import moving_variables, ode_of
 from uapc.check.rules.programs import over_all_runs
 from uapc.check.rules.sequent import Path
-from uapc.check.terms import ODE, AssignAny, DifferentialFormula, Modality, Node, atoms, mask
+from uapc.check.terms import AssignAny, DifferentialFormula, Modality, Node, atoms, mask
 from uapc.check.variables import map_free, reads
 from uapc.kernel import Sequent, Step
 from uapc.kernel.rules import Derived
 from uapc.kernel.table import RULES
 
-Demand = Callable[..., Sequent | None]
-_DEMANDS: dict[str, list[Demand]] = {}
+Preparation = Callable[..., Sequent | None]
+_PREPARATIONS: dict[str, list[Preparation]] = {}
 
 
 def labelled_premises(notes: Notes, goal: Sequent, step: Step) -> Sequence[Sequent]:
     """The step must be one that the kernel accepts on this goal without its labels."""
     if step.rule == "qe":
         return []
-    ops = Tracking(notes)
-    for demand in _DEMANDS.get(step.rule, ()):
-        goal = demand(ops, goal, **step.arguments) or goal
+    is_pattern = step.rule in ("axiom", "close_axiom")
+    ops = Tracking(notes, step.arguments["name"] if is_pattern else step.rule)
+    for prepare in _PREPARATIONS.get(step.rule, ()):
+        goal = prepare(ops, goal, **step.arguments) or goal
     if isinstance(rule := RULES[step.rule], Derived):
         return rule.expand(goal, step.arguments, partial(labelled_premises, notes))
     return rule.premises(goal, ops, step.arguments)
 
 
-def before(*rules: str) -> Callable[[Demand], Demand]:
+def before(*rules: str) -> Callable[[Preparation], Preparation]:
     """Call a function before each step of these rules. It may give the goal with other tags."""
 
-    def register(demand: Demand) -> Demand:
+    def register(prepare: Preparation) -> Preparation:
         for rule in rules:
-            _DEMANDS.setdefault(rule, []).append(demand)
-        return demand
+            _PREPARATIONS.setdefault(rule, []).append(prepare)
+        return prepare
 
     return register
-
-
-def keep_flows(ops: Tracking, node: Node) -> None:
-    for atom in atoms(node):
-        ops.notes.add("relies_on", tag_of(atom).flows)
-
-
-def keep_smooth(ops: Tracking, ode: ODE, *nodes: Node) -> None:
-    """Rule out the removals that could change where the terms of some nodes are smooth."""
-    moving = moving_variables(ode)
-    for atom in (atom for node in nodes for atom in atoms(node)):
-        ops.notes.add("relies_on", tag_of(atom).fragile)
-        ops.forbid_hidden(atom, moving)
 
 
 @before("assign_any")
@@ -72,7 +60,7 @@ def _choice_flows(ops: Tracking, goal: Sequent, at: int, path: Path) -> Sequent 
     if label is None:
         return None
     if isinstance(statement, AssignAny) and not over_all_runs(place) and body.names & variable:
-        ops.notes.add("relies_on", [label])
+        ops.place("witness", statement)
 
     def visit(atom: Node, _live: int, _bound: int) -> Node:
         versions = [v for inner in atoms(atom) for v in (inner, *tag_of(inner).variants.values())]
@@ -95,9 +83,8 @@ def _renames(ops: Tracking, goal: Sequent, at: int, path: Path, **_: Any) -> Non
 
 
 @before("differentiate", "differentiate_formula", "equal_contexts")
-def _matches_terms(ops: Tracking, goal: Sequent, at: int, path: Path = (), **_: Any) -> None:
-    """These rules go by the shape of terms, which is unknown without a flow."""
-    keep_flows(ops, goal.place(at, path).formula)
+def _formula(ops: Tracking, goal: Sequent, at: int, path: Path = (), **_: Any) -> None:
+    ops.place("formula", goal.place(at, path).formula)
 
 
 @before("axiom", "close_axiom")
@@ -111,28 +98,23 @@ def _postcondition(
     while not isinstance(formula, Modality):
         formula = formula.parts[-1]
     if name == "ode_invariant":
-        keep_flows(ops, formula.body)
+        ops.place("postcondition", formula.body)
     else:
         ops.notes.add("postcondition", [tag_of(atom).label for atom in atoms(formula.body)])
 
 
-@before("di", "darboux", "barrier", "lie_invariant")
-def _smooth_postcondition(ops: Tracking, goal: Sequent, at: int, **_: Any) -> None:
-    keep_smooth(ops, *ode_of(goal[at]))
-
-
-@before("closure_cut")
-def _continuous_postcondition(ops: Tracking, goal: Sequent, at: int) -> None:
-    keep_smooth(ops, *ode_of(goal[at]))
+@before("di", "darboux", "barrier", "lie_invariant", "closure_cut")
+def _invariant(ops: Tracking, goal: Sequent, at: int, **_: Any) -> None:
+    ode, post = ode_of(goal[at])
+    ops.place("postcondition", post, over=moving_variables(ode))
 
 
 @before("drop_ghosts")
-def _solution_exists(
-    ops: Tracking, goal: Sequent, at: int, variables: tuple[str, ...], **_: Any
-) -> None:
+def _ghosts(ops: Tracking, goal: Sequent, at: int, variables: tuple[str, ...], **_: Any) -> None:
     ode = ode_of(goal[at])[0]
     if not over_all_runs(goal.place(at, ())):
-        keep_smooth(ops, ode, *(e for e in ode.equations if e.var in variables))
+        ghosts = (equation for equation in ode.equations if equation.var in variables)
+        ops.place("equations", *ghosts, over=moving_variables(ode))
 
 
 @before("di")
@@ -141,24 +123,22 @@ def _brings_primes(ops: Tracking, goal: Sequent, at: int, **_: Any) -> None:
 
 
 @before("lie_invariant")
-def _smooth_system(
-    ops: Tracking, goal: Sequent, at: int, with_domain: bool = False, **_: Any
-) -> None:
+def _system(ops: Tracking, goal: Sequent, at: int, with_domain: bool = False, **_: Any) -> None:
     ode = ode_of(goal[at])[0]
-    keep_smooth(ops, ode, *(ode.parts if with_domain else ode.equations))
+    parts = ode.parts if with_domain else ode.equations
+    ops.place("equations", *parts, over=moving_variables(ode))
     ops.higher_derivatives = True
 
 
 @before("solve")
 def _solvable(ops: Tracking, goal: Sequent, at: int, path: Path, time: str, **_: Any) -> None:
     ode = ode_of(goal.place(at, path).formula)[0]
-    keep_smooth(ops, ode, *ode.equations)
+    ops.place("equations", *ode.equations, over=moving_variables(ode))
     ops.time = mask(time)
 
 
 @before("differential_effect")
 def _writes_prime(ops: Tracking, goal: Sequent, at: int, path: Path, var: str) -> None:
-    """Without its equation, an ODE leaves x' alone, but `x'=0` does not."""
     ode, post = ode_of(goal.place(at, path).formula)
-    if post.names & mask(var + "'"):
-        ops.notes.add("clash", [tag_of(e).label for e in ode.equations if e.var == var], REMOVE)
+    own = (equation for equation in ode.equations if equation.var == var)
+    ops.place("equation", *own, over=post.names & mask(var + "'"))
