@@ -7,8 +7,8 @@ import pytest
 import uapc as api
 from uapc.arithmetic.solver import Unknown
 from uapc.bellerophon.repair import gaps
-from uapc.check.rules import leaves
 from uapc.check.terms import mask
+from uapc.kernel import operations
 from uapc.runs import beside_proof
 from uapc.workers import tasks
 
@@ -35,14 +35,14 @@ def archive(tmp_path):
 @pytest.fixture
 def stubborn(monkeypatch):
     """Z3 proves nothing about the variable `hard`, but still finds countermodels."""
-    refute = leaves.refute
+    refute = operations.refute
 
     def without_proofs(formulas, **options):
         answer = refute(formulas, **options)
         is_hard = any(formula.names & mask("hard") for formula in formulas)
         return Unknown() if is_hard and not hasattr(answer, "model") else answer
 
-    monkeypatch.setattr(leaves, "refute", without_proofs)
+    monkeypatch.setattr(operations, "refute", without_proofs)
 
 
 def test_every_format_says_that_a_script_was_repaired(uapc, archive):
@@ -140,7 +140,7 @@ class TestAssumedArithmetic:
         assert (found["status"], found["assumed"]) == ("unproved", [])
 
     def test_a_model_that_a_run_breaks_is_not_conditional(self, uapc, archive, monkeypatch):
-        monkeypatch.setattr(leaves, "refute", lambda *_, **__: Unknown())
+        monkeypatch.setattr(operations, "refute", lambda *_, **__: Unknown())
         monkeypatch.setattr(tasks, "_DOUBTING_SHARE", 0.5)
         path = archive(entry("m", "x>0 -> [x:=x-1;]x>0", "unfold; QE"))
         (found,) = uapc("prove", path, "--assume-arithmetic", "--format", "json").entries
