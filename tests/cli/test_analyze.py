@@ -126,7 +126,7 @@ def test_html_has_the_reasons(uapc, model):
 def test_several_files_and_entries_keep_their_order(uapc, model, tmp_path):
     other = tmp_path / "other.kyx"
     other.write_text("1>0")
-    path = model(a="x>0 -> x>=0", b="x>0", c="[a;]x>0")
+    path = model(a="x>0 -> x>=0", b="x>0", c="[{x'=1 & x'>0}]x>0")
     done = uapc("analyze", path, other, "--format=json", "--jobs", 3)
     assert done.status == 1
     assert [e["status"] for e in done.entries] == ["proved", "unproved", "unsupported", "proved"]
