@@ -18,7 +18,7 @@ from uapc.auto.automation import Auto, Hints
 from uapc.check.arithmetic.polynomials import number
 from uapc.check.rules.propositional import negation
 from uapc.check.terms import ODE, BinOp, Box, Cmp, Formula, Func, Neg, Node, Num, Term, Var, atoms
-from uapc.check.variables import map_atoms, replace
+from uapc.check.variables import replace
 from uapc.errors import OutOfTime
 from uapc.kernel import Goal, Inference, NotValid, Proof, Refused, Sequent
 from uapc.margins.disturbing import Range, Ranges, disturbed
@@ -27,9 +27,13 @@ from uapc.margins.sources import Source
 from uapc.minimizing.mending import Mending
 from uapc.runs.results import Run
 from uapc.runs.search import RunSearch
+from uapc.tactics.basics import attempt
 from uapc.tactics.first_order import decide
 from uapc.tactics.shapes import is_modal
 
+_Shifts = Sequence[tuple[Term, Term]]
+
+_NOTHING, _ARITHMETIC, _ODES = range(3)
 _GLANCE_SHARE = 0.15
 _LEAF_SHARE = 1 / 3
 """Of the remaining time, for one leaf of a proof that can still be mended."""
@@ -159,24 +163,32 @@ def is_certified(proof: Proof | None, formula: Formula) -> bool:
 def proof_of(old: Proof, ranges: Ranges, mend: bool) -> Proof | None:
     """A proof of the disturbed model that follows the old one. The time limit may raise."""
     follower = Follower(old.conclusion.right[0], ranges)
-    root, hints = Goal(Sequent((), (follower.formula,))), _hints(old, ranges)
-    with suppress(OutOfTime), deadline.within(deadline.remaining() * (0.75 if mend else 1)):
-        if _Following(old, follower, hints, mend).closes(root):
-            return root.proof()
-    root.undo()
-    deadline.check()
-    return root.proof() if mend and Auto(hints).proves(root) else None
+    root, shifts = Goal(Sequent((), (follower.formula,))), _shifts(ranges)
+    hints = _hints(old, shifts)
+    if not mend:
+        return root.proof() if _Following(old, follower, hints, _NOTHING).closes(root) else None
+    ways: list[tuple[Callable[[Goal], object], float]] = [
+        (_Following(old, follower, hints, _ODES).closes, 0.75),
+        (Auto(hints).close, 1),
+    ]
+    if shifts and hints.cuts:
+        ways.insert(0, (_Following(old, follower, hints, _ARITHMETIC, shifts).closes, 0.4))
+    proved = any(attempt(root, way, deadline.remaining() * share) for way, share in ways)
+    return root.proof() if proved else None
 
 
 class _Following(Mending):
-    def __init__(self, old: Proof, follower: Follower, hints: Hints, mend: bool) -> None:
+    def __init__(
+        self, old: Proof, follower: Follower, hints: Hints, mends: int, shifts: _Shifts = ()
+    ) -> None:
+        """`mends` says how far back `auto` may go. The `shifts` change the differential cuts."""
         super().__init__(old.nodes, hints)
-        self._follower, self._mend = follower, mend
+        self._follower, self._mends, self._shifts = follower, mends, shifts
 
     def stage(self, sequent: Sequent) -> int:
         """An ODE that is next is a stage of its own, so that one branch is mended at a time."""
-        if not self._mend:
-            return 0
+        if self._mends != _ODES:
+            return int(self._mends == _ARITHMETIC and _has_modal_claim(sequent))
         is_next = any(isinstance(f, Box) and isinstance(f.program, ODE) for f in sequent.right)
         return 2 * super().stage(sequent) - is_next
 
@@ -187,21 +199,25 @@ class _Following(Mending):
                 ranges = self._follower.range_positions(goal.sequent)
                 keep = tuple(at for at in goal.sequent.positions() if at not in ranges)
                 (goal,) = goal.apply(kernel.cohide(keep))
-        if node.step.rule != "qe":
+        step, names = node.step, goal.sequent.names
+        if step.rule == "dc" and self._shifts:
+            shifts = {old: new for old, new in self._shifts if not new.names & ~names}
+            step = step.map_hints(lambda cut: replace(cut, shifts))
+        if step.rule != "qe":
             try:
-                return self._follower.apply(goal, node.step)
+                return self._follower.apply(goal, step)
             except Refused:
                 if node.premises and _has_modal_claim(goal.sequent):
                     raise
         try:
-            with deadline.within(deadline.remaining() * (_LEAF_SHARE if self._mend else 1)):
+            with deadline.within(deadline.remaining() * (_LEAF_SHARE if self._mends else 1)):
                 decide(goal)
         except OutOfTime:
             raise Refused("Z3 gave no answer") from None
         return ()
 
 
-def _hints(old: Proof, ranges: Ranges) -> Hints:
+def _hints(old: Proof, shifts: _Shifts) -> Hints:
     """The old invariants and cuts, and cuts that allow for the errors."""
 
     def formulas(rule: str, argument: str) -> list[Formula]:
@@ -209,23 +225,23 @@ def _hints(old: Proof, ranges: Ranges) -> Hints:
         return list(dict.fromkeys(step.arguments[argument] for step in steps))
 
     cuts = formulas("dc", "formula")
-    shifts = dict(shift for source in ranges for shift in _shifts(source))
-    shifted = [map_atoms(cut, lambda atom: replace(atom, shifts)) for cut in cuts]
+    shifted = [replace(cut, dict(shifts)) for cut in cuts]
     equations = [a for cut in cuts for a in atoms(cut) if isinstance(a, Cmp) and a.op == "="]
     halves = [Cmp(op, *equation.parts) for equation in equations for op in ("<=", ">=")]
     every_cut = tuple(dict.fromkeys([*cuts, *shifted, *halves]))
     return Hints(invariants=tuple(formulas("loop", "invariant")), cuts=every_cut)
 
 
-def _shifts(source: Source) -> Iterator[tuple[Term, Term]]:
+def _shifts(ranges: Ranges) -> _Shifts:
     """What a cut may have to say instead. After `a:=-b+w`, the car brakes with `b-w`."""
-    subject, error = source.subject, Var(source.error)
-    if source.kind == "sensor":
-        return
-    if isinstance(subject, Neg) and number(subject) is None:
-        yield subject.term, BinOp("-", subject.term, error)
-    elif number(subject) is None:
-        yield subject, BinOp("+", subject, error)
-    elif source.kind == "assignment" and number(subject) == 0:  # a clock that starts late
-        clock = Var(source.text.partition(":=")[0])
-        yield clock, BinOp("-", clock, error)
+    found: list[tuple[Term, Term]] = []
+    for source in (source for source in ranges if source.kind != "sensor"):
+        subject, error = source.subject, Var(source.error)
+        if isinstance(subject, Neg) and number(subject) is None:
+            found.append((subject.term, BinOp("-", subject.term, error)))
+        elif number(subject) is None:
+            found.append((subject, BinOp("+", subject, error)))
+        elif source.kind == "assignment" and number(subject) == 0:  # a clock that starts late
+            clock = Var(source.text.partition(":=")[0])
+            found.append((clock, BinOp("-", clock, error)))
+    return found
