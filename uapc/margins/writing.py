@@ -21,7 +21,7 @@ from uapc.margins.disturbing import Ranges, choosing
 from uapc.margins.sources import Source
 from uapc.proving.prover import AUTO, prove, run_script
 from uapc.syntax.archive import Entry, loads
-from uapc.syntax.outline import Block
+from uapc.syntax.parsing.outline import Block
 from uapc.syntax.printer import show
 from uapc.syntax.source import printable
 
