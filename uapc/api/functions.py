@@ -9,6 +9,7 @@ from dataclasses import replace
 from uapc.analysis.options import Options
 from uapc.analysis.questions.instances import Instance, InstanceSpace
 from uapc.analysis.results import MutationSet
+from uapc.api.display import Explanations
 from uapc.api.instance_streams import space_of, stream_instances
 from uapc.api.streams import Stream, require_proved
 from uapc.errors import InputError
@@ -239,7 +240,7 @@ def why(
     )
     if result.stopped:
         raise NoAnswer(result)
-    return result.explanations
+    return Explanations(result.explanations)
 
 
 def facts(
