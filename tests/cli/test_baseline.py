@@ -1,9 +1,12 @@
 """`--baseline`: what was there before does not fail a build, and what is new does."""
 
 import json
+import re
+from pathlib import Path
 
 import pytest
 
+from tests.support import ROOT
 from uapc import analyze, load_baseline, loads, render
 
 DEAD = "x>0 & y>0 -> [?x<0; x:=1; ++ x:=2;]x>0"
@@ -135,3 +138,21 @@ def test_the_api_compares_too(tmp_path):
     baseline, now = load_baseline(tmp_path / "old.json"), results("z>0 & y>0 & x>=0 -> x>=0")
     assert baseline.new_in(now) == [[("removable", ("a1",))]]
     assert render(now, "sarif", baseline).count('"baselineState": "new"') == 1
+
+
+def test_the_manuals_recipe_and_hook_fail_only_on_what_is_new(uapc, tmp_path, monkeypatch):
+    page, hooks = ((ROOT / x).read_text() for x in ("docs/ci.md", ".pre-commit-hooks.yaml"))
+    record = re.search(r"^uapc (.*)", page, re.M)[1].split()
+    recipe = re.search(r"run: >\s+uapc (.*?)\n +- ", page, re.S)[1].split()
+    check, pattern = re.search(r"run: uapc (\w+) (.*)", page).groups()
+    hook = re.search(r"entry: uapc (.*)", hooks)[1].split()
+    hook += re.search(r"args: \[(.*)\]", page)[1].replace('"', "").split(", ")
+    monkeypatch.chdir(tmp_path)
+    (path := Path("models/car.kyx")).parent.mkdir()
+    assert re.search(re.search(r"files: (.*)", hooks)[1], str(path))
+    path.write_text(DEAD)
+    assert uapc(*record).status == 0
+    assert (uapc(*recipe).status, uapc(*hook, path).status) == (0, 0)
+    assert uapc(check, *Path().glob(pattern)).status == 0
+    path.write_text("z>7 & " + DEAD)
+    assert (uapc(*recipe).status, uapc(*hook, path).status) == (1, 1)
