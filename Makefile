@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint lowest
+.PHONY: demo test lint lowest vscode
 
 demo: .venv/runnable
 	$(BIN)/uapc analyze examples/parachute.kyx
@@ -17,6 +17,9 @@ lint: .venv/installed
 
 lowest:
 	PYTHON=$(PYTHON) .ci/lowest
+
+vscode:
+	cd editors/vscode && npm install && npm run package
 
 .venv/runnable: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -55,6 +55,15 @@ async def _idle(editor: Editor, buffer: Buffer, entries: int) -> None:
     await until(lambda: not editor.family())
 
 
+async def _workers(buffer: Buffer, entries: int) -> list[int]:
+    """Those that work on the present version; none if they were too quick to be seen."""
+    await buffer.diagnostics()
+    settled = asyncio.create_task(buffer.settled(entries))
+    await until(lambda: buffer.editor.family() or settled.done())
+    settled.cancel()
+    return buffer.editor.family()
+
+
 async def soak(editor: Editor, path: Path, edits: int) -> Soak:
     """Edits at random, with a pause now and then so that workers start. It ends the server."""
     entries, draw = load(path).entries, random.Random(0)
@@ -63,15 +72,14 @@ async def soak(editor: Editor, path: Path, edits: int) -> Soak:
     await _idle(editor, buffer, len(entries))
     first, before, workers = buffer.published[-1].diagnostics, editor.megabytes(), set()
     for number in range(edits):
-        text = _touched(draw.choice(entries), number)
+        text = _touched(entry := draw.choice(entries), number)
         if number % 10 and draw.random() < 0.8:
-            at = draw.randrange(len(text))
+            at = draw.randrange(entry.outline.start, _problem_end(entry))
             text = text[:at] + draw.choice(_TYPED) + text[at + draw.randrange(4) :]
         buffer.set(text)
         await asyncio.sleep(0.002)
         if not number % 10:
-            await buffer.diagnostics()
-            workers.update(await until(editor.family))
+            workers.update(await _workers(buffer, len(entries)))
     buffer.set(original)
     await _idle(editor, buffer, len(entries))
     places = [
@@ -81,7 +89,7 @@ async def soak(editor: Editor, path: Path, edits: int) -> Soak:
     answers = places[0] == places[1] and bool(await buffer.hover(entries[0].name))
     after = editor.megabytes()
     buffer.set(_touched(entries[0], "last"))
-    workers.update(await until(editor.family))
+    workers.update(await _workers(buffer, len(entries)))
     await editor.leave()
     broken = {x.version for x in buffer.published for y in x.diagnostics if y.code == "input-error"}
     return Soak(len(broken), before, after, answers, len(workers), sum(map(is_alive, workers)))
@@ -91,16 +99,14 @@ async def _edit(buffer: Buffer, entry: Entry, mark: int, entries: int) -> tuple[
     """The seconds until the entry's last diagnostics, and the slowest hover meanwhile."""
     start, slowest = perf_counter(), 0.0
     buffer.set(_touched(entry, mark))
-    editor = buffer.editor
+    settled = asyncio.create_task(buffer.settled(entries))
     await buffer.diagnostics()
-    await until(editor.family)
-    while editor.family():
+    while not settled.done():
         asked = perf_counter()
         await buffer.hover(entry.name)
         slowest = max(slowest, perf_counter() - asked)
-        await asyncio.wait([waiting := asyncio.create_task(buffer.settled(entries))], timeout=0.25)
-        waiting.cancel()
-    await _idle(editor, buffer, entries)
+        await asyncio.wait([settled], timeout=0.25)
+    await _idle(buffer.editor, buffer, entries)
     return perf_counter() - start, slowest
 
 

@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from lsprotocol import types
 
-from uapc.api import Atom, EntryResult
+from uapc.api import Atom, EntryResult, Explanation
 from uapc.api.live import Watched
 from uapc.lsp.diagnostics import status_text
 from uapc.lsp.places import atoms_at, header, touches, written_hints
-from uapc.report.outcomes import failure_words
+from uapc.report.outcomes import NEEDED_WORDS, failure_words
 from uapc.report.remarks import REMOVABLE, Remark, full_text, remarks
+from uapc.report.text.proofs import reason_lines
 from uapc.report.text.runs import run_lines
 from uapc.report.text.sets import kind_word, place
 from uapc.report.text.style import Style
-from uapc.report.text.why import explanations_text
 
 _STYLE = Style(width=80)
 _PATIENCE_SECONDS = 5.0
@@ -37,12 +38,10 @@ async def hover_text(entries: Sequence[Watched], offset: int) -> str:
         staying = _staying(result, atoms) if one.work.finished and not asked else None
         said = list(remarks(result)) if result.has_proof else []
         for atom in atoms[:_MOST_ATOMS]:
-            if atom is staying:
-                asked = True
-                lines += await _why(one, result, atom)
-            else:
-                lines += ["", _title(result, atom), *_progress(one, result, atom)]
+            lines += ["", _title(result, atom)]
             lines += _remark_lines(result, (x for x in said if atom.label in x.labels))
+            asked |= atom is staying
+            lines += await _why(one, atom) if atom is staying else _progress(one, result, atom)
         if atoms[_MOST_ATOMS:]:
             lines += ["", f"And {len(atoms) - _MOST_ATOMS} more atoms."]
         if lines:
@@ -92,12 +91,21 @@ def _progress(one: Watched, result: EntryResult, atom: Atom) -> Iterator[str]:
         yield "  No listed set removes it."
 
 
-async def _why(one: Watched, result: EntryResult, atom: Atom) -> list[str]:
+async def _why(one: Watched, atom: Atom) -> Iterator[str]:
     answer = await one.why(atom.label, _PATIENCE_SECONDS)
     if answer and answer.explanations:
-        return explanations_text(answer, None, _STYLE).splitlines()
+        return _explained(answer.explanations[0])
     words = failure_words(answer) if answer else "The reason is being worked out: ask again."
-    return ["", _title(result, atom), *_wrapped(f"No listed set removes it. {words}", "  ")]
+    return _wrapped(f"No listed set removes it. {words}", "  ")
+
+
+def _explained(explanation: Explanation) -> Iterator[str]:
+    """A pop-up is small, so the run comes before the proof's side of the story."""
+    if explanation.needed_by:
+        yield from _wrapped(NEEDED_WORDS[explanation.needed_by], "  ")
+    if explanation.run:
+        yield from run_lines(explanation.run, _STYLE)
+    yield from reason_lines(replace(explanation.reason, path=()), _STYLE)
 
 
 def _remark_lines(result: EntryResult, said: Iterable[Remark], indent: str = "  ") -> Iterator[str]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import os
+import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -19,7 +20,8 @@ from uapc.workers.batch import Batch, LiveResult
 from uapc.workers.tasks import Task
 
 _PAUSE_SECONDS = 0.1
-"""After an edit, so that typing does not start a worker for each key."""
+"""After an edit that closely follows another, so that typing starts no worker for each key."""
+_TYPING_SECONDS = 0.5
 _KEPT_FOR_UNDO = 16
 
 
@@ -58,13 +60,14 @@ class Workspace:
         self._task, self._on_news, self._lemma_places = task, on_news, lemmas
         self._jobs = jobs or os.cpu_count() or 1
         self.texts: dict[str, OpenText] = {}
-        self._edits = 0
+        self._edits, self._edited_at, self._typing = 0, 0.0, False
         self._lemma_proofs: dict[str, bytes] = {}
 
     def update(self, path: str, text: str) -> None:
         """Open a text or replace it. Errors of syntax and of names are known when this returns."""
         before = self.texts.get(path)
-        self._edits += 1
+        self._typing = time.monotonic() < self._edited_at + _TYPING_SECONDS
+        self._edits, self._edited_at = self._edits + 1, time.monotonic()
         now = self.texts[path] = OpenText(Source(path, text), works=before.works if before else {})
         try:
             now.entries = loads(text, path).entries
@@ -160,7 +163,7 @@ class Workspace:
             work.result, work.activity = live.result, live.activity
             self._on_news(path)
 
-        await asyncio.sleep(_PAUSE_SECONDS if work.urgency[0] else 0)
+        await asyncio.sleep(_PAUSE_SECONDS if self._typing and work.urgency[0] else 0)
         proofs = self._lemma_proofs
         known = tuple((key_of(x), proofs[key]) for key, x in one.lemmas.items() if key in proofs)
         try:
