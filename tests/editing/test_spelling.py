@@ -121,6 +121,7 @@ def test_a_witness_that_the_body_reads_renames_nothing():
     ("problem", "script"),
     [
         ("x>1 -> [{x'=1-x}]x>1", 'implyR(1); dbx("-1", 1)'),
+        ("x>0 -> [{?x>1;}*]x>0", 'implyR(1); loop("x>0", 1); doall(auto)'),
     ],
 )
 def test_strict_mode_refuses_what_keymaera_fails_on(problem, script):

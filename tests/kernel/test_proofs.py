@@ -72,6 +72,6 @@ def test_an_argument_cannot_pose_as_a_parameter_of_a_substitution():
 
 def test_a_proof_of_another_formula_does_not_count(monkeypatch):
     other = prover.Attempt(proof_by("1>0"), "auto")
-    monkeypatch.setattr(prover._Search, "run", lambda search: other)
+    monkeypatch.setattr(prover.Search, "run", lambda search: other)
     with pytest.raises(InternalError, match="not one of the problem"):
         prover.prove_formula(formula("x>0"))

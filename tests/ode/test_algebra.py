@@ -9,8 +9,8 @@ from uapc.ode.field import Field
 from uapc.ode.formulas import smooth_form
 from uapc.ode.numerics import symbols_of
 from uapc.ode.sampling import sample
+from uapc.ode.search.barriers import widest_margin
 from uapc.ode.search.integrals import darboux_polynomials, first_integrals
-from uapc.ode.search.margins import WidestMargin
 from uapc.ode.simulation import Simulation
 from uapc.syntax.parser import parse_equations, parse_formula, parse_term
 
@@ -71,10 +71,7 @@ def test_runs_refute_only_what_is_robustly_false(start, box, refuted):
     assert runs.refutes() == refuted
 
 
-def test_widest_margin_takes_more_rows():
-    program = WidestMargin([1, -1])
-    assert program.solve() == (pytest.approx([1, -1]), pytest.approx(2))
-    program.add([0, 1])
-    assert program.solve() == (pytest.approx([1, 0.5]), pytest.approx(0.5))
-    program.add([-1, 0])
-    assert program.solve()[1] == pytest.approx(0)
+def test_the_widest_margin_narrows_with_each_row():
+    assert widest_margin([[1, -1]]) == (pytest.approx([1, -1]), pytest.approx(2))
+    assert widest_margin([[1, -1], [0, 1]]) == (pytest.approx([1, 0.5]), pytest.approx(0.5))
+    assert widest_margin([[1, -1], [0, 1], [-1, 0]])[1] == pytest.approx(0)

@@ -111,9 +111,9 @@ def test_steps_that_prove_something_else_are_refused():
 
 
 def test_a_lemma_from_another_archive_is_proved_once(monkeypatch):
-    searched, search = [], prover._Search.run
+    searched, search = [], prover.Search.run
     monkeypatch.setattr(
-        prover._Search, "run", lambda s, *rest: searched.append(s) or search(s, *rest)
+        prover.Search, "run", lambda s, *rest: searched.append(s) or search(s, *rest)
     )
     user = last(entry("user", f"({HARD}) & ({HARD})", 'andR(1); doall(useLemma("far/hard"))'))
     with Lemmas(loads(entry("far/hard", HARD, BY_HAND)).entries).in_use():

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import partial
 
+from uapc import ode
 from uapc.auto import loops
 from uapc.auto.automation import Auto, Plan
 from uapc.kernel import Goal
@@ -32,6 +33,4 @@ class AnnotatedAuto(Auto):
             )
 
     def _by_ode(self, goal: Goal, at: int) -> Sequence[Goal]:
-        from uapc import ode
-
         return super()._by_ode(*ode.cut_annotations(goal, at))

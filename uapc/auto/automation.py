@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
 
-from uapc import kernel
+from uapc import kernel, ode
 from uapc.arithmetic import deadline
 from uapc.auto import choices, long_programs, loops, unfolding, unspecified
 from uapc.auto.loop_variants import annotated_variants, approaching
@@ -33,6 +33,7 @@ from uapc.check.terms import (
 from uapc.check.variables import free_variables, is_game
 from uapc.errors import OutOfTime
 from uapc.kernel import Goal, Refused
+from uapc.ode import liveness
 from uapc.syntax.annotations import invariants_of
 from uapc.syntax.limits import allow_deep_recursion
 from uapc.tactics import postponing, steps
@@ -142,7 +143,7 @@ class Auto:
         for at in right:
             if _runs(sequent[at], Box, ODE) or _runs(sequent[at], Modality, Loop):
                 continue
-            if (following := chase(goal, at, solve=True)) is not goal:
+            if (following := chase(goal, at, solve=ode.solve)) is not goal:
                 return (following,)
         self._search(goal, left, right)
         return ()
@@ -164,7 +165,7 @@ class Auto:
         return self._modal_left
 
     def _use_assumption(self, goal: Goal, at: int) -> tuple[Goal, ...] | None:
-        if (following := chase(goal, at, solve=True)) is not goal:
+        if (following := chase(goal, at, solve=ode.solve)) is not goal:
             return (following,)
         if isinstance(goal.sequent[at], Diamond):
             return goal.apply(kernel.axiom(at, (), "diamond", backward=True))
@@ -284,11 +285,7 @@ class Auto:
         return ()
 
     def _by_ode(self, goal: Goal, at: int) -> Sequence[Goal]:
-        from uapc import ode
-
         if self._modal_assumptions(goal.sequent.left):
-            from uapc.ode import liveness
-
             goal = liveness.unify(goal, at)
         if not ode.prove_ode(goal, at, self.proves, self._hints.cuts, self._hints.ghosts):
             raise Stuck("no invariant or solution of the ODE proves the claim", goal.sequent)
@@ -296,8 +293,6 @@ class Auto:
 
     def _by_liveness(self, goal: Goal, at: int) -> Sequence[Goal]:
         """Show that some run reaches the goal of a claimed diamond, or breaks an assumed box."""
-        from uapc.ode import liveness
-
         start, hints = goal.sequent, self._hints
         if at < 0:
             goal, at = liveness.as_claimed_diamond(goal, at)
@@ -341,7 +336,7 @@ def _by_witness(goal: Goal, at: int, term: Term) -> Sequence[Goal]:
 def _by_unrolling(goal: Goal, positions: list[int], times: int) -> Sequence[Goal]:
     start = goal
     for at in positions:
-        goal = chase(goal, at, solve=True, unrollings=times)
+        goal = chase(goal, at, solve=ode.solve, unrollings=times)
     if goal is start or not attempt(goal, decide, _TRIAL_SECONDS):
         raise Refused("unrolling the loops does not prove the goal")
     return ()

@@ -10,11 +10,10 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 
 from uapc import kernel
-from uapc.auto.loops import separate_constants
 from uapc.check.terms import Box, Choice, Formula, Node, Seq, conjunction, conjuncts
 from uapc.check.variables import free_variables
 from uapc.kernel import Goal
-from uapc.tactics.basics import constant_positions
+from uapc.tactics.basics import constant_positions, split_assumptions
 from uapc.tactics.shapes import invented, is_modal, part_at
 
 _LONG_RUN = 7
@@ -55,7 +54,7 @@ def cross(goal: Goal, at: int, proves: Callable[[Goal], bool]) -> Goal:
     while _choices(goal.sequent[at]) > 1:
         goal, path = _past_next_choice(goal, at)
         bound = goal.sequent.place(at, path).bound
-        goal = separate_constants(goal, bound)
+        goal = split_assumptions(goal, bound)
         keep = constant_positions(goal.sequent, at, bound)
         changed = [fact for fact in pool if free_variables(fact) & bound]
         before, after = goal.apply(kernel.monotone(at, path, conjunction(changed), keep))

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 
 from uapc import kernel
 from uapc.check.terms import (
-    And,
     Box,
     Cmp,
     Diamond,
@@ -20,7 +19,8 @@ from uapc.check.terms import (
 )
 from uapc.check.variables import free_variables
 from uapc.kernel import Goal, Refused
-from uapc.tactics.basics import constant_positions, old_names
+from uapc.ode import introduce_old
+from uapc.tactics.basics import constant_positions, old_names, split_assumptions
 from uapc.tactics.shapes import invented
 
 _MAX_POOL = 24
@@ -33,29 +33,15 @@ def loop_at(goal: Goal, at: int, kind: type[Modality] = Box) -> tuple[Loop, Form
     return formula.program, formula.body
 
 
-def separate_constants(goal: Goal, bound: int) -> Goal:
-    """Split the conjunctions on the left that hold constant facts beside others."""
-    index = 1
-    while index <= len(goal.sequent.left):
-        formula = goal.sequent[-index]
-        if isinstance(formula, And) and formula.names & bound:
-            (goal,) = goal.apply(kernel.and_left(-index))
-        else:
-            index += 1
-    return goal
-
-
 def induction(goal: Goal, at: int, invariant: Formula, remember: bool = False) -> tuple[Goal, ...]:
     """The goals Init, Post and Step. With `remember`, facts about initial values survive too."""
     if any(isinstance(part, Func) and part.name == "old" for part in walk(invariant)):
-        from uapc.ode import introduce_old  # slow to import, and seldom needed
-
         goal, at, invariant = introduce_old(goal, at, invariant)
     bound = loop_at(goal, at)[0].writes
     if remember:
         old = old_names(goal.sequent, bound, invariant.names)
         return goal.apply(kernel.loop(at, invariant, None, old))
-    goal = separate_constants(goal, bound)
+    goal = split_assumptions(goal, bound)
     return goal.apply(kernel.loop(at, invariant, constant_positions(goal.sequent, at, bound)))
 
 
@@ -67,7 +53,7 @@ def convergence(
     Without `claims`, the constant facts that are kept are only assumptions.
     """
     bound = loop_at(goal, at, Diamond)[0].writes
-    goal = separate_constants(goal, bound)
+    goal = split_assumptions(goal, bound)
     keep = tuple(i for i in constant_positions(goal.sequent, at, bound) if claims or i < 0)
     return goal.apply(kernel.converge(at, var, variant, keep))
 

@@ -39,6 +39,7 @@ from uapc.check.terms import (
 )
 from uapc.errors import OutOfTime
 from uapc.kernel import Goal, Refused, Sequent
+from uapc.ode import prove_ode
 from uapc.syntax.printer import show
 from uapc.tactics import steps
 from uapc.tactics.basics import attempt, new_name
@@ -112,8 +113,6 @@ def decide_or_unfold(goal: Goal) -> None:
 
 
 def _by_unfolding(goal: Goal) -> None:
-    from uapc.ode import prove_ode  # slow to import
-
     def close(goal: Goal, at: int, end: Term, start: Term) -> None:
         initially, *ways = unfold(goal, at, end, start)
         decide(initially)

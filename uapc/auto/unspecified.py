@@ -11,7 +11,6 @@ from contextlib import suppress
 from functools import partial
 
 from uapc import kernel
-from uapc.auto.loops import separate_constants
 from uapc.check.terms import (
     EVERY_VARIABLE,
     Box,
@@ -28,7 +27,7 @@ from uapc.check.variables import free_variables
 from uapc.kernel import Goal, Refused
 from uapc.syntax.annotations import invariants_of
 from uapc.tactics import steps
-from uapc.tactics.basics import constant_positions
+from uapc.tactics.basics import constant_positions, split_assumptions
 from uapc.tactics.shapes import Path, invented, is_unspecified, part_at
 
 
@@ -117,5 +116,5 @@ def _join(goal: Goal, first: int, second: int) -> Sequence[Goal]:
 
 
 def _generalize(goal: Goal, at: int) -> Sequence[Goal]:
-    goal = separate_constants(goal, EVERY_VARIABLE)
+    goal = split_assumptions(goal, EVERY_VARIABLE)
     return goal.apply(kernel.generalize(at, constant_positions(goal.sequent, at, EVERY_VARIABLE)))

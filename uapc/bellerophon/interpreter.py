@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from difflib import get_close_matches
@@ -25,12 +25,11 @@ from uapc.bellerophon.language.parser import parse_script
 from uapc.bellerophon.language.reader import Reader
 from uapc.bellerophon.language.trees import Call, Locator, Quoted, Script
 from uapc.bellerophon.library import TACTICS
-from uapc.bellerophon.library.registry import DECOMPOSING, Results, Tactic, Use
+from uapc.bellerophon.library.registry import DECOMPOSING, Lookup, Results, Run, Tactic, Use
 from uapc.bellerophon.library.signatures import foreign
 from uapc.check.terms import Modality, Node
 from uapc.errors import InputError, OutOfTime
 from uapc.kernel import Goal, NotValid, Refused, Sequent
-from uapc.proving.lemmas import Lookup
 from uapc.tactics.first_order import Stuck
 from uapc.tactics.shapes import Path, part_at
 
@@ -44,10 +43,17 @@ class ScriptFailed(Stuck):
 class Interpreter:
     """Stops at the first failure. If it is `strict`, it accepts only what KeYmaera X would."""
 
-    def __init__(self, reader: Reader, lemma: Lookup, *, strict: bool = False) -> None:
+    def __init__(
+        self,
+        reader: Reader,
+        lemma: Lookup,
+        *,
+        strict: bool = False,
+        variants: Mapping[str, Run] | None = None,
+    ) -> None:
         self.reader = reader
         self.strict = strict
-        self.variants: Mapping[str, Callable[[Use], Results]] = {}
+        self.variants = variants or {}
         """What runs in place of the tactics of these names."""
         self._lemma = lemma
         self._bodies: dict[int, Script] = {}

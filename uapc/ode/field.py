@@ -38,6 +38,16 @@ class Field:
         parts = (polynomial.derivative(index) * rate for index, rate in enumerate(self.rates))
         return sum(parts, self.ring.constant(0))
 
+    def lie_series(self, start: Polynomial, most: int, terms: int) -> list[Polynomial]:
+        """A polynomial and its Lie derivatives. They end in 0 just if it is a polynomial in time.
+
+        The list is cut short after `most` derivatives, and at one with more than so many terms.
+        """
+        found = [start]
+        while not found[-1].is_zero() and len(found) <= most and len(found[-1]) <= terms:
+            found.append(self.lie(found[-1]))
+        return found
+
     def moves(self, polynomial: Polynomial) -> bool:
         return any(degree > 0 for degree in polynomial.degrees()[: len(self.rates)])
 

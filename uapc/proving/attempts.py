@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from uapc.arithmetic import deadline
 from uapc.auto.automation import Auto, Hints
+from uapc.bellerophon.repair.gaps import PartialProof
 from uapc.check.terms import Formula
 from uapc.errors import InputError, OutOfTime
 from uapc.kernel import ConditionalProof, Goal, Proof, Refused, Sequent
+from uapc.proving.passes import Pass
 from uapc.syntax.source import printable
 from uapc.tactics.first_order import Stuck
-
-if TYPE_CHECKING:
-    from uapc.bellerophon.repair.gaps import PartialProof
 
 ScriptUse = Literal["as-written", "repaired", "hints"]
 
@@ -33,6 +32,8 @@ class Attempt:
     """How much of a script the proof is."""
     conditional: ConditionalProof | None = None
     """In place of a proof, one that assumes some arithmetic. It has to be asked for."""
+    legacy: bool = False
+    """Whether the script needed the tactics of uapc's first release."""
 
 
 def about_script(name: str, message: str) -> str:
@@ -64,8 +65,8 @@ class ByAuto:
 
 
 class ByScript:
-    def __init__(self, name: str, partial: PartialProof) -> None:
-        self.name, self.partial = name, partial
+    def __init__(self, name: str, partial: PartialProof, by: Pass) -> None:
+        self.name, self.partial, self.by = name, partial, by
         self._conclude()
 
     @property
@@ -108,4 +109,5 @@ class ByScript:
             message=about_script(self.name, mends) if mends else None,
             script="repaired" if mends else "as-written",
             conditional=None if isinstance(proof, Proof) else proof,
+            legacy=bool(self.by.variants),
         )

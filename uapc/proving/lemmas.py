@@ -16,6 +16,8 @@ from functools import lru_cache
 from pathlib import PurePath
 from typing import Protocol
 
+from uapc.bellerophon.language.parser import readable_calls
+from uapc.bellerophon.library.registry import Lemma
 from uapc.errors import InputError, OutOfTime
 from uapc.kernel import ConditionalProof, Proof, Refused, Step
 from uapc.syntax.archive import Entry, load, loads
@@ -35,16 +37,6 @@ class Outcome(Protocol):
     def conditional(self) -> ConditionalProof | None: ...
     @property
     def timed_out(self) -> bool: ...
-
-
-@dataclass(frozen=True)
-class Lemma:
-    entry: Entry
-    steps: Steps
-
-
-Lookup = Callable[[str], Lemma | None]
-"""Gives the lemma of a name; None if there is none. It refuses one that is not proved."""
 
 
 def key_of(entry: Entry) -> str:
@@ -101,8 +93,6 @@ def _names_used(entry: Entry, tactic: str | None) -> Iterator[tuple[str, int]]:
 
 
 def _names_in(script: str) -> Iterator[str]:
-    from uapc.bellerophon.language.parser import readable_calls
-
     for call in readable_calls(script, 0):
         if call.name in _USES:
             yield call.strings[0].text.strip()

@@ -325,8 +325,6 @@ def _derivatives(equation: Equation, equations: Sequence[Equation]) -> tuple[lis
     system = Field(needed)
     if not system.is_polynomial:
         return [equation.term], False
-    found = [system.rates[needed.index(equation)]]
-    while not found[-1].is_zero() and len(found) <= _MAX_DEGREE and len(found[-1]) <= _MAX_TERMS:
-        found.append(system.lie(found[-1]))
+    found = system.lie_series(system.rates[needed.index(equation)], _MAX_DEGREE, _MAX_TERMS)
     ended = found[-1].is_zero()
     return [system.ring.term(p) for p in (found[:-1] if ended else found[:_TAYLOR_DEGREE])], ended

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import unicodedata
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 from functools import cached_property
 from typing import Any
 
@@ -99,8 +100,6 @@ class Archive:
         ]
         if found:
             return tuple(found)
-        from difflib import get_close_matches
-
         names = list(dict.fromkeys(entry.name for entry in self.entries))
         close = get_close_matches(name, names, _NEAREST_NAMES, cutoff=0)
         containing = [other for other in names if name.casefold() in other.casefold()]

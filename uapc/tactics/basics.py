@@ -47,11 +47,15 @@ def close_by_arithmetic(goal: Goal, seconds: float | None = None) -> bool:
     return attempt(goal, lambda leaf: leaf.apply(kernel.qe()), seconds)
 
 
-def split_assumptions(goal: Goal) -> Goal:
-    """Split every conjunction on the left, so that its constant parts can be kept."""
+def split_assumptions(goal: Goal, about: int | None = None) -> Goal:
+    """Split the conjunctions on the left, so that their constant parts can be kept.
+
+    With `about`, only those that mention one of these variables.
+    """
     at = 1
     while at <= len(goal.sequent.left):
-        if isinstance(goal.sequent[-at], And):
+        formula = goal.sequent[-at]
+        if isinstance(formula, And) and (about is None or formula.names & about):
             (goal,) = goal.apply(kernel.and_left(-at))
         else:
             at += 1

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import suppress
 
 from uapc import kernel
@@ -13,21 +14,28 @@ from uapc.tactics import steps
 from uapc.tactics.basics import Opaque, nothing
 from uapc.tactics.shapes import Path, is_modal, part_at
 
+Solve = Callable[[Goal, int, Path], list[Goal]]
+"""Puts the solution for the ODE at a position, or refuses."""
+
 
 def chase(
     goal: Goal,
     at: int,
     path: Path = (),
     *,
-    solve: bool = False,
+    solve: Solve | None = None,
     unrollings: int = 0,
     opaque: Opaque = nothing,
 ) -> Goal:
     """Take every program apart. The result is the same goal if there is nothing to do.
 
-    ODEs stay unless `solve`. A loop stays too, but one whose rounds we may choose is first unrolled
-    so many times.
+    ODEs stay without `solve`. A loop stays too, but one whose rounds we may choose is first
+    unrolled so many times.
     """
+
+    def inside(index: int) -> Goal:
+        return chase(goal, at, (*path, index), solve=solve, unrollings=unrollings, opaque=opaque)
+
     while is_modal(formula := part_at(goal.sequent, at, path)) and not opaque(formula):
         deadline.check()
         if isinstance(formula, DifferentialFormula):
@@ -36,13 +44,11 @@ def chase(
             return goal
         if not isinstance(formula, Modality):
             for index in range(len(formula.parts)):
-                goal = chase(
-                    goal, at, (*path, index), solve=solve, unrollings=unrollings, opaque=opaque
-                )
+                goal = inside(index)
             return goal
         program = formula.program
         if opaque(program) or isinstance(program, ProgramName):
-            return chase(goal, at, (*path, 1), solve=solve, unrollings=unrollings, opaque=opaque)
+            return inside(1)
         if not isinstance(program, Assign | Loop | ODE):
             goal = steps.program_step(goal, at, path) or goal
             continue
@@ -56,10 +62,10 @@ def chase(
                 (goal,) = goal.apply(kernel.assign(at, path))
                 continue
         # With the inner programs gone, a substitution is not captured and needs no quantifier.
-        goal = chase(goal, at, (*path, 1), solve=solve, unrollings=unrollings, opaque=opaque)
+        goal = inside(1)
         if isinstance(program, Assign):
             return _assign_in_place(goal, at, path)
-        if isinstance(program, Loop) or not solve or not (solved := _solved(goal, at, path)):
+        if isinstance(program, Loop) or not solve or not (solved := _solved(solve, goal, at, path)):
             return goal
         goal, unrollings = solved, 0
     return goal
@@ -82,10 +88,8 @@ def _assign_in_place(goal: Goal, at: int, path: Path) -> Goal:
     return goal
 
 
-def _solved(goal: Goal, at: int, path: Path) -> Goal | None:
-    from uapc import ode
-
+def _solved(solve: Solve, goal: Goal, at: int, path: Path) -> Goal | None:
     with suppress(Refused):
-        return ode.solve(goal, at, path)[0]
+        return solve(goal, at, path)[0]
     goal.undo()
     return None

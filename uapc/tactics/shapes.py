@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from itertools import count
 from typing import Any, NamedTuple
@@ -19,7 +18,7 @@ from uapc.check.terms import (
 )
 from uapc.check.variables import N
 from uapc.kernel import Sequent
-from uapc.syntax.naming import fresh
+from uapc.syntax.naming import fresh, without_index
 
 Path = tuple[int, ...]
 
@@ -93,7 +92,7 @@ def unused_name(name: str, taken: int) -> str:
     """The name with some index that is not taken. Unlike `fresh`, it lists no variables."""
     if taken < 0:  # beside an unspecified program, no name is unused
         return fresh(name, taken)
-    base = re.sub(r"_\d+$", "", name.rstrip("'"))
+    base = without_index(name.rstrip("'"))
     names = (f"{base}_{index}" for index in count(taken.bit_count()))
     return next(new for new in names if not mask(new, new + "'") & taken)
 

@@ -24,7 +24,7 @@ from uapc.bellerophon.language.trees import (
 )
 from uapc.errors import InputError
 from uapc.syntax.parsing.lexer import BLANK
-from uapc.syntax.parsing.tables import END, tables
+from uapc.syntax.parsing.tables import END, Parser, tables
 from uapc.syntax.source import Source
 
 _GRAMMAR = Path(__file__).with_name("grammar.lark")
@@ -97,29 +97,13 @@ def _arguments_around(tokens: list[_Token], index: int) -> slice | None:
 
 
 def _parse(source: Source, tokens: Iterator[_Token]) -> Script:
-    actions, rules, starts = tables(_GRAMMAR, ("script",))
-    first, last = starts["script"]
-    builder, states = _Builder(source), [first]
-    stack: list[tuple[Any, int]] = []
+    parser = Parser(tables(_GRAMMAR, ("script",)), "script", _Builder(source).build)
     for token in tokens:
-        if len(stack) > MAX_NESTING:
+        if len(parser.stack) > MAX_NESTING:
             raise source.error(token.offset, "the script is nested too deeply")
-        while not (token.kind == END and states[-1] == last):
-            action = actions[states[-1]].get(token.kind)
-            if action is None:
-                raise source.error(token.offset, _unexpected(token, actions[states[-1]]))
-            if action >= 0:
-                states.append(action)
-                stack.append((token, token.offset))
-                break
-            symbol, alias, length, kept = rules[~action]
-            matched = stack[len(stack) - length :]
-            del stack[len(stack) - length :], states[len(states) - length :]
-            parts = [matched[index][0] for index in kept]
-            builder.offset = matched[0][1] if matched else token.offset
-            stack.append((getattr(builder, alias)(*parts) if alias else parts[0], builder.offset))
-            states.append(actions[states[-1]][symbol])
-    script: Script = stack[0][0]
+        if not parser.feed(token.kind, token, token.offset, token.offset):
+            raise source.error(token.offset, _unexpected(token, parser))
+    script: Script = parser.stack[0][0]
     return script
 
 
@@ -159,16 +143,16 @@ def _tokens(text: str, offset: int) -> Iterator[_Token]:
     yield _Token(END, "", offset + len(text.rstrip()))
 
 
-def _unexpected(token: _Token, actions: dict[str, int]) -> str:
+def _unexpected(token: _Token, parser: Parser) -> str:
     if token.kind == _STRAY:
         return token.text
     found = _DESCRIPTIONS[token.kind] if token.kind in ("STRING", END) else f"'{token.text}'"
-    if "NAME" in actions:
+    if parser.accepts("NAME"):
         wanted = ["a tactic"]
     else:
-        likely = (kind for kind in ("STRING", "POSITION", ";", ",", ")", ":") if kind in actions)
+        likely = filter(parser.accepts, ("STRING", "POSITION", ";", ",", ")", ":", "(", "as", "in"))
         wanted = [_DESCRIPTIONS.get(kind, f"'{kind}'") for kind in likely]
-    return f"expected {' or '.join(wanted or sorted(actions))}, but found {found}"
+    return f"expected {' or '.join(wanted)}, but found {found}"
 
 
 class _Builder:
@@ -178,6 +162,10 @@ class _Builder:
         self._source = source
         self.offset = 0
         """Where the phrase that is being built starts."""
+
+    def build(self, alias: str, start: int, _end: int, parts: list[Any]) -> Any:
+        self.offset = start
+        return getattr(self, alias)(*parts)
 
     def nothing(self) -> Script:
         return Then([])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Container
 from dataclasses import dataclass
 
 
@@ -112,3 +113,9 @@ def name_of(script: Script) -> str:
     """The name of its first step."""
     first = _first(script)
     return first.name if isinstance(first, Call) else "<(…)"
+
+
+def calls_any(script: Script, names: Container[str]) -> bool:
+    if isinstance(script, Call):
+        return script.name in names
+    return any(calls_any(part, names) for part in parts_of(script))

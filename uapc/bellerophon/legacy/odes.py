@@ -17,9 +17,10 @@ from uapc.ode.formulas import smooth_form
 from uapc.ode.steps.domain import weaken
 from uapc.ode.steps.induction import restate
 from uapc.ode.steps.old_values import stored_term
-from uapc.ode.steps.shapes import claimed_ode, former_names, has_domain, move_last
+from uapc.ode.steps.shapes import claimed_ode, former_names, has_domain
 from uapc.tactics.basics import constant_positions, old_names, split_assumptions
 from uapc.tactics.shapes import part_at
+from uapc.tactics.steps import move_last
 
 legacy("dC diffCut")(partial(cut, rewrite=False))
 legacy("diffInvariant")(partial(cut_by_induction, rewrite=False))

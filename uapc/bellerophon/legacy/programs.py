@@ -16,7 +16,7 @@ from uapc.check.terms import And, Assign, Box, Imply, Modality, Not, Var
 from uapc.check.variables import free_variables
 from uapc.kernel import Goal
 from uapc.tactics import steps
-from uapc.tactics.basics import constant_positions
+from uapc.tactics.basics import constant_positions, split_assumptions
 from uapc.tactics.chase import chase
 from uapc.tactics.shapes import Path, is_modal, part_at
 
@@ -92,7 +92,7 @@ def monotone(use: Use) -> Results:
     path = (*use.path, 1)
     bound = goal.sequent.place(at, path).bound
     if at > 0:
-        goal = loops.separate_constants(goal, bound)
+        goal = split_assumptions(goal, bound)
     keep = constant_positions(goal.sequent, at, bound)
     first, second = goal.apply(kernel.monotone(at, path, formula, keep))
     for position in range(len(second.sequent.left) - 2, 0, -1):

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from uapc.bellerophon.language.trees import Call, Script, parts_of
-from uapc.bellerophon.library.registry import Results, Use
-
-Run = Callable[[Use], Results]
+from uapc.bellerophon.language.trees import Script, calls_any
+from uapc.bellerophon.library.registry import Run
 
 LEGACY: dict[str, Run] = {}
 
@@ -23,6 +21,4 @@ def legacy(names: str) -> Callable[[Run], Run]:
 
 
 def has_legacy_call(script: Script) -> bool:
-    if isinstance(script, Call):
-        return script.name in LEGACY
-    return any(map(has_legacy_call, parts_of(script)))
+    return calls_any(script, LEGACY)

@@ -8,6 +8,7 @@ from uapc import kernel
 from uapc.arithmetic.solver import Unsat, refute
 from uapc.bellerophon.legacy.registry import legacy
 from uapc.bellerophon.library.registry import Results, Use
+from uapc.bellerophon.library.simplification import joined, negated
 from uapc.check.terms import (
     ATOMS,
     FALSE,
@@ -15,6 +16,7 @@ from uapc.check.terms import (
     And,
     Bool,
     Cmp,
+    Connective,
     DifferentialFormula,
     Equiv,
     Formula,
@@ -87,21 +89,11 @@ def _simplified(formula: Formula, facts: list[Formula]) -> Formula:
         return body if isinstance(body, Bool) else with_parts(formula, [body])
     left = _simplified(formula.parts[0], facts)
     if isinstance(formula, Not):
-        return _negated(left)
+        return negated(left)
     known = [] if isinstance(formula, Equiv) else [Not(left)] if isinstance(formula, Or) else [left]
     right = _simplified(formula.parts[1], facts + [part for k in known for part in conjuncts(k)])
-    if isinstance(formula, Imply) and (isinstance(left, Bool) or isinstance(right, Bool)):
-        formula, left = Or(left, right), _negated(left)
-    for constant, other in ((left, right), (right, left)):
-        if isinstance(constant, Bool) and isinstance(formula, Equiv):
-            return other if constant.value else _negated(other)
-        if isinstance(constant, Bool):
-            return other if constant.value == isinstance(formula, And) else constant
-    return with_parts(formula, [left, right])
-
-
-def _negated(formula: Formula) -> Formula:
-    return Bool(not formula.value) if isinstance(formula, Bool) else Not(formula)
+    assert isinstance(formula, Connective)
+    return joined(formula, left, right)
 
 
 def _settled(atom: Cmp, facts: list[Formula]) -> Formula:

@@ -8,7 +8,7 @@ from typing import Any
 from uapc import kernel
 from uapc.bellerophon.language.folds import View, values_in
 from uapc.bellerophon.language.labels import Task
-from uapc.bellerophon.library.registry import Results, Use, tactic
+from uapc.bellerophon.library.registry import Lemma, Results, Use, tactic
 from uapc.check.rules.sequent import ASSUMPTION
 from uapc.check.terms import (
     ATOMS,
@@ -29,7 +29,6 @@ from uapc.check.terms import (
 from uapc.check.variables import replace
 from uapc.kernel import Goal, Refused, Sequent, Step
 from uapc.kernel.rules import ASSUMED
-from uapc.proving.lemmas import Lemma
 from uapc.syntax.printer import show
 from uapc.tactics import steps
 from uapc.tactics.first_order import decide

@@ -27,7 +27,13 @@ from uapc.check.terms import (
 from uapc.check.variables import free_variables, is_game
 from uapc.kernel import Goal, Refused
 from uapc.tactics import steps
-from uapc.tactics.basics import Opaque, close_by_arithmetic, constant_positions, new_name
+from uapc.tactics.basics import (
+    Opaque,
+    close_by_arithmetic,
+    constant_positions,
+    new_name,
+    split_assumptions,
+)
 from uapc.tactics.context import assume_negations, conjoin, constant_facts, kept_context
 from uapc.tactics.first_order import decide
 from uapc.tactics.shapes import Path, invented
@@ -190,7 +196,7 @@ def abstract(use: Use) -> Results:
 @tactic("GVR", "R")
 def generalize(use: Use) -> Results:
     bound = expect(use.target, Modality, "a box").program.writes
-    goal = loops.separate_constants(use.goal, bound)
+    goal = split_assumptions(use.goal, bound)
     return goal.apply(kernel.generalize(use.at, constant_positions(goal.sequent, use.at, bound)))
 
 

@@ -13,10 +13,20 @@ from uapc.bellerophon.language.reader import Reader
 from uapc.bellerophon.language.trees import Quoted
 from uapc.check.terms import Formula, Term
 from uapc.kernel import Goal, Step
-from uapc.proving.lemmas import Lookup
+from uapc.syntax.archive import Entry
 from uapc.tactics.shapes import Path, part_at
 
 Results = Sequence[Goal | Task]
+
+
+@dataclass(frozen=True)
+class Lemma:
+    entry: Entry
+    steps: tuple[Step, ...]
+
+
+Lookup = Callable[[str], Lemma | None]
+"""Gives the lemma of a name; None if there is none. It refuses one that is not proved."""
 
 
 @dataclass(frozen=True)
@@ -74,9 +84,12 @@ class Use:
         return self.goal.apply(step)
 
 
+Run = Callable[[Use], Results]
+
+
 @dataclass(frozen=True)
 class Tactic:
-    run: Callable[[Use], Results]
+    run: Run
     strings: tuple[int, int]
     """The least and the greatest number of quoted arguments."""
     sides: str
@@ -91,7 +104,7 @@ class Tactic:
     """Whether it loses a formula, so that one of a similar shape must not stand in."""
 
 
-_Run = TypeVar("_Run", bound=Callable[[Use], Results])
+_Run = TypeVar("_Run", bound=Run)
 
 TACTICS: dict[str, Tactic] = {}
 

@@ -99,7 +99,7 @@ def simpler_formula(formula: Formula, facts: Facts, view: View) -> Formula:
         return body if vacuous else with_parts(formula, [*formula.parts[:-1], body])
     left = simpler_formula(formula.parts[0], facts, view)
     if isinstance(formula, Not):
-        return _negated(left) if isinstance(left, Bool) else with_parts(formula, [left])
+        return negated(left) if isinstance(left, Bool) else with_parts(formula, [left])
     known = view.shown(left)
     local = [Not(known)] if isinstance(formula, Or) else conjuncts(known)
     right = simpler_formula(
@@ -119,14 +119,14 @@ def joined(formula: Connective, left: Formula, right: Formula) -> Formula:
     """A connective with new parts, without it if one of them is a truth value."""
     if not isinstance(left, Bool) and not isinstance(right, Bool):
         return with_parts(formula, [left, right])
-    left = _negated(left) if isinstance(formula, Imply) else left
+    left = negated(left) if isinstance(formula, Imply) else left
     constant, other = (left, right) if isinstance(left, Bool) else (right, left)
     if isinstance(formula, Equiv):
-        return other if constant == TRUE else _negated(other)
+        return other if constant == TRUE else negated(other)
     return other if constant == Bool(isinstance(formula, And)) else constant
 
 
-def _negated(formula: Formula) -> Formula:
+def negated(formula: Formula) -> Formula:
     return Bool(not formula.value) if isinstance(formula, Bool) else Not(formula)
 
 

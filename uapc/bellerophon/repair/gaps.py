@@ -45,7 +45,13 @@ class PartialProof:
     """What a script has built on a problem. It can be taken further when there is more time."""
 
     def __init__(
-        self, mender: Mender, script: Script, problem: Formula, view: View, assuming: bool = False
+        self,
+        mender: Mender,
+        script: Script,
+        problem: Formula,
+        view: View,
+        assuming: bool,
+        mends: bool,
     ) -> None:
         self._assuming = assuming
         self.root = Goal(Sequent((), (problem,)))
@@ -54,7 +60,7 @@ class PartialProof:
         """The seconds in which `auto` did not close a goal; infinite if more would not help."""
         self._unanswerable: set[Gap] = set()
         self._parents: dict[Goal, Goal] = {}
-        mender.start(script, Task(self.root, view=view))
+        mender.start(script, Task(self.root, view=view), mends)
         self._survey()
 
     def _survey(self) -> None:

@@ -20,14 +20,13 @@ from uapc.bellerophon.language.reader import Reader
 from uapc.bellerophon.language.trees import Call, Locator, Script
 from uapc.bellerophon.library import TACTICS
 from uapc.bellerophon.library.lemmas import AVAILABLE, MISSING
-from uapc.bellerophon.library.registry import DECOMPOSING, SILENT, Results
+from uapc.bellerophon.library.registry import DECOMPOSING, SILENT, Lookup, Results, Run
 from uapc.bellerophon.library.transformations import without_marks
 from uapc.bellerophon.repair.records import Gap, Mend, Record, Rest, Spot
 from uapc.bellerophon.repair.stray_names import meant_names
 from uapc.check.terms import unmask
 from uapc.errors import InputError, OutOfTime
 from uapc.kernel import Goal
-from uapc.proving.lemmas import Lookup
 from uapc.tactics import postponing
 from uapc.tactics.first_order import NO_ANSWER, Stuck
 
@@ -52,22 +51,32 @@ class NotAsWritten(Exception):
 
 
 class Mender(Interpreter):
-    def __init__(self, reader: Reader, lemma: Lookup, unreadable: Mapping[int, InputError]) -> None:
+    def __init__(
+        self,
+        reader: Reader,
+        lemma: Lookup,
+        unreadable: Mapping[int, InputError],
+        variants: Mapping[str, Run],
+    ) -> None:
         """`unreadable` has the offsets of the calls whose arguments did not parse."""
-        super().__init__(reader, lemma)
-        self.stops_early = False
+        super().__init__(reader, lemma, variants=variants)
+        self._mends = True
         self.record = Record()
         self._rest = Rest()
         self._broken = dict(unreadable)
         self._last: dict[Goal, Call] = {}
         self._postponed: postponing.Postponed | None = None
 
-    def start(self, script: Script, task: Task) -> None:
+    def start(self, script: Script, task: Task, mends: bool) -> None:
         self._resolve(script, {})
-        self.resume(Spot(task, trees.offset_of(script), Rest([script])))
+        self.resume(Spot(task, trees.offset_of(script), Rest([script])), mends)
 
-    def resume(self, spot: Spot) -> None:
-        """Run the rest of the script from a spot. A goal that it leaves is a gap too."""
+    def resume(self, spot: Spot, mends: bool = True) -> None:
+        """Run the rest of the script from a spot. A goal that it leaves is a gap too.
+
+        Unless it `mends`, the step after the first failure raises `NotAsWritten`.
+        """
+        self._mends = mends
         self._rest = Rest()
         for task in self.evaluate(spot.rest.script(), [spot.task]):
             last = self._last.get(task.goal)
@@ -198,9 +207,7 @@ class Mender(Interpreter):
 
     def _step(self, script: Script, tasks: list[Task]) -> list[Task]:
         """Run a step in its share of the time. If it fails, its goals become gaps."""
-        if self.stops_early and (
-            self.record.mends or any(not gap.late for gap in self.record.gaps)
-        ):
+        if not self._mends and (self.record.mends or any(not gap.late for gap in self.record.gaps)):
             raise NotAsWritten
         spots = [self._spot(script, task) for task in tasks]
         name = trees.name_of(script)

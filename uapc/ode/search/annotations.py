@@ -9,8 +9,9 @@ from uapc.check.terms import ODE, BinOp, Cmp, Formula, Imply, Term, Var, conjunc
 from uapc.check.variables import is_first_order, primes, replace
 from uapc.kernel import Sequent
 from uapc.ode.steps.effort import Effort
-from uapc.ode.steps.old_values import old, with_old_for_const, without_index
+from uapc.ode.steps.old_values import old, with_old_for_const
 from uapc.syntax.annotations import invariants_of
+from uapc.syntax.naming import without_index
 
 
 def annotated_cuts(ode: ODE, context: Sequent, effort: Effort) -> list[Formula]:

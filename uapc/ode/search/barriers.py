@@ -12,7 +12,9 @@ import random
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
+from operator import mul
 
+from uapc.arithmetic import deadline
 from uapc.arithmetic.solver import Sat, refute
 from uapc.check.arithmetic.polynomials import numeral
 from uapc.check.terms import (
@@ -31,7 +33,6 @@ from uapc.check.terms import (
 from uapc.ode.field import Field
 from uapc.ode.numerics import Function, Point, is_computable
 from uapc.ode.sampling import TOLERANCE, as_point, sample
-from uapc.ode.search.margins import WidestMargin, dot
 from uapc.ode.simulation import STARTS, Simulation
 from uapc.tactics.shapes import invented
 
@@ -47,7 +48,7 @@ _LEAST_MARGIN = 1e-5
 Row = list[float]
 
 
-class Certificates:
+class BarrierSearch:
     """The search for one target, with the points that all its templates share."""
 
     def __init__(
@@ -130,6 +131,27 @@ class Certificates:
         return unsafe
 
 
+def dot(left: Sequence[float], right: Sequence[float]) -> float:
+    total: float = sum(map(mul, left, right))
+    return total
+
+
+def widest_margin(rows: Sequence[Row]) -> tuple[Row, float]:
+    """The c in [-1,1]ⁿ for which the least product with a row is largest, and that product."""
+    from scipy.optimize import linprog  # it takes longer to import than most proofs take
+
+    deadline.check()
+    size = len(rows[0])
+    found = linprog(
+        [0] * size + [-1],
+        A_ub=[[*(-entry for entry in row), 1] for row in rows],
+        b_ub=[0] * len(rows),
+        bounds=[(-1, 1)] * size + [(None, None)],
+        method="highs-ds",
+    )
+    return (found.x[:-1].tolist(), float(found.x[-1])) if found.success else ([], 0.0)
+
+
 def _normal(row: Sequence[float]) -> Row | None:
     length = math.hypot(*row)
     return [entry / length for entry in row] if 0 < length < math.inf else None
@@ -138,7 +160,7 @@ def _normal(row: Sequence[float]) -> Row | None:
 class _Template:
     """The polynomials of one degree, with what each sampled point demands of them."""
 
-    def __init__(self, problem: Certificates, degree: int) -> None:
+    def __init__(self, problem: BarrierSearch, degree: int) -> None:
         self._problem, field = problem, problem.field
         unit = field.ring.constant(1 / problem.scale)
         self._basis = field.monomials([variable * unit for variable in field.variables], degree)
@@ -162,7 +184,7 @@ class _Template:
     def fitted(self, cofactor: Term, seconds: float) -> Term | None:
         if not self._sides:
             return None
-        program, factor = WidestMargin(self._sides[0]), self._problem.runs.function(cofactor)
+        demands, factor = self._sides[:1], self._problem.runs.function(cofactor)
         flows: list[tuple[Row, Row]] = []
         taken = 0
         for _ in range(_COUNTERMODELS):
@@ -171,7 +193,7 @@ class _Template:
                 row = _normal([weight * v - r for v, r in zip(values, rates, strict=True)])
                 flows += [(values, row)] if row is not None else []
             taken = len(self._flows)
-            coefficients = self._fit(program, flows)
+            coefficients = self._fit(demands, flows)
             if coefficients is None:
                 return None
             ring = self._problem.field.ring
@@ -182,10 +204,10 @@ class _Template:
                 return barrier
         return None
 
-    def _fit(self, program: WidestMargin, flows: Sequence[tuple[Row, Row]]) -> list[int] | None:
-        """Add the most violated rows until half the margin holds at every point."""
+    def _fit(self, demands: list[Row], flows: Sequence[tuple[Row, Row]]) -> list[int] | None:
+        """Add violated rows to the demands, until half the margin holds at every point."""
         for _ in range(_FITS):
-            fit, margin = program.solve()
+            fit, margin = widest_margin(demands)
             if not margin > _LEAST_MARGIN:
                 return None
             due = self._sides + [row for values, row in flows if dot(values, fit) < margin]
@@ -194,8 +216,7 @@ class _Template:
             if not violated:
                 return _shortened(fit, due, margin / 4)
             # The worst rows are neighbours, so a spread of them says more.
-            for _, index in violated[:: len(violated) // _ROWS_PER_FIT + 1]:
-                program.add(due[index])
+            demands += [due[index] for _, index in violated[:: len(violated) // _ROWS_PER_FIT + 1]]
         return None
 
     def _learn(self, barrier: Term, rate: Term, cofactor: Term, seconds: float) -> bool:

@@ -8,7 +8,7 @@ from functools import partial
 from uapc.check.terms import Formula, conjunction, conjuncts
 from uapc.kernel import Goal, Refused
 from uapc.ode.formulas import negation_normal
-from uapc.ode.search.barriers import Certificates
+from uapc.ode.search.barriers import BarrierSearch
 from uapc.ode.search.candidates import Candidates
 from uapc.ode.search.saturation import Chain, Cut
 from uapc.ode.simulation import Simulation
@@ -74,7 +74,7 @@ class Discovery:
     def _by_barrier(self, chain: Chain, candidates: Candidates) -> bool:
         target = candidates.target
         if target not in self._barriers:
-            self._barriers[target] = [], self._certificates(chain, candidates)
+            self._barriers[target] = [], self._found_barriers(chain, candidates)
         earlier, more = self._barriers[target]
 
         def works(cut: Cut) -> bool:
@@ -88,12 +88,12 @@ class Discovery:
                 return True
         return False
 
-    def _certificates(self, chain: Chain, candidates: Candidates) -> Iterator[Cut]:
+    def _found_barriers(self, chain: Chain, candidates: Candidates) -> Iterator[Cut]:
         """Barriers within the domain that the cuts so far have narrowed."""
         ode, _ = claimed_ode(*chain.assuming([c for c in chain.cuts if not old_terms(c.formula)]))
         if not candidates.equations or not self.runs.can_compute(ode.domain):
             return
-        search = Certificates(ode, candidates.equations, candidates.target, self.runs)
+        search = BarrierSearch(ode, candidates.equations, candidates.target, self.runs)
         for formula, cofactor in search.found(_SECONDS_PER_COUNTERMODEL):
             yield Cut(formula, partial(by_cofactors, guesses=[cofactor]))
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from fractions import Fraction
+from itertools import zip_longest
 from math import factorial
 
 from uapc import kernel
@@ -75,13 +76,10 @@ def _with_clock(goal: Goal, at: int) -> tuple[Goal, int, list[Formula]]:
 def _solution_cuts(ode: ODE, time: Term) -> list[Formula]:
     """Taylor's formula for the Lie derivatives of the variables, from the last that is not zero."""
     field = Field(ode.equations)
-    orders = [field.variables]
-    while field.is_polynomial and not all(p.is_zero() for p in orders[-1]):
-        if len(orders) > MAX_DEGREE + 1 or any(len(p) > _MAX_TERMS for p in orders[-1]):
-            break
-        orders.append([field.lie(p) for p in orders[-1]])
-    if not all(p.is_zero() for p in orders.pop()):
+    series = [field.lie_series(x, MAX_DEGREE + 1, _MAX_TERMS) for x in field.variables]
+    if not field.is_polynomial or not all(one[-1].is_zero() for one in series):
         raise Refused("the ODE has no polynomial solution")
+    orders = list(zip_longest(*series, fillvalue=field.ring.constant(0)))[:-1]
     former = {Var(equation.var): old(Var(equation.var)) for equation in ode.equations}
     cuts: list[Formula] = [Cmp(">=", time, ZERO)]
     for order in reversed(range(len(orders))):
@@ -89,7 +87,9 @@ def _solution_cuts(ode: ODE, time: Term) -> list[Formula]:
         for index, now in enumerate(orders[order]):
             total: Term = ZERO
             for power, later in enumerate(orders[order:]):
-                share = BinOp("*", numeral(Fraction(1, factorial(power))), _power(time, power))
+                share = BinOp(
+                    "*", numeral(Fraction(1, factorial(power))), BinOp("^", time, numeral(power))
+                )
                 start = replace(field.ring.term(later[index]), former)
                 total = BinOp("+", total, BinOp("*", start, share))
             ring = Ring([total])
@@ -98,7 +98,3 @@ def _solution_cuts(ode: ODE, time: Term) -> list[Formula]:
         if equations:
             cuts.append(invented(conjunction(list(dict.fromkeys(equations)))))
     return cuts
-
-
-def _power(term: Term, exponent: int) -> Term:
-    return BinOp("^", term, numeral(exponent))

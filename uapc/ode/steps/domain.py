@@ -14,7 +14,7 @@ from uapc.ode.steps.old_values import (
     stored_term,
     with_old_for_const,
 )
-from uapc.ode.steps.shapes import claimed_ode, former_names, move_last
+from uapc.ode.steps.shapes import claimed_ode, former_names
 from uapc.tactics.basics import Opaque, nothing
 from uapc.tactics.context import (
     assume_negations,
@@ -25,6 +25,7 @@ from uapc.tactics.context import (
     visible_conjuncts,
 )
 from uapc.tactics.rewriting import rewrite_all
+from uapc.tactics.steps import move_last
 
 
 def weaken(goal: Goal, at: int) -> Goal:

@@ -30,12 +30,13 @@ from uapc.kernel import Goal
 from uapc.kernel.operations import regularity
 from uapc.ode.formulas import smooth_form
 from uapc.ode.steps.old_values import store
-from uapc.ode.steps.shapes import claimed_ode, former_names, has_domain, move_last
+from uapc.ode.steps.shapes import claimed_ode, former_names, has_domain
 from uapc.ode.steps.spelling import differential, same_polynomial
 from uapc.tactics.chase import chase
 from uapc.tactics.first_order import Stuck, decide
 from uapc.tactics.rewriting import respell
 from uapc.tactics.shapes import invented, part_at, subformulas
+from uapc.tactics.steps import move_last
 
 
 def restate(goal: Goal, at: int, post: Formula) -> Goal:

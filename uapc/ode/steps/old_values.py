@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import re
-
 from uapc import kernel
 from uapc.check.rules.sequent import Path
 from uapc.check.terms import Assign, Cmp, Formula, Func, Node, Term, Var, mask, walk
 from uapc.check.variables import replace
 from uapc.kernel import Goal, Sequent
-from uapc.syntax.naming import fresh
+from uapc.syntax.naming import fresh, without_index
 from uapc.tactics.basics import new_name
 from uapc.tactics.rewriting import rewrite_all
 from uapc.tactics.shapes import invented, unused_name
@@ -106,10 +104,6 @@ def stored_term(formula: Formula) -> Term | None:
         if without_index(formula.left.name) == without_index(stem):
             return formula.right
     return None
-
-
-def without_index(name: str) -> str:
-    return re.sub(r"_\d+$", "", name)
 
 
 def _stored(sequent: Sequent, at: int, term: Term) -> str | None:

@@ -53,13 +53,6 @@ def assumptions(sequent: Sequent) -> list[Formula]:
     return facts + [now for fact in others if (now := replace(fact, present)) != fact]
 
 
-def move_last(goal: Goal, at: int) -> Goal:
-    """Move a formula on the right behind the others, which keep their order."""
-    for position in range(at, len(goal.sequent.right)):
-        (goal,) = goal.apply(kernel.exchange(position, position + 1))
-    return goal
-
-
 def left_open(*goals: Goal) -> list[Goal]:
     """Try arithmetic on each goal, and give those that it does not close."""
     return [goal for goal in goals if not close_by_arithmetic(goal)]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from uapc.check import functions, variables
 from uapc.check import terms as t
@@ -16,13 +16,16 @@ from uapc.syntax.printer import show
 from uapc.syntax.scope import Symbol, placeholders
 from uapc.syntax.source import Source
 
-if TYPE_CHECKING:
-    from uapc.syntax.building.builder import Builder
-
 _SHAPE = "an implicit function is defined as {{f:=1; t:=0;}; {f'=-f, t'=1}}"
 
 Defined = tuple[Meaning, tuple[Term, ...]]
 """A meaning, and the constants that each call passes after its written arguments."""
+
+
+class Builder(Protocol):
+    def term(self, phrase: Phrase, place: Place) -> Term: ...
+    def formula(self, phrase: Phrase, place: Place) -> t.Formula: ...
+    def checked(self, node: variables.N, phrase: Phrase, place: Place) -> variables.N: ...
 
 
 def read_meaning(builder: Builder, symbol: Symbol, text: Phrase, source: Source) -> Defined:

@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
 from itertools import count
 
 from uapc.check.terms import BUILTINS, Origin, Term, Var, mask
 from uapc.errors import InputError
 from uapc.syntax.building.expansion import may_write, must_write, written_or_differentiated
 from uapc.syntax.building.undeclared import BoundNames
+from uapc.syntax.naming import without_index
 from uapc.syntax.parsing.phrases import Phrase
 from uapc.syntax.parsing.slips import likely_slip, miscased
 from uapc.syntax.scope import MATH_LIBRARY, Scope, Sort, Symbol, placeholders
 from uapc.syntax.source import Source
 from uapc.syntax.warnings import Warnings
-
-_INDEX = re.compile(r"_\d+$")
 
 
 @dataclass(frozen=True, slots=True)
@@ -140,7 +139,7 @@ class Names:
 
     def is_variable_as_constant(self, name: str) -> bool:
         """Whether a script's `k()` means a variable: KeYmaera X prints one so inside dI and dbx."""
-        stem = name if name in self.scope.symbols else _INDEX.sub("", name)
+        stem = name if name in self.scope.symbols else without_index(name)
         symbol = self.scope.symbols.get(stem)
         return self.in_script and symbol is not None and symbol.sort == "variable"
 
@@ -183,7 +182,7 @@ class Names:
         for term in arguments.values():
             taken |= term.names
         if any(term.names & mask(old) for term in arguments.values()):
-            stem = _INDEX.sub("", old)
+            stem = without_index(old)
             candidates = (f"{stem}_{number}" for number in count())
             new = next(c for c in candidates if not taken & mask(c) and c not in place.source.words)
         renamed = {key: value for key, value in place.renamed.items() if key != old}
@@ -219,8 +218,6 @@ class Names:
         self.warnings.add(name.start, message)
 
     def _not_declared(self, name: Phrase, sort: Sort) -> str:
-        from difflib import get_close_matches
-
         block = "ProgramVariables" if sort == "variable" else "Definitions"
         message = f"the {sort} '{name.text}' is not declared: add it to {block}"
         if slip := miscased(name.text, ("if", "else")):

@@ -9,7 +9,7 @@ from uapc.errors import InputError
 from uapc.syntax.limits import MAX_DEPTH, MAX_NODES, TOO_DEEP, TOO_LARGE
 from uapc.syntax.parsing.lexer import Token, quoted, tokens
 from uapc.syntax.parsing.slips import likely_slip
-from uapc.syntax.parsing.tables import END, tables
+from uapc.syntax.parsing.tables import END, Parser, tables
 from uapc.syntax.source import Source
 
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
@@ -37,51 +37,32 @@ class Phrase:
 
 def read_phrase(start: str, source: Source, text: str, offset: int) -> Phrase:
     """Parse a text that stands at an offset of the source as a start symbol of the grammar."""
-    actions, rules, starts = tables()
-    first, last = starts[start]
-    states = [first]
-    # Each phrase with the span that it took up, which may include punctuation around it.
-    stack: list[tuple[Phrase, int, int]] = []
+
+    def build(alias: str, begin: int, end: int, parts: list[Phrase]) -> Phrase:
+        if (phrase := _reduce(alias, begin, end, parts)).depth > MAX_DEPTH:
+            raise source.error(begin, TOO_DEEP)
+        return phrase
+
+    parser = Parser(tables(), start, build)
     for count, token in enumerate(tokens(source, text, offset)):
         kind, spelled, begin, end = token
         if kind == "LINE_COMMENT":
             # In `a//b` it is more likely a slip, and skipping it would change the formula.
-            if stack and not (start == "declarations" and _accepts(END, states, last)):
+            if parser.stack and not (start == "declarations" and parser.accepts(END)):
                 raise source.error(begin, _MISPLACED_COMMENT)
             continue
         # A level takes up to four places on the stack, and a symbol up to two tokens.
-        if len(stack) > 4 * MAX_DEPTH:
+        if len(parser.stack) > 4 * MAX_DEPTH:
             raise source.error(begin, TOO_DEEP)
         if count > 2 * MAX_NODES:
             raise source.error(begin, TOO_LARGE)
-        while True:
-            if kind == END and states[-1] == last:
-                return stack[0][0]
-            action = actions[states[-1]].get(kind)
-            if action is None:
-                raise _unexpected(source, token, states, last, [item[0] for item in stack])
-            if action >= 0:
-                states.append(action)
-                stack.append((Phrase(kind, begin, end, [], spelled), begin, end))
-                break
-            symbol, alias, length, kept = rules[~action]
-            if length == 1 and alias is None:
-                states[-1] = actions[states[-2]][symbol]
-                continue
-            matched = stack[len(stack) - length :]
-            del stack[len(stack) - length :], states[len(states) - length :]
-            left, right = (matched[0][1], matched[-1][2]) if matched else (begin, begin)
-            phrase = _reduce(alias, left, right, [matched[i][0] for i in kept])
-            if phrase.depth > MAX_DEPTH:
-                raise source.error(left, TOO_DEEP)
-            stack.append((phrase, left, right))
-            states.append(actions[states[-1]][symbol])
-    raise source.error(offset, "the text ends too early")
+        if not parser.feed(kind, Phrase(kind, begin, end, [], spelled), begin, end):
+            raise _unexpected(source, token, parser)
+    result: Phrase = parser.stack[0][0]
+    return result
 
 
-def _reduce(alias: str | None, start: int, end: int, parts: list[Phrase]) -> Phrase:
-    if alias is None:
-        return parts[0]
+def _reduce(alias: str, start: int, end: int, parts: list[Phrase]) -> Phrase:
     if alias == "more":
         items, item = parts
         items.parts.append(item)
@@ -101,28 +82,9 @@ def _flatten_pairs(arguments: list[Phrase]) -> None:
         last = arguments[-1] if last.kind == "pair" else last.parts[0]
 
 
-def _accepts(kind: str, states: list[int], last: int) -> bool:
-    """Whether a token could come next. A state alone lists too many, since LALR merges them."""
-    actions, rules, _ = tables()
-    states = states.copy()
-    while not (kind == END and states[-1] == last):
-        action = actions[states[-1]].get(kind)
-        if action is None or action >= 0:
-            return action is not None
-        symbol, _, length, _ = rules[~action]
-        del states[len(states) - length :]
-        states.append(actions[states[-1]][symbol])
-    return True
-
-
-def _unexpected(
-    source: Source, token: Token, states: list[int], last: int, stack: list[Phrase]
-) -> InputError:
+def _unexpected(source: Source, token: Token, parser: Parser) -> InputError:
     kind, spelled, start, end = token
-
-    def accepts(kind: str) -> bool:
-        return _accepts(kind, states, last)
-
+    accepts, stack = parser.accepts, [phrase for phrase, _, _ in parser.stack]
     if accepts("NUMBER"):
         wanted = ["a formula" if accepts("!") else "a term"]
     else:

@@ -1,6 +1,7 @@
 """The LALR tables of a Lark grammar, built by Lark once and then kept in the user's cache.
 
 They are kept as plain JSON, so that a normal start neither imports Lark nor unpickles anything.
+Lark's own driver would make a short run a fifth slower, so `Parser` runs the tables.
 """
 
 from __future__ import annotations
@@ -9,9 +10,10 @@ import contextlib
 import json
 import os
 import zlib
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 END = "$END"
 STARTS = ("formula", "program", "system", "declarations")
@@ -25,6 +27,55 @@ class Tables(NamedTuple):
     """The symbol that each rule makes, its alias, its length, and the positions that it keeps."""
     starts: dict[str, tuple[int, int]]
     """The first and the last state for each start symbol."""
+
+
+class Parser:
+    """Takes one token after the other, and builds a value for each rule that has an alias."""
+
+    def __init__(
+        self, tables: Tables, start: str, build: Callable[[str, int, int, list[Any]], Any]
+    ) -> None:
+        """`build` gets the alias, the start and the end of the text, and the parts."""
+        self._actions, self._rules, self._build = tables.actions, tables.rules, build
+        first, self._last = tables.starts[start]
+        self._states = [first]
+        self.stack: list[tuple[Any, int, int]] = []
+        """Each value with the span that it took up, which may include punctuation around it."""
+
+    def feed(self, kind: str, value: Any, start: int, end: int) -> bool:
+        """Whether the token fits. After `END`, the result is alone on the stack."""
+        actions, states, stack = self._actions, self._states, self.stack
+        while not (kind == END and states[-1] == self._last):
+            action = actions[states[-1]].get(kind)
+            if action is None:
+                return False
+            if action >= 0:
+                states.append(action)
+                stack.append((value, start, end))
+                break
+            symbol, alias, length, kept = self._rules[~action]
+            if length == 1 and alias is None:
+                states[-1] = actions[states[-2]][symbol]
+                continue
+            matched = stack[len(stack) - length :]
+            del stack[len(stack) - length :], states[len(states) - length :]
+            span = (matched[0][1], matched[-1][2]) if matched else (start, start)
+            parts = [matched[index][0] for index in kept]
+            stack.append((self._build(alias, *span, parts) if alias else parts[0], *span))
+            states.append(actions[states[-1]][symbol])
+        return True
+
+    def accepts(self, kind: str) -> bool:
+        """Whether a token could come next. A state alone lists too many, since LALR merges them."""
+        states = self._states.copy()
+        while not (kind == END and states[-1] == self._last):
+            action = self._actions[states[-1]].get(kind)
+            if action is None or action >= 0:
+                return action is not None
+            symbol, _, length, _ = self._rules[~action]
+            del states[len(states) - length :]
+            states.append(self._actions[states[-1]][symbol])
+        return True
 
 
 @cache
