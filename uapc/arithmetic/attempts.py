@@ -48,28 +48,34 @@ def is_linear(pieces: Sequence[Expr]) -> bool:
 
 
 def has_few_symbols(pieces: Sequence[Expr]) -> bool:
-    return reduce(or_, (piece.symbols for piece in pieces)).bit_count() <= 3
+    return reduce(or_, (piece.symbols for piece in pieces), 0).bit_count() <= 3
 
 
 def has_quotients(pieces: Sequence[Expr]) -> bool:
     return any(term.op == "/" for term in opaque_terms.inside(pieces))
 
 
-def attempt(pieces: Sequence[Expr], effort: Effort, small_core: bool) -> Outcome:
-    """What one effort adds to those below it; nothing where Z3 might not stop in time."""
-    degree = max(piece.degree for piece in pieces)
-    size = sum(piece.size for piece in pieces)
-    if len(opaque_terms.inside(pieces)) > 50:  # each pair of them may need a congruence
-        return None
+def is_small(pieces: Sequence[Expr]) -> bool:
+    """Whether Z3 can be relied on to stop at its limits."""
+    size, opaque = sum(piece.size for piece in pieces), opaque_terms.inside(pieces)
+    if len(opaque) > 50:  # each pair of them may need a congruence
+        return False
     if is_linear(pieces):
-        return _ground(effort, small_core, pieces) if size <= 50_000 else None
+        return size <= 50_000
     # The degree of a maximum counts that of its arguments, though Z3 sees it as an unknown.
     # So does that of a quotient.
-    mild = has_few_symbols(pieces) or any(t.op == "max" for t in opaque_terms.inside(pieces))
-    if size > 2000 or degree > (12 if mild else 8 if has_quotients(pieces) else 6):
+    mild = has_few_symbols(pieces) or any(term.op == "max" for term in opaque)
+    highest = 12 if mild else 8 if has_quotients(pieces) else 6
+    return size <= 2000 and all(piece.degree <= highest for piece in pieces)
+
+
+def attempt(pieces: Sequence[Expr], effort: Effort, small_core: bool) -> Outcome:
+    """What one effort adds to those below it; nothing where Z3 might not stop in time."""
+    if not is_small(pieces):
         return None
     if not any(piece.height for piece in pieces):
         return _ground(effort, small_core, pieces)
+    size = sum(piece.size for piece in pieces)
     return first_of(*_quantified(effort, small_core, size, has_quotients(pieces)))(pieces)
 
 

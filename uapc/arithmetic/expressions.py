@@ -16,7 +16,10 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Seq
 from fractions import Fraction
 from functools import reduce
 from types import MappingProxyType
-from typing import Any, TypeVar
+from typing import Any
+
+from uapc.check.arithmetic.graphs import fold as fold
+from uapc.check.arithmetic.polynomials import bits as bits
 
 MAX_BITS = 100_000
 OPAQUE = frozenset({"/", "root", "max", "call"})
@@ -32,8 +35,6 @@ POWER = "^"
 """The function that stands for a power whose exponent is no number, or too large."""
 
 _HUGE = 10**9
-_Key = TypeVar("_Key")
-_Result = TypeVar("_Result")
 _table: dict[Hashable, Expr] = {}
 _symbol_bits: dict[Hashable, int] = {}
 _memos: list[dict[Any, Any]] = []
@@ -120,10 +121,6 @@ def forget() -> None:
 def remembered() -> int:
     """How many entries all the caches hold."""
     return len(_table) + sum(map(len, _memos))
-
-
-def bits(value: Fraction | int) -> int:
-    return value.numerator.bit_length() + value.denominator.bit_length()
 
 
 def _small_numbers(*terms: Expr) -> bool:
@@ -287,31 +284,6 @@ def rebuild_if_entered(node: Expr, args: Sequence[Expr]) -> Expr:
 
 def arguments(node: Expr) -> tuple[Expr, ...]:
     return node.args
-
-
-def fold(
-    root: _Key,
-    results: dict[_Key, _Result],
-    parts: Callable[[_Key], Sequence[_Key]],
-    combine: Callable[[_Key, list[_Result]], _Result],
-) -> _Result:
-    """Compute a result from those of the parts, once for each node and without recursion."""
-    pending: list[tuple[_Key, Sequence[_Key] | None]] = [(root, None)]
-    result_of = results.__getitem__
-    while pending:
-        node, inner = pending.pop()
-        if inner is not None:
-            results[node] = combine(node, [*map(result_of, inner)])
-        elif node in results:
-            continue
-        elif inner := parts(node):
-            pending.append((node, inner))
-            for part in inner[::-1]:
-                if part not in results:
-                    pending.append((part, None))
-        else:
-            results[node] = combine(node, [])
-    return results[root]
 
 
 def nodes(root: Expr, parts: Callable[[Expr], Sequence[Expr]] = arguments) -> Iterator[Expr]:

@@ -10,6 +10,7 @@ from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.functions import calls
 from uapc.check import terms as t
+from uapc.check.arithmetic.normal_form import Derivative, Signed, normal, signed_parts
 from uapc.check.arithmetic.polynomials import MAX_EXPONENT
 from uapc.check.functions import unabbreviated
 from uapc.check.terms import Formula, Term
@@ -17,10 +18,14 @@ from uapc.check.terms import Formula, Term
 VARIABLE, CONSTANT, WITNESS = "variable", "constant", "witness"
 """The head of a symbol is one of these kinds, with a name."""
 
-_Signed = tuple[Formula, bool]
+_WITNESS_NAME = "witness "
+"""Starts the name that a witness has in evidence. No name in a model has a blank."""
+
+_trees: dict[Expr | str, Term] = ex.memo()
+"""The first tree that gave each term, and the first call that gave each head."""
 _terms: dict[Term, Expr] = ex.memo()
 _digests: dict[Term, str] = ex.memo()
-_formulas: dict[_Signed, Expr] = ex.memo()
+_formulas: dict[Signed, Expr] = ex.memo()
 _skolemised: dict[Expr, Expr] = ex.memo()
 _pieces: dict[Expr, tuple[Expr, ...]] = ex.memo()
 _by_identity: dict[int, tuple[Formula, Expr]] = ex.memo()
@@ -37,18 +42,42 @@ def normalise(formula: Formula) -> Expr:
 
 
 def of_term(term: Term) -> Expr:
-    return ex.fold(term, _terms, _subterms, _term)
+    return ex.fold(term, _terms, _subterms, _noted)
+
+
+def tree_of(term: Expr) -> t.Term:
+    """A term of the search in the checker's normal form. It must have no bound variable."""
+
+    def parts(node: Expr) -> tuple[Expr, ...]:
+        return () if node in _trees else node.args
+
+    def combine(node: Expr, args: list[t.Term]) -> t.Term:
+        if node in _trees:
+            return _trees[node]
+        if node.op == "number":
+            return t.Num(Fraction(node.head))
+        if node.op == "symbol":
+            return witness_variable(node)
+        if node.op == "call":
+            return _trees[node.head].rebuild(args)
+        if node.op == "max":
+            return t.Func("max", tuple(args))
+        right = args[1] if args[1:] else tree_of(ex.number(node.head))
+        return t.BinOp("^" if node.op == "root" else node.op, args[0], right)
+
+    tree: t.Term = normal(ex.fold(term, {}, parts, combine))
+    return tree
 
 
 def pieces(formula: Formula) -> tuple[Expr, ...]:
     """Conjuncts that hold if the formula does, with a witness for each outer existential."""
-    whole = normal = normalise(formula)
-    found = _pieces.get(normal)
+    whole = key = normalise(formula)
+    found = _pieces.get(key)
     if found is None:
         if whole.symbols & ex.UNKNOWN.symbols:
             whole = ex.substitute(whole, ex.UNKNOWN, ex.TRUE)
         whole = skolemise(whole)
-        found = _pieces[normal] = () if whole is ex.TRUE else tuple(ex.operands(whole, "and"))
+        found = _pieces[key] = () if whole is ex.TRUE else tuple(ex.operands(whole, "and"))
     return found
 
 
@@ -60,9 +89,7 @@ def skolemise(formula: Expr) -> Expr:
 
     def parts(node: Expr) -> Sequence[Expr]:
         if node.op == "exists":
-            # A solver worker makes witnesses too, and none may be one that it was sent.
-            witness = ex.make("symbol", (WITNESS, (os.getpid(), node.serial)))
-            return (ex.instance(node, witness),)
+            return (ex.instance(node, witness(node)),)
         return node.args if node.height and node.op != "forall" else ()
 
     def combine(node: Expr, args: list[Expr]) -> Expr:
@@ -71,21 +98,21 @@ def skolemise(formula: Expr) -> Expr:
     return ex.fold(formula, _skolemised, parts, combine) if formula.height else formula
 
 
-def _signed_parts(signed: _Signed) -> Sequence[_Signed]:
-    formula, sign = signed
-    if isinstance(formula, t.Not):
-        return ((formula.body, not sign),)
-    if isinstance(formula, t.Imply):
-        return (formula.left, not sign), (formula.right, sign)
-    if isinstance(formula, t.Equiv):
-        left, right = formula.left, formula.right
-        return (left, False), (right, sign), (left, True), (right, not sign)
-    if isinstance(formula, t.And | t.Or | t.Quantifier | t.Sealed | t.Switch):
-        return [(part, sign) for part in formula.parts]
-    return ()
+def witness(existential: Expr) -> Expr:
+    # A solver worker makes witnesses too, and none may be one that it was sent.
+    return ex.make("symbol", (WITNESS, (os.getpid(), existential.serial)))
 
 
-def _formula(signed: _Signed, parts: list[Expr]) -> Expr:
+def witness_variable(symbol: Expr) -> t.Var:
+    """The variable that `of_term` takes for a witness of this process."""
+    return t.Var(f"{_WITNESS_NAME}{symbol.head[1][1]}")
+
+
+def _signed_parts(signed: Signed) -> Sequence[Signed]:
+    return () if isinstance(signed[0], t.Cmp | t.Pred) else signed_parts(signed)
+
+
+def _formula(signed: Signed, parts: list[Expr]) -> Expr:
     formula, sign = signed
     if isinstance(formula, t.Cmp | t.Pred | t.Bool):
         atom = _atom(formula)
@@ -122,11 +149,21 @@ def _atom(atom: t.Cmp | t.Pred | t.Bool) -> Expr:
 
 
 def _variable(name: str) -> Expr:
+    if name.startswith(_WITNESS_NAME):
+        return ex.make("symbol", (WITNESS, (os.getpid(), int(name.removeprefix(_WITNESS_NAME)))))
     return ex.make("symbol", (VARIABLE, name))
 
 
 def _subterms(term: Term) -> Sequence[Term]:
     return () if isinstance(term, t.Differential) else term.parts
+
+
+def _noted(term: Term, args: list[Expr]) -> Expr:
+    found = _term(term, args)
+    _trees.setdefault(found, term)
+    if found.op == "call" and found.args == tuple(args):
+        _trees.setdefault(found.head, term)
+    return found
 
 
 def _term(term: Term, args: list[Expr]) -> Expr:
@@ -142,10 +179,12 @@ def _term(term: Term, args: list[Expr]) -> Expr:
         return ex.negate(args[0])
     if isinstance(term, t.Func):
         return _application(term.name, args)
+    if isinstance(term, t.Interpreted) and isinstance(term.meaning, Derivative):
+        return ex.make("call", f"differential {_digest(term.meaning.of)}", *args)
     if isinstance(term, t.Interpreted):
         plain = unabbreviated(term)
         return calls.call(term, args) if plain is term else of_term(plain)
-    return _differential(term)
+    return of_term(normal(term))  # a differential
 
 
 def _power(base: Expr, exponent: Expr) -> Expr:
@@ -169,8 +208,7 @@ def _application(name: str, args: list[Expr]) -> Expr:
     return ex.maximum(*args) if name == "max" else ex.negate(ex.maximum(*map(ex.negate, args)))
 
 
-def _differential(term: Term) -> Expr:
-    """A function of the variables that a differential reads, named after its exact text."""
+def _digest(term: Term) -> str:
     import hashlib
 
     def digest(node: Term, parts: list[str]) -> str:
@@ -179,7 +217,4 @@ def _differential(term: Term) -> Expr:
             head = hex(head.numerator), hex(head.denominator)  # decimal output is limited
         return hashlib.sha256(repr((type(node).__name__, head, parts)).encode()).hexdigest()
 
-    name = ex.fold(term, _digests, lambda node: node.parts, digest)
-    read = {node.name for node in t.walk(term) if isinstance(node, t.Var)}
-    read |= {variable + "'" for variable in read}
-    return ex.make("call", f"differential {name}", *map(_variable, sorted(read)))
+    return ex.fold(term, _digests, lambda node: node.parts, digest)

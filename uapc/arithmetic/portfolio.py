@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cache
 
-from uapc.arithmetic import deadline, memory, opaque_terms, pool
+from uapc.arithmetic import deadline, memory, opaque_terms, pool, squares
 from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.attempts import has_few_symbols, has_quotients, is_linear
 from uapc.arithmetic.corners import at_corners, corners, ranges
@@ -40,7 +40,6 @@ _Answer = frozenset[int] | Model
 
 _FIRST_SECONDS = 0.25
 _GROWTH = 4
-_FEWEST_SQUARES = 2
 
 _winners: dict[object, tuple[Strategy, float]] = ex.memo()
 """What settled the last query whose largest piece had this shape, and in how many seconds."""
@@ -136,7 +135,7 @@ def _strategies(pieces: Sequence[Expr]) -> list[Strategy]:
             few = has_few_symbols(next(corners(pieces, parameters))[1])
             first, second, *_ = _ground_strategies(few, has_quotients(pieces))
             ground = [at_corners(first), ground[0], at_corners(second), *ground[1:]]
-        if len(only_squared(pieces)) < _FEWEST_SQUARES:
+        if len(only_squared(pieces)) < squares.FEWEST:
             return ground
         return [on_squares(ground[0]), ground[0], on_squares(ground[1]), *ground[1:]]
     instances = [instantiated(strategy) for strategy in ground[:6]]

@@ -66,6 +66,13 @@ def refute(
     return Unknown() if answer is None else Sat(answer)
 
 
+def core_without_facts(formulas: Sequence[Formula]) -> frozenset[int] | None:
+    """A core that is known or found briefly. Z3 is told no law of exp, sin or their kin."""
+    sources = _sources(formulas)
+    answer = _answer(tuple(sources), deadline.remaining(), True, True) if sources else None
+    return frozenset(map(sources.__getitem__, answer)) if isinstance(answer, frozenset) else None
+
+
 def settle_ahead(questions: Sequence[Sequence[Formula]], seconds: float) -> None:
     """Work on several questions side by side, until one has a model or all are refuted.
 

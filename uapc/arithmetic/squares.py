@@ -14,6 +14,9 @@ from uapc.arithmetic.engines import Outcome
 from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.strategies import Strategy
 
+FEWEST = 2
+"""With fewer such symbols, halving does not pay."""
+
 _over_squares: dict[Expr, Expr] = ex.memo()
 
 

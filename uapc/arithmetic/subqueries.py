@@ -60,14 +60,18 @@ def record(pieces: Pieces, outcome: frozenset[int] | Model) -> Query:
     return core
 
 
+def cases_of(pieces: Sequence[Expr]) -> list[Expr]:
+    """The operands of the last piece, if the query is divided by them."""
+    last = pieces[-1]
+    divisible = last.op == "or" and last.size <= _LARGEST_DIVIDED and not attempts.is_linear(pieces)
+    return cases if divisible and len(cases := ex.operands(last, "or")) <= _MOST_CASES else []
+
+
 def _divide(pieces: Pieces, effort: Effort, small_core: bool) -> Progress:
     if attempts.is_linear(pieces):  # Z3 divides those faster itself
         return _attempt(pieces, effort, small_core)
-    last = pieces[-1]
-    if last.op == "or" and last.size <= _LARGEST_DIVIDED:
-        cases = ex.operands(last, "or")
-        if len(cases) <= _MOST_CASES:
-            return _by_cases(pieces, cases, effort, small_core)
+    if cases := cases_of(pieces):
+        return _by_cases(pieces, cases, effort, small_core)
     parts = [tuple(pieces[position] for position in part) for part in components.split(pieces)]
     return (
         _by_parts(parts, effort, small_core) if parts[1:] else _attempt(pieces, effort, small_core)

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from uapc.check.arithmetic.evidence import Evidence, questions
+from uapc.check.arithmetic.evidence import Evidence, follow, start
 from uapc.check.reading import Certificate
 from uapc.check.terms import Formula
 
 
 def queries(formulas: Sequence[Formula], evidence: Evidence) -> Iterator[str]:
     """Whole scripts. If all are unsatisfiable, the formulas cannot hold together."""
-    for script, _ in questions(formulas, evidence):
+    for script, _ in follow(start(formulas), evidence):
         yield f"(set-logic UFNRA)\n{script}\n(check-sat)\n"
 
 

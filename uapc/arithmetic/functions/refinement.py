@@ -28,6 +28,8 @@ _PLAIN_DENOMINATOR = 1000
 
 _helpful: dict[Expr, frozenset[Expr]] = ex.memo()
 """The facts that a refutation has needed, each with the calls of its query that it is about."""
+_used: dict[Query, list[Expr]] = ex.memo()
+"""The facts that each core was refuted with."""
 _real_models: dict[Query, Model | None] = ex.memo()
 """None for a query whose rounds have run out."""
 
@@ -49,6 +51,13 @@ def known_facts(pieces: Sequence[Expr]) -> list[Expr]:
     return [fact for fact in dict.fromkeys(found) if fact is not ex.TRUE]
 
 
+def facts_that_refuted(pieces: Sequence[Expr]) -> Sequence[Expr]:
+    """Those that a refutation of these pieces has used, or else all that are known."""
+    query = frozenset(pieces)
+    used = (found for core, found in _used.items() if core <= query)
+    return next(used, None) or known_facts(pieces) if is_needed(pieces) else ()
+
+
 def decide(pieces: Pieces, budget: float, ask: Ask) -> Query | Model | None:
     """A core among the pieces, a model with the real functions, or no answer."""
     query = frozenset(pieces)
@@ -62,6 +71,7 @@ def decide(pieces: Pieces, budget: float, ask: Ask) -> Query | Model | None:
         if isinstance(answer, frozenset):
             for fact in answer - query - definitions:
                 _helpful[fact] = frozenset(terms).intersection(facts.interpreted_calls([fact]))
+            _used[answer & query] = [fact for fact in told if fact in answer]
             return answer & query
         if answer is None:
             return None

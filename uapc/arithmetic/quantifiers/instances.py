@@ -26,7 +26,7 @@ def at_bounds(formula: Expr) -> Expr:
 
     For `forall s (0<=s & s<=t -> Q(s))` those are the two ends of the interval.
     """
-    return _instantiate(formula, _compared_terms, _at_bounds)
+    return _instantiate(formula, compared_terms, _at_bounds)
 
 
 def at_matches(pieces: Sequence[Expr]) -> list[Expr]:
@@ -35,17 +35,31 @@ def at_matches(pieces: Sequence[Expr]) -> list[Expr]:
     Beside `v*t0>=r`, that of `forall t (v*t<r)` is at t0. An instance can bring a witness that
     another universal matches better, so a poor match waits. Without any, it is taken `at_bounds`.
     """
+    chosen = matches(pieces)
+    done: dict[Expr, Expr] = {}
+    return [_instantiate(p, lambda q: chosen.get(q) or compared_terms(q), done) for p in pieces]
+
+
+def matches(pieces: Sequence[Expr]) -> dict[Expr, list[Expr]]:
+    """The terms that `at_matches` takes for each universal."""
     current, least = list(pieces), _GOOD_MATCH
+    chosen: dict[Expr, list[Expr]] = {}
+
+    def choose(sides: Sequence[Expr], least: float, quantifier: Expr) -> list[Expr]:
+        if not chosen.get(quantifier):
+            chosen[quantifier] = _matching_terms(sides, least, quantifier)
+        return chosen[quantifier]
+
     for _ in range(_ROUNDS_OF_MATCHING):
         if not any(piece.height for piece in current):
             break
         sides = dict.fromkeys(side for piece in current for side in _compound_sides(piece))
-        choose = partial(_matching_terms, list(sides), least)
-        current, before = [_instantiate(piece, choose, {}) for piece in current], current
+        now = partial(choose, list(sides), least)
+        current, before = [_instantiate(piece, now, {}) for piece in current], current
         if current == before and not least:
             break
         least = 0 if current == before else _GOOD_MATCH
-    return [at_bounds(piece) for piece in current]
+    return chosen
 
 
 def _instantiate(
@@ -75,7 +89,7 @@ def _comparisons(formula: Expr) -> Iterable[Expr]:
     return (node for node in reached if node.op in ex.RELATIONS)
 
 
-def _compared_terms(quantifier: Expr) -> list[Expr]:
+def compared_terms(quantifier: Expr) -> list[Expr]:
     variable = ex.make("bound", quantifier.head)
     found = [
         side

@@ -11,6 +11,7 @@ from __future__ import annotations
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
+from math import inf
 from typing import Any
 
 from uapc.check import terms as t
@@ -53,7 +54,7 @@ def pieces(formulas: Iterable[t.Formula]) -> list[t.Formula]:
 def require_refuted(formulas: Sequence[t.Formula], evidence: Evidence, seconds: float) -> None:
     """Return only if the formulas cannot all hold."""
     end = time.monotonic() + seconds
-    for script, procedure in questions(formulas, evidence, end):
+    for script, procedure in follow(start(formulas), evidence, end):
         answer = ask(script, procedure, end - time.monotonic())
         if answer == "sat":
             raise Refused("Z3 finds that the formulas can hold together")
@@ -61,11 +62,9 @@ def require_refuted(formulas: Sequence[t.Formula], evidence: Evidence, seconds: 
             raise NoAnswer("Z3 gave no answer")
 
 
-def questions(
-    formulas: Sequence[t.Formula], evidence: Evidence, end: float = float("inf")
-) -> Iterator[tuple[str, Procedure]]:
-    """Follow evidence. The formulas cannot all hold if each script that comes is unsatisfiable."""
-    pending, work = [(start(formulas), evidence)], 0
+def follow(state: State, evidence: Evidence, end: float = inf) -> Iterator[tuple[str, Procedure]]:
+    """The questions for Z3. The state cannot hold if each script that comes is unsatisfiable."""
+    pending, work = [(state, evidence)], 0
     while pending:
         state, steps = pending.pop()
         if not (isinstance(steps, tuple) and steps):
@@ -77,8 +76,8 @@ def questions(
                 raise NoAnswer("the time for the evidence is up")
             match step:
                 case ("have", t.Formula() as formula, reason) if position:
-                    pending.append((joined([*state, normal(t.Not(formula))]), reason))
-                    state = joined([*state, normal(formula)])
+                    pending.append((assuming(state, t.Not(formula)), reason))
+                    state = assuming(state, formula)
                 case _ if position:
                     state = after(state, step)
                 case ("cases", index, *reasons) if len(split := cases(state, index)) == len(
@@ -98,6 +97,10 @@ def questions(
 
 def start(formulas: Iterable[t.Formula]) -> State:
     return joined(map(partial(normal, done={}), formulas))
+
+
+def assuming(state: State, formula: t.Formula) -> State:
+    return joined([*state, normal(formula)])
 
 
 def joined(formulas: Iterable[t.Formula]) -> State:

@@ -26,7 +26,7 @@ Signed = tuple[Any, bool]
 
 
 @dataclass(frozen=True, slots=True)
-class _Derivative(t.Meaning):
+class Derivative(t.Meaning):
     """`(e)'` as a function of the variables that it reads, so that terms can be put for them."""
 
     of: t.Term
@@ -77,7 +77,8 @@ def _formula(node: t.Node, sign: bool, parts: list[Any]) -> Any:
         case t.Switch(flag):
             return both(either(t.Not(t.Pred(flag)), parts[0]), either(t.Pred(flag), parts[1]))
         case t.Quantifier(var) if parts[0].names & t.mask(var):
-            name = next(f"#{n}" for n in count(1) if not parts[0].names & t.mask(f"#{n}"))
+            taken = parts[0].names & ~t.mask(var) | parts[0].writes
+            name = next(f"#{n}" for n in count(1) if not taken & t.mask(f"#{n}"))
             kind = t.Forall if isinstance(node, t.Forall) == sign else t.Exists
             return kind(name, substituted(parts[0], {t.Var(var): t.Var(name)}))
         case t.Quantifier():
@@ -89,7 +90,7 @@ def _term(node: t.Term, parts: list[Any]) -> Any:
     if isinstance(node, t.Differential):
         read = {part.name for part in t.walk(node) if isinstance(part, t.Var)}
         variables = tuple(map(t.Var, sorted(read | {name + "'" for name in read})))
-        return t.Interpreted("'", _Derivative(len(variables), node.term), variables)
+        return t.Interpreted("'", Derivative(len(variables), node.term), variables)
     if not parts:
         return node
     if isinstance(node, t.Interpreted) and isinstance(node.meaning, Abbreviation):

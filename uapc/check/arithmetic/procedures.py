@@ -19,6 +19,7 @@ TACTICS = {
 ORDERS = range(12)
 """Below 6, one of nlsat's ways to order the variables. From there on, the seed of a shuffle."""
 _MEGABYTES = 2048
+bytes(30_000_000)  # once glibc has freed so much, it reuses a context's memory: 1 ms instead of 10
 
 
 class Procedure(NamedTuple):
