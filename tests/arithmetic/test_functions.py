@@ -12,6 +12,7 @@ from uapc.arithmetic import normal_form
 from uapc.arithmetic.functions import calls, facts
 from uapc.arithmetic.models import Model
 from uapc.arithmetic.solver import Sat, Unknown, Unsat, refute
+from uapc.check.arithmetic import laws
 from uapc.check.terms import Not
 from uapc.syntax.archive import loads
 
@@ -47,10 +48,10 @@ def in_floats(root, values):
     return root is ex.TRUE or ex.fold(root, {}, ex.arguments, combine)
 
 
-@pytest.mark.parametrize("law", facts.LAWS)
+@pytest.mark.parametrize("law", laws.LAWS)
 def test_each_law_holds_where_its_premise_does(law):
-    formula = problem(law)
-    whole, premise = normal_form.normalise(formula), formula.parts[0] if "->" in law else formula
+    formula = laws.read(law)
+    whole, premise = normal_form.normalise(formula), laws.read(law.split(" -> ")[0])
     names = [
         name
         for name in "abck"

@@ -47,6 +47,7 @@ NLQSAT = Engine(("simplify", "nlqsat"))
 
 _idle: dict[tuple[Engine, bool], Any] = ex.memo()
 """Solvers that hold no formula. One comes back here only from a check that ended cleanly."""
+last_to_refute: dict[None, Engine] = ex.memo()
 _leaves: dict[Expr, tuple[Expr, ...]] = ex.memo()
 
 
@@ -72,6 +73,7 @@ def check(
         outcome: Outcome = None
         if verdict == z3.Z3_L_FALSE and way is not Arbitrary.FIXED:
             outcome = _core(solver, asts) if track else frozenset(range(len(asts)))
+            last_to_refute[None] = engine
         elif verdict == z3.Z3_L_TRUE:
             outcome = _model(solver, formulas, way)
         z3.Z3_solver_pop(ref, solver, 1)

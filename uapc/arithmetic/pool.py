@@ -15,7 +15,7 @@ import os
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from uapc.arithmetic import deadline, transfer
 from uapc.arithmetic.answers import statistics
@@ -39,6 +39,8 @@ class Request(Generic[_Outcome]):
         self.seconds = 0.0
         """How long a worker spent on it. Waiting for the worker does not count."""
         self.timed_out = False
+        self.engine: Any = None
+        """The last of Z3's procedures that refuted something for it."""
 
     def cancel(self) -> None:
         self.done = True
@@ -71,7 +73,7 @@ class _Worker:
             request.seconds = time.monotonic() - self.started
             request.timed_out = request.seconds >= request.question.seconds
             request.outcome = None if reply is None or request.done else reply.outcome
-            request.done = True
+            request.engine, request.done = reply and reply.engine, True
             statistics.calls += reply.calls if reply else 1
             statistics.seconds += request.seconds
 

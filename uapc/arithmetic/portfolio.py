@@ -44,6 +44,14 @@ _GROWTH = 4
 _winners: dict[object, tuple[Strategy, float]] = ex.memo()
 """What settled the last query whose largest piece had this shape, and in how many seconds."""
 _schedules: dict[Query, _Schedule] = ex.memo()
+_refuters: dict[Query, tuple[Engine, float]] = ex.memo()
+
+
+def refuter(pieces: Sequence[Expr]) -> tuple[Engine, float] | None:
+    """How a worker last refuted a core that is these pieces, or more or fewer; and how fast."""
+    query = frozenset(pieces)
+    fitting = (core for core in reversed(_refuters) if core <= query or query <= core)
+    return next(map(_refuters.get, fitting), None)
 
 
 class _Schedule:
@@ -66,6 +74,9 @@ class _Schedule:
         self.spent += request.seconds
         if request.outcome is not None:
             _winners[self._kind] = strategy, request.seconds
+            if isinstance(request.outcome, frozenset) and request.engine:
+                core = frozenset(self.pieces[position] for position in request.outcome)
+                _refuters[core] = request.engine, request.seconds
         elif deadline.remaining() <= 0:
             self.turns.insert(0, (strategy, seconds))
         elif request.timed_out:  # one that gave up early would do so again

@@ -36,6 +36,8 @@ class Question(NamedTuple):
 class Reply(NamedTuple):
     outcome: Any
     calls: int
+    engine: Any
+    """The last one that refuted something."""
 
 
 class SolverWorker:
@@ -47,6 +49,7 @@ class SolverWorker:
     def work(self, send: Send) -> None:
         import z3
 
+        from uapc.arithmetic.engines import last_to_refute
         from uapc.arithmetic.translation import translator
 
         allow_deep_recursion()
@@ -62,7 +65,7 @@ class SolverWorker:
                 outcome = question.decide(transfer.unpack(question.pieces))
             self._translator = None
             _idle.set()
-            send(Reply(outcome, statistics.calls - before))
+            send(Reply(outcome, statistics.calls - before, last_to_refute.get(None)))
 
     def hear(self, message: Question | str) -> None:
         if isinstance(message, Question):

@@ -3,36 +3,52 @@
 from __future__ import annotations
 
 import time
+from collections import deque
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from uapc.arithmetic import attempts, deadline, opaque_terms, pool
+from uapc.arithmetic import attempts, deadline, memory, opaque_terms, pool, portfolio
+from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.answers import statistics
+from uapc.arithmetic.engines import Engine
 from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.proposing.drafts import Draft
 from uapc.arithmetic.proposing.routes import Route, routes
 from uapc.check.arithmetic import evidence
 from uapc.check.arithmetic.evidence import Evidence, State
-from uapc.check.arithmetic.procedures import Procedure, ask
+from uapc.check.arithmetic.procedures import TACTICS, Procedure, ask
 from uapc.check.errors import Refused
 
 _BRIEF_STEPS, _BRIEF_SECONDS, _BRIEF_TRIES = 60_000, 0.2, 2
-_FIRST_SECONDS, _GROWTH = 0.25, 4
+_FIRST_SECONDS, _GROWTH = 0.25, 3
 
-_SMT = Procedure("smt")
+_Turn = tuple[Route, Procedure, float]
+
+_SMT, _PLAIN, _SOLVING = Procedure("smt"), "nlsat", "solve-eqs nlsat"
 _LINEAR = (_SMT, Procedure("fm smt"))
 _FEW_SYMBOLS = (
-    Procedure("nlsat"),
-    *(Procedure("nlsat", order, True) for order in (4, 5, 0)),
-    *(_SMT, Procedure("nlsat", 4), Procedure("nlsat", 7), Procedure("solve-eqs nlsat", 1)),
+    *(Procedure(_PLAIN), Procedure(_PLAIN, 4, True), Procedure(_PLAIN, 5, True)),
+    *(Procedure(_PLAIN, 0, True), _SMT, Procedure(_PLAIN, 4), Procedure(_SOLVING, 1)),
+    *(Procedure(_PLAIN, order, classic) for classic in (True, False) for order in (6, 7, 8)),
 )
 _MANY_SYMBOLS = (
-    *(Procedure("solve-eqs nlsat", 1), Procedure("nlsat"), Procedure("nlsat", 4), _SMT),
-    *(Procedure("nlsat", 1), Procedure("solve-eqs qfnra-nlsat"), Procedure("solve-eqs nlsat")),
-    *(Procedure("nlsat", 5, True), Procedure("nlsat", 0, True), Procedure("nlsat", 2)),
-    *(Procedure("nlsat", 6), Procedure("nlsat", 7, True)),
+    *(Procedure(_SOLVING, 1), Procedure(_PLAIN), Procedure(_PLAIN, 4), Procedure(_SOLVING, 4)),
+    *(Procedure(_PLAIN, 1), _SMT, Procedure("solve-eqs qfnra-nlsat"), Procedure(_SOLVING)),
+    *(Procedure(_PLAIN, 5, True), Procedure(_PLAIN, 0, True), Procedure(_PLAIN, 2)),
+    *(Procedure(_SOLVING, 5), Procedure(_PLAIN, 6), Procedure(_PLAIN, 7, True)),
 )
 _QUANTIFIED = (Procedure("nlqsat"), _SMT, Procedure("qe smt"))
+
+_winners: dict[object, tuple[Procedure, float]] = ex.memo()
+"""What refuted the last hard state with a goal of this shape, and in how many seconds."""
+
+
+def _like(engine: Engine) -> Procedure:
+    """The checker's procedure for an engine of the search."""
+    options = dict(engine.options)
+    names = (name for name, tactics in TACTICS.items() if tactics == engine.tactics[1:])
+    order = 5 + options["seed"] if "seed" in options else options.get("variable_ordering_strategy")
+    return Procedure(next(names, "qe smt"), order or 0, options.get("lws") is False)
 
 
 def _procedures(pieces: Sequence[Expr]) -> Sequence[Procedure]:
@@ -65,21 +81,34 @@ class Trials:
 
     def at_length(self) -> Evidence | None:
         """In a solver worker. Each way gets a turn, and a longer one in each later round."""
-        ways, seconds = list(self._ways()), _FIRST_SECONDS
-        while ways and deadline.remaining() > 0:
-            for route, procedure in list(ways):
-                started = time.monotonic()
-                if found := self._try(route, procedure, seconds):
-                    return found
-                if time.monotonic() - started < seconds:  # it would give up again
-                    ways.remove((route, procedure))
-            seconds *= _GROWTH
+        pieces = Draft(self._state).pieces
+        goal = memory.shape(pieces[-1]) if pieces else None
+        favourites = [_winners[goal]] if goal in _winners else []
+        if refuter := portfolio.refuter(pieces):
+            favourites.append((_like(refuter[0]), refuter[1]))
+        turns = deque(self._first_turns(favourites))
+        while turns and deadline.remaining() > 0:
+            route, procedure, seconds = turns.popleft()
+            started = time.monotonic()
+            found = self._try(route, procedure, seconds)
+            spent = time.monotonic() - started
+            if found:
+                _winners[goal] = procedure, spent
+                return found
+            if spent >= seconds:  # one that gave up early would do so again
+                turns.append((route, procedure, seconds * _GROWTH))
         return None
 
-    def _ways(self) -> Iterator[tuple[Route, Procedure]]:
+    def _first_turns(self, favourites: list[tuple[Procedure, float]]) -> Iterator[_Turn]:
+        ways = [(route, _procedures(route.pieces)) for route in self._routes.values()]
+        for procedure, seconds in favourites:
+            for route, usual in ways:
+                if procedure in usual or (
+                    usual is not _QUANTIFIED and procedure not in _QUANTIFIED
+                ):
+                    yield route, procedure, 2 * seconds + _FIRST_SECONDS
         for rank in range(len(_MANY_SYMBOLS)):
-            for route in self._routes.values():
-                yield from ((route, one) for one in _procedures(route.pieces)[rank : rank + 1])
+            yield from ((r, usual[rank], _FIRST_SECONDS) for r, usual in ways if usual[rank:])
 
     def _try(self, route: Route, procedure: Procedure, seconds: float | None) -> Evidence | None:
         if route.name in self._hopeless or deadline.remaining() <= 0:

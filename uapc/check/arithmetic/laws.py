@@ -109,7 +109,7 @@ _DEFINITIONS = {
     "^": read("a>0 -> v>0"),
     "root": read("a>=0 -> v>=0 & v^q=a^p"),
     "inverse root": read("a>0 -> v>=0 & v^q*a^p=1"),
-    "abs": read("v>=0 & (v=a | v=-a)"),
+    "abs": read("a<=v & -a<=v & (v=a | v=-a)"),
     "max": read("a<=v & b<=v & (v=a | v=b)"),
     "min": read("v<=a & v<=b & (v=a | v=b)"),
     "exp": read("v>0"),
