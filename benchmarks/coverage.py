@@ -22,9 +22,10 @@ from uapc.syntax.source import printable
 _REASON_LENGTH = 200
 _DEFINITIONS = """\
 - **errors**: the status is `error` or `unsupported`.
-- **analysed**: proved, with at least one certified set. The next five columns count among these.
+- **analysed**: proved, with at least one certified set. The next six columns count among these.
 - **as written**: one of the entry's Tactic blocks ran, with no step skipped or replaced. It may
   just call `auto`.
+- **legacy**: one ran like that only with the tactics of uapc's first release.
 - **repaired**: a part of one ran. The other entries were proved by `auto`, alone or with hints.
 - **complete**: every optimal set was found and certified.
 - **over-specified**: some certified set removes an assumption, a test or a domain constraint.
@@ -43,7 +44,8 @@ def is_over_specified(result: EntryResult) -> bool:
 
 
 _AMONG_ANALYSED: dict[str, Callable[[EntryResult], bool]] = {
-    "as written": lambda result: result.script == "as-written",
+    "as written": lambda result: result.script == "as-written" and not result.legacy,
+    "legacy": lambda result: result.legacy,
     "repaired": lambda result: result.script == "repaired",
     "complete": lambda result: result.complete,
     "over-specified": is_over_specified,

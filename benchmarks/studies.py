@@ -40,7 +40,7 @@ def times_faster(proved: Timed, analysed: Timed, mutated: Measurement) -> float:
 
 
 def _as_written(entry: Mapping[str, Any]) -> bool:
-    return (entry["status"], entry["script"]) == ("proved", "as-written")
+    return (entry["status"], entry["script"]) == ("proved", "as-written") and not entry["legacy"]
 
 
 def _is_large(model: Model, least: int) -> bool:

@@ -67,8 +67,8 @@ def test_coverage_counts_and_explains(tmp_path):
     (tmp_path / "good.kyx").write_text(good)
     (tmp_path / "bad.kya").write_text(archive(wrong="x>0 -> y>0", broken="x> -> y"))
     done = command("benchmarks.coverage", tmp_path, "--jobs", 2)
-    assert cells(done.stdout, "good.kyx") == ["3", "0", "3", "1", "0", "3", "1", "2", "0"]
-    assert cells(done.stdout, "bad.kya") == ["2", "1", *["0"] * 7]
+    assert cells(done.stdout, "good.kyx") == ["3", "0", "3", "1", "0", "0", "3", "1", "2", "0"]
+    assert cells(done.stdout, "bad.kya") == ["2", "1", *["0"] * 8]
     assert cells(done.stdout, "all")[:3] == ["5", "1", "3"]
     assert cells(done.stdout, "wrong") == [
         "unproved",
@@ -76,6 +76,17 @@ def test_coverage_counts_and_explains(tmp_path):
     ]
     assert cells(done.stdout, "broken")[0] == "error"
     assert done.returncode == 1
+
+
+def test_coverage_counts_a_script_for_the_first_release_apart(tmp_path):
+    script = 'implyR(1); abbrv("x*x"); cut("abbrv>=0"); <(QE, hideR(1); QE)'
+    named = script.replace('"x*x"', '"x*x", "abbrv"')
+    for name, text in ("old", script), ("new", named):
+        model = f'Problem y>0 -> x*x+1>0 End. Tactic "t" {text} End.'
+        (tmp_path / f"{name}.kyx").write_text(model)
+    done = command("benchmarks.coverage", tmp_path)
+    assert cells(done.stdout, "old.kyx")[2:6] == ["1", "0", "1", "0"]
+    assert cells(done.stdout, "new.kyx")[2:6] == ["1", "1", "0", "0"]
 
 
 def test_whole_commands_are_timed_on_the_entries_that_run_as_written(tmp_path):

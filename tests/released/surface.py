@@ -1,12 +1,14 @@
 """Describes what a checkout offers to programs.
 
-`python tests/released/surface.py`, run on the released commit, printed `stored/surface.json`.
+`python tests/released/surface.py RELEASE`, run on a released commit, printed its `surface.json`.
 """
 
 import dataclasses
 import inspect
 import json
 import re
+import sys
+from collections.abc import Collection
 from importlib import import_module
 from pathlib import Path
 
@@ -33,6 +35,25 @@ IN_THE_DOCS = {
     "uapc.syntax.source": ["Source"],
     "uapc.tactics.prover": ["prove"],
 }
+SECOND_WITH_ALL = [
+    *WITH_ALL,
+    "uapc.analysis.labelling",
+    "uapc.analysis.search.program",
+    "uapc.analysis.search.proposals",
+    "uapc.analysis.session",
+    "uapc.editing",
+    "uapc.tactics.ode.liveness",
+    "uapc.tactics.prover",
+    "uapc.tactics.script.legacy",
+]
+SECOND_IN_THE_DOCS = IN_THE_DOCS | {
+    "uapc.analysis.labels.facts": ["as_text"],
+    "uapc.analysis.proof_analysis": ["Analysis"],
+    "uapc.runs.search": ["find_run"],
+    "uapc.syntax.printer": ["show"],
+}
+OFFERS = {"d62a829": (WITH_ALL, IN_THE_DOCS), "dd57c5c": (SECOND_WITH_ALL, SECOND_IN_THE_DOCS)}
+"""For each release, its modules with an `__all__`, and the other names that its docs use."""
 
 
 def parameters(function):
@@ -82,12 +103,17 @@ def describe(module, name):
         return {"parameters": parameters(value)}
     if isinstance(value, str):
         return {"value": value}
-    return {"items": sorted(value)} if hasattr(value, "__iter__") else {}
+    return {"items": sorted(value)} if isinstance(value, Collection) else {}
 
 
 def commands():
     """For each command, its arguments and its flags, with what they take."""
     group = import_module("uapc.cli.commands").uapc
+    found = {
+        name: group.get_command(None, name) for name in [*group.list_commands(None), "analyse"]
+    }
+    for name, command in list(found.items()):
+        found |= {f"{name} {sub}": one for sub, one in getattr(command, "commands", {}).items()}
     return {
         name: {
             flag: {
@@ -96,10 +122,10 @@ def commands():
                 "choices": list(getattr(option.type, "choices", ())),
                 "default": option.default if type(option.default) in (int, float, str) else None,
             }
-            for option in group.get_command(None, name).params
+            for option in command.params
             for flag in option.opts
         }
-        for name in [*group.list_commands(None), "analyse"]
+        for name, command in found.items()
     }
 
 
@@ -111,8 +137,9 @@ def documented_predicates(page):
 
 
 if __name__ == "__main__":
-    offered = [(m, name) for m in WITH_ALL for name in import_module(m).__all__]
-    offered += [(m, name) for m, names in IN_THE_DOCS.items() for name in names]
+    with_all, in_the_docs = OFFERS[sys.argv[1]]
+    offered = [(m, name) for m in with_all for name in import_module(m).__all__]
+    offered += [(m, name) for m, names in in_the_docs.items() for name in names]
     rows = {f"{module}:{name}": describe(module, name) for module, name in offered}
     rows |= {"commands": commands(), "facts": documented_predicates("docs/facts.md")}
     print("{\n" + ",\n".join(f"{json.dumps(k)}: {json.dumps(v)}" for k, v in rows.items()) + "\n}")

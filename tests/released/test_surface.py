@@ -1,4 +1,4 @@
-"""A program that was written against the release still finds what it uses."""
+"""A program that was written against a release still finds what it uses."""
 
 import json
 from importlib import import_module
@@ -10,7 +10,8 @@ from tests.released import surface
 from tests.support import ROOT
 
 STORED = ROOT / "tests/released/stored"
-RELEASED = json.loads((STORED / "surface.json").read_text())
+FOLDERS = {"d62a829": STORED, "dd57c5c": STORED / "dd57c5c"}
+RELEASED = {name: json.loads((at / "surface.json").read_text()) for name, at in FOLDERS.items()}
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 
 
@@ -24,11 +25,14 @@ def accepts_the_same_calls(old, new):
     assert [name for name in added if defaults[name] == "required"] == []
 
 
-@pytest.mark.parametrize("path", [path for path in RELEASED if ":" in path])
-def test_python_names(path):
+@pytest.mark.parametrize(
+    ("release", "path"), [(one, path) for one in RELEASED for path in RELEASED[one] if ":" in path]
+)
+def test_python_names(release, path):
     module, name = path.split(":")
-    old, new = RELEASED[path], surface.describe(module, name)
-    if module in surface.WITH_ALL and name not in surface.IN_THE_DOCS.get(module, ()):
+    old, new = RELEASED[release][path], surface.describe(module, name)
+    with_all, in_the_docs = surface.OFFERS[release]
+    if module in with_all and name not in in_the_docs.get(module, ()):
         assert name in import_module(module).__all__
     if "parameters" in old:
         accepts_the_same_calls(old["parameters"], new["parameters"])
@@ -42,10 +46,12 @@ def test_python_names(path):
     assert old.get("value") == new.get("value") or "value" not in old
 
 
-@pytest.mark.parametrize("command", RELEASED["commands"])
-def test_commands_and_flags(command):
+@pytest.mark.parametrize(
+    ("release", "command"), [(one, name) for one in RELEASED for name in RELEASED[one]["commands"]]
+)
+def test_commands_and_flags(release, command):
     flags = surface.commands()[command]
-    for flag, old in RELEASED["commands"][command].items():
+    for flag, old in RELEASED[release]["commands"][command].items():
         new = flags[flag]
         assert (new["takes"], new["default"]) == (old["takes"], old["default"]), flag
         assert new["repeatable"] >= old["repeatable"], flag
@@ -70,12 +76,15 @@ def schema_losses(old, new, path=""):
         yield f"{path}: {old}"
 
 
-def test_the_json_schema_only_grows():
-    old = json.loads((STORED / "result.schema.json").read_text())
+@pytest.mark.parametrize("release", RELEASED)
+def test_the_json_schema_only_grows(release):
+    old = json.loads((FOLDERS[release] / "result.schema.json").read_text())
     new = json.loads((files("uapc.report") / "result.schema.json").read_text())
     assert list(schema_losses(old, new)) == []
     assert list(schema_losses(old, {**new, "$defs": {}})) != []
 
 
-def test_fact_names():
-    assert set(RELEASED["facts"]) <= set(surface.documented_predicates(ROOT / "docs/facts.md"))
+@pytest.mark.parametrize("release", RELEASED)
+def test_fact_names(release):
+    documented = surface.documented_predicates(ROOT / "docs/facts.md")
+    assert set(RELEASED[release]["facts"]) <= set(documented)

@@ -41,6 +41,7 @@ def identity_json(result: EntryResult) -> Json:
 def entry_json(result: EntryResult) -> Json:
     entry = identity_json(result) | {
         "proof": result.proof,
+        "legacy": result.legacy,
         "open_goal": result.open_goal,
         "countermodel": result.countermodel,
         "counterexample": run_json(result.counterexample),

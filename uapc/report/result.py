@@ -97,6 +97,8 @@ class EntryResult:
     script: str | None = None
     """How much of a script the proof is: `as-written`, `repaired`, only its `hints`, or None."""
     assumed_goals: tuple[Sequent, ...] = field(default=(), repr=False)
+    legacy: bool = field(default=False, kw_only=True)
+    """Whether the script needed the tactics of uapc's first release, which KeYmaera X lacks."""
 
     @property
     def assumed(self) -> list[str]:

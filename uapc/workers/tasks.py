@@ -99,9 +99,9 @@ class Task:
             for path in preference_files(self.options):
                 read_preference(path, 1)
         if len(entries) > 1:
-            self.preload(scripts=any(entry.tactics for entry in entries))
+            self.preload()
 
-    def preload(self, scripts: bool = True) -> None:
+    def preload(self) -> None:
         """Load once what every worker would load, where they inherit it."""
         if forks():
             tables()
@@ -109,8 +109,6 @@ class Task:
                 import_module(name)
             if self.follow_up:
                 import_module("uapc.analysis.findings")
-            if scripts:
-                import_module("uapc.bellerophon.repair.gaps")
 
     def perform(self, entry: Entry, send: Send) -> None:
         """The whole life of a worker. No exception leaves it."""
@@ -154,6 +152,7 @@ class Task:
             message=attempt.message,
             proof=attempt.used,
             script=attempt.script,
+            legacy=attempt.legacy,
             assumed_goals=tuple(dict.fromkeys(attempt.conditional.assumed))
             if attempt.conditional
             else (),
