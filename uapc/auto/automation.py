@@ -127,7 +127,7 @@ class Auto:
                     return (prepared,)
             if choices.starts_long_run(sequent[at]) and self._crosses_choices(goal, at):
                 return ()
-        # Assumed programs stay whole for now, since a claim may come to look the same.
+        # An assumed modality is not taken apart yet, since it may close a claim as it is.
         for at in (*(at for at in left if not isinstance(sequent[at], Modality)), *right):
             if following := steps.straight_step(goal, at):
                 return (following,)

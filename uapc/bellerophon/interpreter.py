@@ -193,7 +193,7 @@ class Interpreter:
         return [script.parts[chosen[index]] for index in range(len(tasks))]
 
     def _assigned(self, script: trees.Branches, tasks: list[Task]) -> dict[int, int]:
-        """For the index of a goal that of its branch, as far as that is clear."""
+        """Map the index of a goal to that of its branch. A goal without one is left out."""
         labels = [label for label in script.labels if label is not None]
         if labels:
             exact = exact_cases(tasks, labels)
@@ -239,7 +239,7 @@ class Interpreter:
         raise self._failure(call.offset, call.name, cause, goal.sequent)
 
     def _dispense(self, call: Call, goal: Goal) -> Results:
-        """Go past a step whose formula is not there."""
+        """Skip a step, such as `hideL`, whose formula is not in the goal."""
         return [goal]
 
     def _apply(
@@ -306,7 +306,7 @@ class Interpreter:
     def _unfolded_first(
         self, found: list[Position], sequent: Sequent, view: View, locator: Locator
     ) -> list[Position]:
-        """A fold is taken apart only where the script would otherwise fail."""
+        """Put folded formulas last, so that one is expanded only if the step would else fail."""
         if locator.formula is not None and not self.strict:
             return found
         plain = [at for at in found if not any(map(view.is_folded, _outermost(sequent, at)))]

@@ -33,6 +33,8 @@ class Inference:
     sequent: Sequent
     step: Step
     premises: tuple[int, ...]
+    notes: frozenset[tuple[str, ...]] = frozenset()
+    """Always empty. The releases had this field, so programs may still name it."""
 
 
 @dataclass(frozen=True, slots=True)

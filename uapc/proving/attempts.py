@@ -71,7 +71,7 @@ class ByScript:
 
     @property
     def distance(self) -> tuple[int, int]:
-        """How far the proof is from the script."""
+        """How far the proof is from the script: its failed steps, and its mended ones."""
         return self.partial.failures, len(self.partial.mends())
 
     def catch_up(self) -> None:

@@ -62,9 +62,9 @@ def kept_context(
         written |= formula.writes
         for read in free:
             renamed |= read
-    # A fact that a ghost rewrote could read its variable again if a statement were removed.
+    # Beside `x_0=x`, a fact about x_0 would read x if the analysis removed a statement.
     renamed |= _remembered(sequent.left) & bound & ~written
-    # The names that vanish with their facts are chosen so as to meet no other old value.
+    # Facts about these old values are dropped next, so their names must not be a ghost's.
     old, taken = list(old_names(sequent, renamed & (also | written))), sequent.names
     for var in unmask(renamed & ~(also | written) & ~primed):
         old.append((var, unused_name("former", taken)))

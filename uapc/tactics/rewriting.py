@@ -49,7 +49,7 @@ def respell(goal: Goal, at: int, path: Path, old: Term, new: Term) -> Goal:
 
 
 def _holders(node: Node, path: Path, term: Term, involved: int) -> Iterator[Path]:
-    """The largest formulas with a term in which rewriting it pins no statement."""
+    """The largest subformulas that have the term and no statement, which a rewrite would fix."""
     if isinstance(node, Statement) or term not in walk(node):
         return
     has_statement = any(isinstance(atom, Statement) for atom in atoms(node))

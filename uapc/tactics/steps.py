@@ -97,7 +97,7 @@ def is_eigenvariable(formula: Formula, at: int) -> bool:
 
 
 def _old_name(goal: Goal, var: str) -> str:
-    """Scripts count on the index above the highest. Finding it takes a look at every variable."""
+    """The next index, as scripts expect. In a huge goal that is slow, and any new one does."""
     taken = goal.sequent.names
     return fresh(var, taken) if taken.bit_count() < _MANY_VARIABLES else unused_name(var, taken)
 
@@ -113,7 +113,8 @@ def skolemize(goal: Goal, at: int) -> Goal:
         goal = split_assumptions(goal) if at > 0 else goal
         (goal,) = goal.apply(kernel.cohide((*constant_positions(goal.sequent, at, variable), at)))
         return goal.apply(rule(len(goal.sequent.right) if at > 0 else -len(goal.sequent.left)))[0]
-    # Renaming would pin the other writes. Without any it is free, and it lets a mutation read x.
+    # Renaming stops the analysis from removing other writes of x, so it is avoided if there are
+    # any. Otherwise it costs nothing, and lets a mutated context read x.
     if "'" in formula.var or any(other.writes & variable for other in others.left + others.right):
         with suppress(Refused):
             return goal.apply(rule(at))[0]

@@ -36,7 +36,7 @@ from uapc.syntax.scope import Scope, Symbol
 
 class Fold(NamedTuple):
     use: tuple[int, ...]
-    """Where the use was written, after the uses of the definitions around it."""
+    """Identifies the use: the offsets of the uses that lead to it, and last its own."""
     symbol: Symbol
     arguments: tuple[Term, ...]
 
@@ -106,7 +106,7 @@ class Definitions:
         return None
 
     def _unread(self, symbol: Symbol, index: int, use: Origin) -> Term:
-        """An argument that the body never reads leaves no trace, so it is taken as written."""
+        """An argument that the body ignores is not in the tree, so it is read from the source."""
         text = self._scope.source.text[use.start : use.end]
         without_bodies = {
             name: replace(known, body=None) for name, known in self._scope.symbols.items()
@@ -213,7 +213,7 @@ class View:
         return any(isinstance(part, ProgramName) for part in walk(self.shown(node)))
 
     def expanding(self, nodes: Iterable[Node], name: str | None = None) -> View:
-        """With the visible uses of one name expanded in some trees, or else all at any depth."""
+        """A view with the visible uses of a name expanded; without a name, all at any depth."""
         if not self.definitions:
             return self
         uses: set[tuple[int, ...]] = set()
@@ -233,12 +233,12 @@ class View:
         return self._with(uses)
 
     def opening(self, node: Node) -> View:
-        """With a node itself no fold any more. Those inside it stay."""
+        """A view with this use of a definition expanded, and the uses inside it still folded."""
         folds = self.definitions.folds(node) if self.definitions else ()
         return self._with({fold.use for fold in folds})
 
     def following(self, node: Node, quoted: Node) -> View:
-        """With those folds of a tree expanded that an equal tree from a script spells out."""
+        """A view that expands in `node` what the script has written out in its equal, `quoted`."""
         if not self.definitions:
             return self
         uses, pending = set(), [(node, quoted)]

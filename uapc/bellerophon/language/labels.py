@@ -62,7 +62,7 @@ def merge(branches: Sequence[Sequence[Task]]) -> list[Task]:
 
 
 def exact_cases(tasks: Sequence[Task], cases: Sequence[Quoted]) -> dict[int, int]:
-    """For the index of a goal that of the only case whose text ends its labels."""
+    """Map the index of a goal to that of its case, if just one case spells its last labels."""
     wanted = [case.text.split("//") for case in cases]
     chosen = {}
     for goal, task in enumerate(tasks):
@@ -74,7 +74,7 @@ def exact_cases(tasks: Sequence[Task], cases: Sequence[Quoted]) -> dict[int, int
 
 
 def assign_cases(tasks: Sequence[Task], cases: Sequence[Quoted], reader: Reader) -> dict[int, int]:
-    """For the index of a goal that of its case. The best matches are settled first."""
+    """Map the index of a goal to that of its most similar case, the best matches first."""
     wanted = [
         [(part.text.strip(), reader.label(part)) for part in case.split("//")] for case in cases
     ]
@@ -91,7 +91,7 @@ def assign_cases(tasks: Sequence[Task], cases: Sequence[Quoted], reader: Reader)
 
 
 def _score(components: list[tuple[str, Formula | None]], labels: tuple[Label, ...]) -> float:
-    """How well the components end the labels, or else end them before some that only we add."""
+    """How well a case such as `A//B` fits the last labels. Ours may have more at the end."""
     best = 0.0
     for end in range(len(labels), 0, -1):
         pairs = zip(reversed(components), reversed(labels[:end]), strict=False)

@@ -23,7 +23,7 @@ class IllFormed(Refused):
 
 
 def positions(locator: Locator, sequent: Sequent, reader: Reader, least: float) -> list[Position]:
-    """`least` is the likeness that a formula needs to stand in for the one that is quoted."""
+    """The candidates. A formula other than the quoted one needs a `likeness` of `least`."""
     start = locator.start
     left = start < 0 if isinstance(start, int) else start.startswith("L")
     side = [at for at in sequent.positions() if (at < 0) == left or start == "_"]
@@ -125,7 +125,7 @@ def _by_formula(
     if not path:
         if is_modal(whole):  # releases differ in how they solve an ODE in it
             least = min(least, NEARLY)
-        # Of the formulas that are only similar, any but the closest is another one.
+        # Among merely similar formulas, only the closest can be the one that is meant.
         least = max(least, min(max(scores.values(), default=0), REINDEXED))
         ranked = [(scores[at], Position(at)) for at in side if scores[at] >= least]
     else:

@@ -29,7 +29,7 @@ def listed(sequent: Sequent, formulas: list[Formula]) -> tuple[int, ...]:
 def exactly_listed(
     sequent: Sequent, formulas: list[Formula], view: View, as_written: View
 ) -> tuple[int, ...]:
-    """Each has to be a whole formula of the goal, folded just as it is there."""
+    """The positions of some formulas, each of which the goal must have, folded alike."""
     shown = {at: view.shown(sequent[at]) for at in sequent.positions()}
     wanted = [as_written.shown(formula) for formula in formulas]
     for formula in wanted:

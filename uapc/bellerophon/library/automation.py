@@ -177,7 +177,7 @@ def _modus_ponens(goal: Goal, at: int) -> Results | None:
 
 
 def _closes_as_shown(goal: Goal, view: View) -> bool:
-    """A fold and its expansion are not yet the same to a script, which goes on from there."""
+    """Close by identity only if a script would see it: `safe(x)` does not match its body."""
     left, right = (
         {view.shown(formula) for formula in side if not view.is_masked(formula)}
         for side in (goal.sequent.left, goal.sequent.right)

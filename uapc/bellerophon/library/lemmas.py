@@ -93,7 +93,7 @@ def _claim(lemma: Lemma) -> Formula:
 
 
 def _expanded(view: View, goal: Goal, lemma: Lemma) -> View:
-    """A proof ends with the definitions of its entry expanded, and so they are in the goal."""
+    """Expand the lemma's definitions in the goal, as using a lemma does in KeYmaera X."""
     formulas, before = goal.sequent.left + goal.sequent.right, None
     while view is not before:
         before = view

@@ -45,7 +45,7 @@ def _cuts(use: Use, rewrite: bool) -> list[Task]:
 
 
 def _ode_before(goal: Goal, post: Formula, at: int) -> tuple[int, Path]:
-    """Where an ODE went: a cut with `old` moves it, but keeps its postcondition."""
+    """Find an ODE again by its postcondition, since a cut with `old` changes its position."""
     return next(
         (other, path)
         for other in sorted(goal.sequent.positions(), key=lambda other: other != at)

@@ -99,9 +99,9 @@ class Tactic:
     closes: bool
     """Whether it sets out to close its goal, so that `using` can drop formulas for good."""
     dispensable: bool
-    """Whether it does nothing if the goal has nothing like the formula that locates it."""
+    """Whether it is skipped if the goal lacks the formula that its locator quotes."""
     drops: bool
-    """Whether it loses a formula, so that one of a similar shape must not stand in."""
+    """Whether it removes a formula. A merely similar one must then not be taken for it."""
 
 
 _Run = TypeVar("_Run", bound=Run)

@@ -120,7 +120,7 @@ def _transform(use: Use, start: Goal, new: Formula) -> Goal:
 
 
 def _replace(use: Use, goal: Goal, path: Path, new: Formula) -> tuple[Goal, ...]:
-    """With only the context that `using` has left."""
+    """Put in the new formula, justified only by the formulas that `using` leaves visible."""
     sequent, place = goal.sequent, goal.sequent.place(use.at, path)
     if not place.polarity:
         return replace_formula(goal, use.at, path, new)

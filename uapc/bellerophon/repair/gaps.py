@@ -194,7 +194,11 @@ class PartialProof:
                 return
 
     def _retreats(self, gap: Gap) -> Iterator[tuple[Goal, Spot]]:
-        """The gap; then in each branch around it the first risky step, and the start."""
+        """The goals from which `auto` may start over, the nearest first.
+
+        These are the gap, and in each branch around it the steps that may have lost something, and
+        the start of the branch.
+        """
         found = (
             {} if gap.leaf and gap.goal is gap.spot.task.goal else {gap.spot.task.goal: gap.spot}
         )

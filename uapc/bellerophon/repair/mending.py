@@ -38,7 +38,7 @@ _TIDYING = frozenset(
     {"hideL", "hideR", "hide", "WL", "WR", "simplify", "chase", "chaseAt", "derive"}
     | {"allL2R", "allR2L", "trueAnd", "andTrue", "implyTrue", "trueImply"}
 )
-"""Like a step that takes a formula apart, these are not missed if they do not apply."""
+"""These only tidy a goal, so they can be skipped if they do not apply."""
 _STATING = frozenset({"cut", "cutL", "cutR", "cutLR", "edit", "transform", "allL", "existsR"})
 _KEEPING = (
     DECOMPOSING | SILENT | {"unfold", "prop", "cut", "dC", "diffInvariant", "chase", "chaseAt"}
@@ -123,7 +123,7 @@ class Mender(Interpreter):
         return results
 
     def _with_our_names(self, call: Call, goal: Goal) -> AbstractContextManager[None]:
-        """A formula about a variable that the goal lacks is of no use, so another one is meant."""
+        """Read `x_1` in a cut as the nearest index that the goal has, if it has no `x_1`."""
         if call.name not in _STATING or not call.strings:
             return nullcontext()
         known = {*unmask(goal.sequent.names), *self.reader.scope.symbols}

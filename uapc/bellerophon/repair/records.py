@@ -34,6 +34,8 @@ class Spot:
 
 @dataclass(eq=False)
 class Gap:
+    """A goal that a script has left open, since a step failed or took too long."""
+
     spot: Spot
     goal: Goal
     """That of the spot, or a leaf of arithmetic that its step has put off."""
@@ -45,6 +47,8 @@ class Gap:
 
 @dataclass(frozen=True)
 class Mend:
+    """One deviation from a script, such as a skipped step, in words for the report."""
+
     offset: int
     text: str
     goal: Goal

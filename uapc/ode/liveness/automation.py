@@ -86,7 +86,7 @@ class _Liveness:
     def _through(
         self, goal: Goal, at: int, effort: Effort, target: Formula, method: Method
     ) -> None:
-        """Reach a target, by which time the postcondition has held."""
+        """Show that a run reaches a target, and cannot do so without meeting the postcondition."""
         post = claimed_diamond(goal, at)[1]
         if target == post:
             return method(goal, at, effort)
@@ -167,7 +167,7 @@ class _Liveness:
 
 
 def _targets(post: Formula, written: int) -> Iterator[Formula]:
-    """The postcondition, and each of its comparisons that moves. An equation is met from a side."""
+    """The postcondition, and its comparisons that change. `p=0` gives `p>=0` and `p<=0`."""
     while isinstance(post, Modality):
         post = post.body
     if not is_first_order(post):

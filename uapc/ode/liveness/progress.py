@@ -81,7 +81,7 @@ def inequalities(post: Formula) -> Formula:
 
 
 def _measure(target: Formula) -> Term:
-    """A term that is positive where all is well: `min` for `&`, and `max` for `|`."""
+    """A term that is positive where the formula holds: `min` for `&`, and `max` for `|`."""
     if isinstance(target, Cmp):
         return target.left
     return Func("min" if isinstance(target, And) else "max", tuple(map(_measure, target.parts)))
@@ -147,7 +147,7 @@ def _unless(method: Method, goal: Goal) -> Goal | None:
 
 
 def _exists(goal: Goal, at: int, hints: Sequence[Formula] | None) -> Goal | None:
-    """What gEx leaves. Without hints it goes as in scripts, which may not assume `!P`."""
+    """The goal that gEx leaves open. Only with hints may it assume `!P`, which scripts do not."""
     if hints is None:
         (goal,) = goal.apply(kernel.hide(last_left(goal)))
     try:

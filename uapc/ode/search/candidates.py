@@ -104,7 +104,7 @@ class Candidates:
             yield from limits
 
     def _carried(self, integral: Term) -> Iterator[Formula]:
-        """The assumptions that are about a first integral, once the initial values are put in."""
+        """The assumptions that become facts about a first integral with the initial values in."""
         starts = {
             fact.left: fact.right
             for fact in self._facts

@@ -42,7 +42,7 @@ def _times(left: Term, right: Term) -> Term:
 
 @lru_cache(maxsize=1024)
 def cofactors(term: Term, equations: tuple[Equation, ...], zeros: tuple[Term, ...]) -> list[Term]:
-    """Cofactors to try for a term, where the `zeros` vanish. One without remainder comes alone."""
+    """Cofactors to try for a term, where the `zeros` vanish. If one divides exactly, no other."""
     rates = {equation.var: equation.term for equation in equations}
     moving = mask(*rates)
     p, below = as_quotient(term, moving)

@@ -48,7 +48,7 @@ def store(goal: Goal, at: int, ghost: Assign, rewrite: bool = True) -> tuple[Goa
     survives a program that changes it. Scripts expect a call of a defined function to stay.
     """
     rewrite = rewrite and not (ghost.term.origin and ghost.term.origin.via and ghost.term.parts)
-    # A name that no goal shows should not be one that a later step will ask for.
+    # If z is new, its unused former value must not take the `z_0` that a later step expects.
     is_shown = goal.sequent.names & mask(ghost.var)
     (goal,) = goal.apply(kernel.ghost(at, (), ghost))
     taken = goal.sequent.names
