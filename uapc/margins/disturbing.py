@@ -7,7 +7,7 @@
 >>> problem = parse_formula("[x:=2;]x>0")
 >>> (source,) = sources_of(problem)
 >>> show(disturbed(problem, {source: Range(ONE, None)}))
-'[w1:=*; ?-1<=w1; x:=2+w1;]x>0'
+'[w1:=*;?-1<=w1;x:=2+w1;]x>0'
 """
 
 from __future__ import annotations

@@ -52,6 +52,8 @@ def negated(term: Term) -> Term:
 def scaled(factor: Fraction, term: Term) -> Term:
     if (value := number(term)) is not None or not factor:
         return literal(factor * (value or 0))
+    if isinstance(term, Neg):
+        return negated(scaled(factor, term.term))
     if isinstance(term, BinOp) and term.op == "*" and (value := number(term.left)) is not None:
         return scaled(factor * value, term.right)
     return term if factor == 1 else BinOp("*", literal(factor), term)
