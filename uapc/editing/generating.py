@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import repeat
 from textwrap import indent
 
 from uapc.arithmetic import deadline
@@ -41,7 +42,17 @@ _Run = Callable[[Goal, str], list[Goal]]
 class _Move:
     name: str
     strings: tuple[str, ...]
-    then: Sequence[_Move]
+    branches: Sequence[Sequence[_Move]]
+    """The moves that follow it, for each premise of its step."""
+
+    @property
+    def then(self) -> list[_Move]:
+        return [move for branch in self.branches for move in branch]
+
+    def after(self, goals: Sequence[Goal]) -> Sequence[Sequence[_Move]]:
+        """The moves for each goal. Only a cut is sure to give its goals in the kernel's order."""
+        paired = self.name in ("cut", "dC") and len(goals) == len(self.branches)
+        return self.branches if paired else [self.then] * len(goals)
 
     def calls(self, goal: Goal) -> Iterator[str]:
         quoted = [f'"{string}"' for string in self.strings]
@@ -64,11 +75,12 @@ def script_from(proof: Proof, goal: Goal, scope: Scope, strict: bool = False) ->
 
     moves: dict[int, list[_Move]] = {}
     for number, node in reversed(list(enumerate(proof.nodes))):
-        later = [move for premise in node.premises for move in moves.pop(premise)]
+        branches = [moves.pop(premise) for premise in node.premises]
+        later = [move for branch in branches for move in branch]
         call = _call_of(node.step)
         if call is None and later and node.step.rule in _PASSAGES:
             call = (_PASSAGES[node.step.rule],)
-        moves[number] = later if call is None else [_Move(call[0], call[1:], later)]
+        moves[number] = later if call is None else [_Move(call[0], call[1:], branches)]
     script = _unfolded(goal, moves[0], run)
     return script and opening + script
 
@@ -99,7 +111,9 @@ def _unfolded(goal: Goal, moves: Sequence[_Move], run: _Run) -> str | None:
     goals = run(goal, "unfold")
     if goals == [goal]:
         return _by_moves(goal, moves, run)
-    return _joined("unfold", (_by_moves(part, moves, run) for part in goals))
+    # The branches of a choice mostly come in the order of their moves.
+    turned = ([*moves[index:], *moves[:index]] for index in range(len(goals)))
+    return _joined("unfold", map(_by_moves, goals, turned, repeat(run)))
 
 
 def _by_moves(goal: Goal, moves: Sequence[_Move], run: _Run) -> str | None:
@@ -107,7 +121,7 @@ def _by_moves(goal: Goal, moves: Sequence[_Move], run: _Run) -> str | None:
         for call in move.calls(goal):
             with suppress(Refused, InputError):
                 goals = run(goal, call)
-                if script := _joined(call, (_unfolded(part, move.then, run) for part in goals)):
+                if script := _joined(call, map(_unfolded, goals, move.after(goals), repeat(run))):
                     return script
             goal.undo()
     if script := _by_auto(goal, run):

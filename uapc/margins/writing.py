@@ -26,7 +26,7 @@ from uapc.syntax.printer import show
 from uapc.syntax.source import printable
 
 _TACTIC = "Robust"
-_AUTO_SECONDS = 5.0
+_AUTO_SECONDS = 3.0
 
 
 def robust_entry(entry: Entry, ranges: Ranges, proof: Proof) -> str:
@@ -138,7 +138,7 @@ def _with_tactic(model: str, read: Entry, entry: Entry, proof: Proof) -> str:
         return "".join([model, *tactics, "End.\n"])
 
     ways: list[tuple[float | None, Callable[[], str | None]]] = [
-        (_AUTO_SECONDS, partial(if_it_closes, AUTO)),
+        (min(_AUTO_SECONDS, deadline.remaining() / 8), partial(if_it_closes, AUTO)),
         (None, partial(script_from, proof, root, read.scope)),
     ]
     own = [(script.name, script.text.strip("\r\n")) for script in entry.tactics]
