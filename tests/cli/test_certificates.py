@@ -85,7 +85,8 @@ def test_another_model_is_refused(uapc, model, stored):
 def test_a_problem_that_no_claim_is_about_is_refused():
     certificate = certificate_of(LOOP)
     certificate["problem"] = certificate["refutations"][0]["core"][0]
-    assert checked(certificate) == (1, ["refused: in claims: no claim is about the problem"])
+    status, (line,) = checked(certificate)
+    assert status == 1 and line.startswith("refused: in claims: no claim is about the problem")
 
 
 def test_a_hole_is_listed_and_never_valid(uapc, stored):

@@ -15,6 +15,10 @@ def substitution(general, head, body, read=formula):
     return k.uniform_substitution((), (formula(general),), (read(head),), (read(body),))
 
 
+def keeping(*old):
+    return k.loop(1, formula("true"), (-1,), old)
+
+
 def solve(*order, time="t", instant="s", **options):
     return k.solve(1, (), order, time, instant, **options)
 
@@ -31,6 +35,8 @@ POSITIONS = [
     ("==> x>0", k.congruence(1, (0,), formula("true")), "has no part"),
     ("==> [x:=1;]x>0", k.congruence(1, (0,), formula("true")), "expected a formula"),
     ("==> (1>0)'", k.congruence(1, (0,), formula("x^2>=0")), "has no part"),
+    ("==> x>0 & y>0", k.congruence(1, (2,), formula("true")), "has no part 2"),
+    ("==> x>0 & y>0", k.congruence(1, (-3,), formula("true")), "has no part -3"),
 ]
 
 LEAVES = [
@@ -57,6 +63,10 @@ QUANTIFIERS = [
     (r"==> \forall x x>0", k.axiom(1, (), "all_vacuous"), "the quantifier binds"),
     ("==> x>0", k.rename("x'", "y"), "cannot be renamed"),
     ("==> 1>0", k.rename("x", "x"), "cannot be renamed"),
+    (r"x>0 ==> \forall x x>0", k.all_right(1, "y'"), "not a new variable"),
+    ("==> <{x:=x-1;}*>x<0", k.converge(1, "", formula("true")), "not a new variable"),
+    ("==> <{x:=x-1;}*>x<0", k.converge(1, "x'", formula("true")), "not a new variable"),
+    ("==> <{x:=x-1;}*>x<0", k.converge(1, "v'", formula("true")), "not a new variable"),
     ("==> [x:=1;]x>y", k.rename_bound(1, (), "y"), "must be a new variable"),
     ("==> [x:=1;]x>y'", k.rename_bound(1, (), "y"), "must be a new variable"),
     ("[x:=1;]x>x' ==>", k.rename_bound(-1, (), "y"), "renamed too"),
@@ -84,13 +94,14 @@ PROGRAMS = [
     ("==> [x:=0;]x>0", k.generalize(1, (1,)), "cannot be kept"),
     ("x<1 ==> [{x:=x+1;}*]x<2", k.loop(1, formula("x<2"), (-1,)), "does not keep its value"),
     ("x<y ==> [{x:=x+1;}*]x<2", k.loop(1, formula("true"), (-1,), (("x", "y"),)), "new variable"),
+    ("x>y ==> [{x:=0;}*]x>0", keeping(("x", "u"), ("x", "w")), "x cannot be renamed to w"),
+    ("x>y ==> [{x:=0;}*]x>0", keeping(("x", "u"), ("y", "u")), "y cannot be renamed to u"),
     ("==> <{v:=v-1;}*>v<0", k.converge(1, "v", formula("true")), "not a new variable"),
     ("==> [?true;]x'=1", k.pad(1, (), formula("[{x'=0}]x'=1")), "unused x'"),
     ("==> [?true;]x>0", k.pad(1, (), formula("[{x'=1}]x>0")), "unused x'"),
     ("==> [{x'=1}]x<1", k.pad(1, (), formula("[{x'=0}]x<1")), "more than idle"),
     ("==> [{x'=1}]x<1", k.pad(1, (), formula("[{y'=0}]x<1")), "more than idle"),
     ("==> [?true;]x>0", k.pad(1, (), formula("[x:=1;]x>0")), "more than idle"),
-    ("x>0 ==>", k.pad(-1, (), formula("x>0")), "only a whole claim"),
 ]
 
 PATTERNS = [
@@ -120,6 +131,11 @@ CONGRUENCES = [
     ("==> [x:=1;]x>0", substitution("p(x)", "p(x)", "[x:=1;]x>0"), "binds or differentiates"),
     ("==> x>=0", substitution("abs(x)>=0", "abs(z)", "z", term), "no uninterpreted symbol"),
     ("==> x>1", substitution("p(x)", "p(z)", "z>0"), "differ"),
+    ("==> 1>0", substitution("x>0", "x", "1", term), "no uninterpreted symbol"),
+    ("==> 1>0", substitution("p(x,1)", "p(z,1)", "1>0"), "cannot be put for"),
+    ("==> x>0", substitution("p(x,y)", "p(z,z)", "z>0"), "cannot be put for"),
+    ("==> (1>0)'", substitution("(p())'", "p()", "1>0"), "inside a differential"),
+    ("==> x>0 & x=x", k.equal_contexts(1, formula("x=x")), "differ in more than"),
     ("y>0 ==> x>0", substitution("p(x)", "p(z)", "z>0"), "different numbers"),
 ]
 
@@ -143,6 +159,10 @@ ODES = [
     ("==> [{x'=1}]x=0", k.barrier(1), "no inequality"),
     ("==> [{x'=1/x}]x>0", k.lie_invariant(1, 1), "no polynomial"),
     ("==> [{x'=1}]x>0", k.lie_invariant(1, -1), "the depth"),
+    ("==> [{x'=1}]2^x>0", k.di(1), "cannot be differentiated"),
+    ("==> [{x'=1}]x>0", k.drop_equation(1, (), "x"), "cannot be dropped"),
+    ("==> [{x'=1}]x>0", k.drop_equation(1, (), "y"), "cannot be dropped"),
+    ("==> [{x'=1}][?x>0;]x>1", k.axiom(1, (), "ode_invariant"), "or a modality"),
     ("==> [{x'=1}]y>0", k.dg(1, equation("y'=1")), "must be a new variable"),
     ("==> [{x'=1}]x>0", k.dg(1, equation("x'=1")), "not a new variable"),
     ("==> [{x'=1}]x>0", k.dg(1, equation("y'=y^2")), "not linear"),
@@ -186,6 +206,13 @@ DIFFERENTIALS = [
     ("==> [y:=x+1;][y':=2;]((x+1)^2)'=(y^2)'*(x+1)'", k.chain_rule(1, ()), "no instance"),
     ("==> [y:=y+1;][y':=1;]((y+1)^2)'=(y^2)'*(y+1)'", k.chain_rule(1, ()), "no instance"),
     ("==> [y:=x;][y':=1;](abs(x))'=(abs(y))'*(x)'", k.chain_rule(1, ()), "may not be smooth"),
+    ("==> [y:=abs(x);][y':=1;](abs(x))'=(y)'*(abs(x))'", k.chain_rule(1, ()), "may not be smooth"),
+    ("==> [y:=x;][y':=1;](x*z)'=(y*z)'*(x)'", k.chain_rule(1, ()), "no instance"),
+    ("==> x>0", k.chain_rule(1, ()), "no instance"),
+    ("==> (-abs(x))'>0", k.differentiate(1, (), "neg"), "may not be smooth"),
+    ("==> (x'*y)'>0", k.differentiate(1, (), "times"), "not smooth everywhere"),
+    ("==> ((x)'+1)'>0", k.differentiate(1, (), "variable"), "a differential inside another"),
+    ("==> [x:=0;](1/x)'>0", k.differentiate(1, (), "quotient"), "expected an atom"),
 ]
 
 REFUSALS = [

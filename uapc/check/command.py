@@ -8,9 +8,10 @@ from typing import Any
 
 from uapc.check.checker import Checker, Derivation
 from uapc.check.errors import Malformed, Refused
-from uapc.check.mutation import Claim, places
+from uapc.check.mutation import Claim
 from uapc.check.printer import show
 from uapc.check.reading import MAX_DEPTH, MAX_SIZE, Certificate, read
+from uapc.check.terms import atoms
 
 HOLDS, FAILS, BAD_INPUT = 0, 1, 2
 DEFAULT_SECONDS = 600
@@ -25,9 +26,9 @@ def _whole(node: Any) -> str:
 
 def _described(claim: Claim) -> Iterator[str]:
     yield _whole(claim.top())
-    atoms = [atom for atom, _ in places(claim.formula)]
+    own = list(atoms(claim.formula))
     for group in claim.groups:
-        written = " and ".join(f"{_whole(atoms[place])} (place {place})" for place in group.places)
+        written = " and ".join(f"{_whole(own[place])} (place {place})" for place in group.places)
         levels = (" and ".join(map(_whole, forms)) for forms in group.levels)
         yield f"    with {written} as:  {'  or  '.join(levels)}"
 
@@ -44,8 +45,9 @@ def verdict(certificate: Certificate, seconds: float) -> tuple[int, list[str]]:
             derivation.apply(goal, step)
 
     try:
-        if not any(claim.formula == certificate.problem for claim, _ in certificate.claims):
-            raise Refused("no claim is about the problem")
+        about = (claim for claim, _ in certificate.claims if claim.formula == certificate.problem)
+        if not any(claim.is_an_instance_of_itself() for claim in about):
+            raise Refused("no claim is about the problem with all its atoms as they are")
         for number, (core, evidence) in enumerate(certificate.refutations):
             place = f"refutations[{number}]"
             checker.add_refutation(core, evidence, seconds)

@@ -78,14 +78,13 @@ def _square(term: Term) -> Term:
 
 
 _Y, _Z = component(0), component(1)
+_ROOT = t.Func("sqrt", (t.BinOp("-", ONE, _square(TIME)),))
 _LIBRARY: dict[str, t.Meaning] = {
     **_solutions("exp", [ONE], _Y),
     **_solutions("sin cos", [ZERO, ONE], _Z, t.Neg(_Y)),
     **_solutions("tanh", [ZERO], t.BinOp("-", ONE, _square(_Y))),
     **_solutions("arctan", [ZERO], t.BinOp("/", ONE, t.BinOp("+", ONE, _square(TIME)))),
-    **_solutions(
-        "arcsin", [ZERO], t.BinOp("/", ONE, t.Func("sqrt", (t.BinOp("-", ONE, _square(TIME)),)))
-    ),
+    **_solutions("arcsin", [ZERO], t.BinOp("/", ONE, _ROOT)),
     "pi": Pi(0),
 }
 LIBRARY = MappingProxyType(_LIBRARY)

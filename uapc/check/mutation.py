@@ -44,18 +44,14 @@ def places(formula: Formula) -> Iterator[tuple[Any, int]]:
         if isinstance(node, t.ATOMS):
             yield node, sign
         else:
-            pending += [(p, polarity_of_part(node, i, sign)) for i, p in enumerate(node.parts)][
-                ::-1
-            ]
+            signed = [(p, polarity_of_part(node, i, sign)) for i, p in enumerate(node.parts)]
+            pending += reversed(signed)
 
 
 def idle(atom: Any) -> Node:
     """A statement that does the same as leaving one out, if its x' is not used."""
-    return (
-        t.Equation(atom.var, t.ZERO)
-        if type(atom) is t.Equation
-        else t.Assign(atom.var, t.Var(atom.var))
-    )
+    x = atom.var
+    return t.Equation(x, t.ZERO) if type(atom) is t.Equation else t.Assign(x, t.Var(x))
 
 
 def follows(atom: Node, form: Node) -> bool:
@@ -108,6 +104,15 @@ class Claim:
     groups: tuple[Group, ...] = ()
     smooth: bool = False
 
+    def __post_init__(self) -> None:
+        for value in (self, *self.groups):
+            require_fields(value)
+
+    def is_an_instance_of_itself(self) -> bool:
+        """Whether each group has a level that changes nothing, so that the formula is claimed."""
+        own = dict(enumerate(t.atoms(self.formula)))
+        return all(tuple(map(own.get, group.places)) in group.levels for group in self.groups)
+
     def top(self) -> Formula:
         """The instance with the first level of each group."""
         forms = {p: f for g in self.groups for p, f in zip(g.places, g.levels[0], strict=True)}
@@ -140,8 +145,6 @@ class Claim:
 
     def _checked_forms(self) -> dict[int, list[Node]]:
         """The forms of each place by level, with an idle statement for a removed one."""
-        for value in (self, *self.groups):
-            require_fields(value)
         given = [form for group in self.groups for level in group.levels for form in level if form]
         taken = {node.head for root in (self.formula, *given) for node in t.walk(root)}
         symbols = [name for group in self.groups for name in group.symbols]
@@ -150,12 +153,10 @@ class Claim:
         used = reduce(int.__or__, map(used_variables, (self.formula, *given)))
         free, forms = dict(enumerate(places(self.formula))), dict[int, list[Node]]()
         for group in self.groups:
-            indices = range(len(group.levels))
+            indices = range(size := len(group.levels))
             if not group.places or {len(level) for level in group.levels} != {len(group.places)}:
                 raise Refused("a group needs places, and levels that have a form for each")
-            if set(group.tried) - {*indices} or not (
-                group.tried or len(group.symbols) == len(indices)
-            ):
+            if set(group.tried) - {*indices} or not (group.tried or len(group.symbols) == size):
                 raise Refused("a group tries some of its levels, or has a symbol for each")
             covering = {index: set(group.tried or indices) for index in indices}
             for place, own in zip(group.places, zip(*group.levels, strict=True), strict=True):

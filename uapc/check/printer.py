@@ -31,7 +31,7 @@ def _tightness(node: t.Node) -> int:
         return _LOOSEST_FIRST.index(_CONNECTIVES[type(node)])
     if isinstance(node, t.Num):
         return 9 if node.value >= 0 and node.value.denominator == 1 else -1
-    return -1 if isinstance(node, t.Neg | t.Sealed | t.Switch) else 9
+    return -1 if isinstance(node, t.Neg | t.Sealed) else 9
 
 
 def _above(node: t.Node, tightness: int = 8) -> list[Any]:
@@ -46,7 +46,7 @@ def _listed(nodes: tuple[t.Node, ...]) -> list[Any]:
 def _layout(node: Any) -> list[Any]:
     """The symbols and subtrees that a node is written as."""
     own, name = _tightness(node), node.name if isinstance(node, t.Interpreted) else node.head
-    if isinstance(name, str) and not re.fullmatch(r"[.a-z_]\w*'?", name, re.A | re.I):
+    if isinstance(name, str) and not re.fullmatch(r"\.?[a-z_]\w*'?", name, re.A | re.I):
         name = ascii(name)  # so that no name can pose as more of the formula
     match node:
         case t.Num():  # str() refuses an int of more than 4,300 digits
@@ -74,8 +74,8 @@ def _layout(node: Any) -> list[Any]:
         case t.Connective():
             right = _above(node.right, max(own - 1, 0))
             return [*_above(node.left, max(own, 1)), _CONNECTIVES[type(node)], *right]
-        case t.Switch():
-            return [f"({name}() -> ", node.on, f") & (!{name}() -> ", node.off, ")"]
+        case t.Switch():  # not as two implications, which have another differential
+            return [f"(if {name}() then ", node.on, " else ", node.off, ")"]
         case t.Quantifier():
             word = "forall" if isinstance(node, t.Forall) else "exists"
             return [f"\\{word} {name} (", node.body, ")"]
@@ -91,15 +91,11 @@ def _layout(node: Any) -> list[Any]:
         case t.ODE():
             domain = [] if node.domain == t.TRUE else [" & ", *_above(node.domain, 2)]
             return ["{", *_listed(node.equations), *domain, "}"]
-        case t.Seq() if not isinstance(node.left, t.Seq):
-            return [node.left, node.right]
-        case t.Compound():
-            is_choice = isinstance(node, t.Choice)
-            return [
-                "{",
-                node.left,
-                *([" ++ ", node.right, "}"] if is_choice else ["}", node.right]),
-            ]
+        case t.Seq():
+            return ["{", node.left, "}", node.right] if type(node.left) is t.Seq else [*node.parts]
+        case t.Choice():
+            return ["{", node.left, " ++ ", node.right, "}"]
         case t.Loop() | t.Dual():
             return ["{", node.body, "}*" if isinstance(node, t.Loop) else "}^@"]
-    return [name + ";"] if isinstance(node, t.ProgramName) else [node.body]
+    # A bare `a;` would be any game, of which less holds than of any program.
+    return [name + "{|^@|};"] if isinstance(node, t.ProgramName) else [node.body]

@@ -11,11 +11,11 @@ from uapc.check import terms as t
 from uapc.check.errors import Malformed, Refused
 from uapc.check.mutation import Claim, Group
 from uapc.check.rules.steps import Step
-from uapc.check.wellformed import MEANINGS, TREES, require_typed
+from uapc.check.wellformed import KINDS, require_typed
 
 FORMAT, VERSION = "uapc certificate", 1
 MAX_BYTES, MAX_SIZE, MAX_DEPTH = 200_000_000, 1_000_000, 100_000
-_KINDS = {kind.__name__: kind for kind in (*TREES, *MEANINGS)}
+_KINDS = {kind.__name__: kind for kind in KINDS}
 _NUMERAL = re.compile(r"(-?[0-9]{1,40000})(?:/([1-9][0-9]{0,40000}))?")
 
 
@@ -92,9 +92,8 @@ class _Reader:
 
         refutations = rows("refutations", "core", "evidence")
         cofactors = rows("cofactors", "member", "ideal", "by")
-        return Certificate(
-            problem, refutations, cofactors, self.each(document, "claims", self.claim)
-        )
+        claims = self.each(document, "claims", self.claim)
+        return Certificate(problem, refutations, cofactors, claims)
 
 
 def read(data: bytes) -> Certificate:

@@ -119,9 +119,8 @@ class Node:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Masks and hashes mean nothing in another process.
-        return partial(type(self), origin=self.origin, tag=self.tag), (
-            *self._arguments(self.parts),
-        )
+        build = partial(type(self), origin=self.origin, tag=self.tag)
+        return build, tuple(self._arguments(self.parts))
 
 
 def _are_equal(first: Node, second: Node) -> bool:

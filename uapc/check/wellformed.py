@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import fields
 from functools import cache
 from types import UnionType
-from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
+from typing import Any, Literal, Union, cast, get_args, get_origin, get_type_hints
 
 from uapc.check import terms as t
 from uapc.check.errors import Refused
@@ -19,15 +19,17 @@ from uapc.check.variables import is_first_order
 
 HasType = Callable[[Any], bool]
 
-TREES = frozenset(
+KINDS = frozenset(
     {
         *(t.Num, t.Var, t.Func, t.Interpreted, t.Neg, t.BinOp, t.Differential),
         *(t.Bool, t.Cmp, t.Pred, t.Sealed, t.Switch, t.Variant, t.Not, t.And, t.Or, t.Imply),
         *(t.Equiv, t.DifferentialFormula, t.Forall, t.Exists, t.Box, t.Diamond, ODE, Equation),
         *(t.Assign, t.AssignAny, t.Test, t.Seq, t.Choice, t.Loop, t.Dual, t.ProgramName),
+        *(Solution, Abbreviation, Description, Pi),
     }
 )
-MEANINGS = frozenset({Solution, Abbreviation, Description, Pi})
+_SYMBOLS = {t.BinOp: {*"+-*/^"}, t.Cmp: {*NEGATED}}
+_VARIABLE = re.compile("[^']+'?")
 
 
 @cache
@@ -49,7 +51,7 @@ def has_type(annotation: Any) -> HasType:
             and len(value) == len(tests)
             and all(test(item) for test, item in zip(tests, value, strict=True))
         )
-    kinds = {kind for kind in TREES | MEANINGS if issubclass(kind, annotation)} or {annotation}
+    kinds = {kind for kind in KINDS if issubclass(kind, annotation)} or {annotation}
     if annotation is Program:
         kinds.remove(Equation)  # it is a program only inside an ODE
     return lambda value: type(value) in kinds
@@ -61,58 +63,56 @@ def _fields(kind: Any) -> list[tuple[str, HasType]]:
     return [(f.name, has_type(types[f.name])) for f in fields(kind) if f.init and not f.kw_only]
 
 
-def _flaw(node: Any) -> str | None:
-    """Why the rules cannot take a node whose fields have the right types."""
+def _typed_fields(record: Any) -> dict[str, Any]:
+    found, kind = {}, cast(Any, type(record))
+    for name, test in _fields(kind):
+        found[name] = getattr(record, name)
+        if not test(found[name]):
+            raise Refused(f"a {kind.__name__} has the wrong type of {name}")
+    return found
+
+
+def _require_sense(node: Any) -> None:
+    """What the rules need of a node besides the types of its fields."""
     kind = type(node)
-    if kind is t.BinOp:
-        return None if node.op in ("+", "-", "*", "/", "^") else f"{node.op!r} is no operator"
-    if kind is t.Cmp:
-        return None if node.op in NEGATED else f"{node.op!r} is no relation"
-    if isinstance(node, (t.Var, t.Statement, t.Quantifier)):
-        return None if re.fullmatch("[^']+'?", node.head) else f"{node.head!r} is no variable"
+    if kind in _SYMBOLS and node.op not in _SYMBOLS[kind]:
+        raise Refused(f"{node.op!r} is no {'relation' if kind is t.Cmp else 'operator'}")
+    if isinstance(node, (t.Var, t.Statement, t.Quantifier)) and not _VARIABLE.fullmatch(node.head):
+        raise Refused(f"{node.head!r} is no variable")
     # Z3 would take it for an unknown function, and the ODE rules for the built-in one.
     if kind is t.Func and len(node.args) not in (0, BUILTINS.get(node.name, len(node.args))):
-        return f"{node.name} has the wrong number of arguments"
-    if kind is t.Interpreted:
-        require_fields(node.meaning)
-        return None if is_closed(node.meaning, len(node.args)) else f"{node.name} is ill-defined"
+        raise Refused(f"{node.name} has the wrong number of arguments")
+    if kind is t.Interpreted and not is_closed(node.meaning, len(node.args)):
+        raise Refused(f"{node.name} is ill-defined")
     if kind is ODE:
         variables = {equation.var for equation in node.equations if "'" not in equation.var}
         if not variables or len(variables) != len(node.equations):
-            return "an ODE needs exactly one equation for each of its variables"
+            raise Refused("an ODE needs exactly one equation for each of its variables")
     if kind is t.Variant:
-        return "a variant stands only in an annotation"
+        raise Refused("a variant stands only in an annotation")
     # Substitution takes what is inside an atom to depend on the values of its terms alone.
-    if kind in (t.Sealed, t.Switch):
-        if node.writes:
-            return "a formula that counts as one atom cannot bind a variable"
-        if not all(map(is_first_order, node.parts)):
-            return "a formula that counts as one atom cannot have a modality or a (P)'"
-    return None
+    if kind in (t.Sealed, t.Switch) and (node.writes or not all(map(is_first_order, node.parts))):
+        raise Refused("a formula that counts as one atom cannot bind, nor have a modality or (P)'")
 
 
 def require_wellformed(value: object, annotation: bool = False) -> None:
-    """Check each tree in a value that has passed `has_type`.
+    """Check each tree and each meaning, once, in a value that has passed `has_type`.
 
     No rule depends on what an `annotation` of a loop or an ODE says, so only its types count.
     """
-    pending: list[Any] = [value]
-    seen = set()
+    pending, seen, annotations = [cast(Any, value)], dict[int, Any](), list[Any]()
     while pending:
         node = pending.pop()
-        kind: Any = type(node)
-        if kind is tuple:
+        if type(node) is tuple:
             pending += node
-        elif kind in TREES and id(node) not in seen:
-            seen.add(id(node))
-            for name, test in _fields(kind):
-                if not test(getattr(node, name)):
-                    raise Refused(f"a {kind.__name__} has the wrong type of {name}")
-            if not annotation and (flaw := _flaw(node)):
-                raise Refused(flaw)
-            if kind is ODE or kind is t.Loop:
-                require_wellformed(node.invariants, annotation=True)
-            pending += node.parts
+        elif type(node) in KINDS and id(node) not in seen:
+            seen[id(node)], inner = node, _typed_fields(node)
+            annotations += inner.pop("invariants", ())
+            pending += inner.values()
+    if annotations:
+        require_wellformed(tuple(annotations), annotation=True)
+    for node in () if annotation else seen.values():
+        _require_sense(node)
 
 
 def require_typed(value: object, annotation: Any) -> None:
@@ -122,7 +122,4 @@ def require_typed(value: object, annotation: Any) -> None:
 
 
 def require_fields(record: Any) -> None:
-    for name, test in _fields(type(record)):  # type: ignore[arg-type]
-        if not test(getattr(record, name)):
-            raise Refused(f"a {type(record).__name__} has the wrong type of {name}")
-        require_wellformed(getattr(record, name))
+    require_wellformed(tuple(_typed_fields(record).values()))

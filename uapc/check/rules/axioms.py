@@ -31,7 +31,7 @@ Given = tuple[tuple[str, Node], ...]
 @dataclass(frozen=True, slots=True)
 class Axiom:
     formula: Formula
-    side_condition: SideCondition | None = None
+    side_condition: SideCondition
 
 
 def _no_dual(ops: Operations, found: Bindings) -> None:
@@ -70,7 +70,7 @@ def _same_at_the_start(ops: Operations, found: Bindings) -> None:
     require_no_primes(ops, found["Q"], found["P"])
 
 
-def _axiom(text: str, side_condition: SideCondition | None = None) -> Axiom:
+def _axiom(text: str, side_condition: SideCondition = lambda _ops, _found: None) -> Axiom:
     return Axiom(read_pattern(text), side_condition)
 
 
@@ -113,9 +113,7 @@ _AXIOMS = {
     "ode_cut": _axiom("[x'=f & Q]C -> ([x'=f & Q]P <-> [x'=f & Q & C]P)"),
 }
 AXIOMS = MappingProxyType(_AXIOMS)
-_LETTERS = MappingProxyType(
-    {"P": Formula, "Q": Formula, "C": Formula, "a": t.Program, "b": t.Program, "x": Var, "ode": ODE}
-)
+_LETTERS = dict.fromkeys("PQC", Formula) | dict.fromkeys("ab", t.Program) | {"x": Var, "ode": ODE}
 
 
 def _bind(ops: Operations, found: Bindings, letter: str, node: Node) -> None:
@@ -198,8 +196,7 @@ def axiom(
     found: Bindings = dict(given)
     _match(ops, old, place.formula, found)
     result: Formula = _build(new, found)
-    if chosen.side_condition:
-        chosen.side_condition(ops, found)
+    chosen.side_condition(ops, found)
     return result
 
 
@@ -209,6 +206,5 @@ def close_axiom(goal: Sequent, ops: Operations, at: int, name: str) -> list[Sequ
     chosen = _lookup(name)
     found: Bindings = {}
     _match(ops, chosen.formula, goal.on_right(at, Formula, "a formula"), found)
-    if chosen.side_condition:
-        chosen.side_condition(ops, found)
+    chosen.side_condition(ops, found)
     return []

@@ -5,7 +5,7 @@ from uapc.check.printer import show
 from uapc.check.rules.operations import Keep, Operations, Renaming, put_term
 from uapc.check.rules.sequent import GOAL, MIXED, Path, Sequent, expect
 from uapc.check.rules.steps import rule
-from uapc.check.terms import ATOMS, TRUE, Cmp, Equiv, Formula, Term
+from uapc.check.terms import TRUE, Cmp, Equiv, Formula, Term
 
 
 @rule
@@ -85,7 +85,5 @@ def equal_contexts(goal: Sequent, ops: Operations, at: int, equation: Formula) -
                 return TRUE
         raise Refused(f"the sides of {show(atom)} differ in more than {show(equation)}")
 
-    if not isinstance(goal[at], ATOMS):
-        raise Refused(f"expected an equation, but found {show(goal[at])}")
     ops.from_atom(check, goal[at])
     return [Sequent((), (equation,))] + ([goal.put(at)] if at < 0 else [])

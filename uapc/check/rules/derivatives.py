@@ -17,7 +17,7 @@ Rates = Mapping[str, Term]
 """The derivative of each variable that moves. Every other variable is constant."""
 
 DERIVED = MappingProxyType({"=": "=", "!=": "=", ">": ">=", ">=": ">=", "<": "<=", "<=": "<="})
-_OPPOSITE = MappingProxyType({"=": "=", ">=": "<=", "<=": ">="})
+_OPPOSITE = {"=": "=", ">=": "<=", "<=": ">="}
 
 
 def _times(left: Term, right: Term) -> Term:
@@ -110,9 +110,8 @@ def regularity(ops: Operations, root: Node, moving: int, smooth: bool = True) ->
             if isinstance(term.meaning, Abbreviation):
                 needed = regularity(ops, unabbreviated(term), moving, smooth)
             else:
-                needed = at_arguments(
-                    solved_where(ops, _solution(term, moving), regularity), term.args
-                )
+                interval = solved_where(ops, _solution(term, moving), regularity)
+                needed = at_arguments(interval, term.args)
             conditions += [part for part in t.conjuncts(needed) if part != TRUE]
         elif smooth or not (isinstance(term, t.Func) and term.name in t.BUILTINS):
             raise Refused(f"{show(term)} may not be {'smooth' if smooth else 'continuous'}")
@@ -144,9 +143,8 @@ def over_atoms(formula: Formula, moving: int, visit: Callable[[Formula, bool], F
         if isinstance(node, t.Equiv):
             return t.And(*(t.And(go(part, True), go(part, False)) for part in node.parts))
         if isinstance(node, t.Connective):
-            return t.And(
-                go(node.left, positive != isinstance(node, t.Imply)), go(node.right, positive)
-            )
+            left = go(node.left, positive != isinstance(node, t.Imply))
+            return t.And(left, go(node.right, positive))
         # A quantifier over x' would capture the derivative of x.
         if isinstance(node, t.Quantifier) and "'" not in node.var and not mask(node.var) & moving:
             return t.Forall(node.var, go(node.body, positive))

@@ -1,7 +1,5 @@
 """The axioms that push a prime inwards: (e+k)' = (e)'+(k)' and its kin."""
 
-from types import MappingProxyType
-
 from uapc.check import terms as t
 from uapc.check.arithmetic.polynomials import number, numeral
 from uapc.check.errors import Refused
@@ -11,25 +9,11 @@ from uapc.check.rules.derivatives import atom_derivative, over_atoms, regularity
 from uapc.check.rules.operations import Operations
 from uapc.check.rules.sequent import Place, expect
 from uapc.check.rules.steps import rewrite
-from uapc.check.terms import (
-    ONE,
-    TRUE,
-    ZERO,
-    Differential,
-    Formula,
-    Node,
-    Term,
-    Var,
-    mask,
-    unmask,
-    walk,
-)
+from uapc.check.terms import ONE, TRUE, ZERO, Differential, Formula, Node, Term, Var, mask, walk
 from uapc.check.variables import EVERY_VARIABLE, primes, replace
 
 LAWS = ("constant", "variable", "neg", "plus", "minus", "times", "quotient", "power", "call")
-_OPERATORS = MappingProxyType(
-    {"plus": "+", "minus": "-", "times": "*", "quotient": "/", "power": "^"}
-)
+_OPERATORS = {"plus": "+", "minus": "-", "times": "*", "quotient": "/", "power": "^"}
 
 
 def require_polynomial(ops: Operations, node: Node) -> None:
@@ -98,7 +82,7 @@ def differentiate_formula(place: Place, ops: Operations) -> Formula:
     def visit(atom: Formula, positive: bool) -> Formula:
         def one(version: Formula) -> Formula:
             require_polynomial(ops, version)
-            rates = {name: Var(name + "'") for name in unmask(version.names)}
+            rates = {name: Var(name + "'") for name in t.unmask(version.names)}
             return atom_derivative(version, positive, rates)
 
         return ops.from_atom(one, atom, seal=False)
@@ -110,19 +94,14 @@ def differentiate_formula(place: Place, ops: Operations) -> Formula:
 def chain_rule(place: Place, ops: Operations) -> Formula:
     """[y:=g(x)][y':=1](f(g(x)))' = (f(y))'*(g(x))' is true, for polynomials f and g."""
     match place.formula:
-        case t.Box(
-            t.Assign(y, inner),
-            t.Box(
-                unit, t.Cmp("=", Differential(composed), t.BinOp("*", Differential(outer), slope))
-            ),
-        ) if (
-            unit == t.Assign(y + "'", ONE)
-            and slope == Differential(inner)
-            and not (outer.names & ~mask(y) or inner.names & mask(y))
-            and composed == replace(outer, {Var(y): inner})
-        ):
-            require_polynomial(ops, outer)
-            require_polynomial(ops, inner)
+        case t.Box(t.Assign(y, g), t.Box(_, t.Cmp(_, _, t.BinOp(_, Differential(f))))):
+            composed = Differential(replace(f, {Var(y): g}))
+            law = t.Cmp("=", composed, t.BinOp("*", Differential(f), Differential(g)))
+            expected = t.Box(t.Assign(y + "'", ONE), law)
+            if place.formula.body != expected or f.names & ~mask(y) or g.names & mask(y):
+                raise Refused(f"{show(place.formula)} is no instance of the chain rule")
+            require_polynomial(ops, f)
+            require_polynomial(ops, g)
             ops.exact(place.formula)
             return TRUE
     raise Refused(f"{show(place.formula)} is no instance of the chain rule")

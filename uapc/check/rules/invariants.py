@@ -7,8 +7,6 @@ it, these solve a linear ODE with continuous coefficients: once all zero, they a
 Calls that are smooth everywhere, such as sin(x), count as further variables with their derivatives.
 """
 
-from types import MappingProxyType
-
 from uapc.check import terms as t
 from uapc.check.arithmetic.polynomials import Ring, generators
 from uapc.check.errors import Refused
@@ -24,7 +22,7 @@ MAX_DEPTH = 8
 MAX_TERMS = 2000
 """No derivative is taken of a longer polynomial. A shorter chain only proves less."""
 
-_MIRRORED = MappingProxyType({"<": ">", ">": "<", "!=": "!="})
+_MIRRORED = {"<": ">", ">": "<", "!=": "!="}
 
 
 def _chain(
@@ -36,10 +34,8 @@ def _chain(
     for term in terms:  # grows: the derivative of sin(x) brings in cos(x)
         for generator in generators([term]):
             if generator.names & moving and generator not in slopes:
-                if (
-                    not isinstance(generator, Var | t.Interpreted)
-                    or regularity(ops, generator, moving) != TRUE
-                ):
+                is_symbol = isinstance(generator, Var | t.Interpreted)  # x^2000 is none
+                if not is_symbol or regularity(ops, generator, moving) != TRUE:
                     raise Refused(f"{show(generator)} is no polynomial")
                 slopes[generator] = derivative(generator, dict(rates))
                 terms.append(slopes[generator])
@@ -73,9 +69,8 @@ def _surely(
         result = t.And(t.Cmp("=", *sides), result)
         if op != "=":
             strict = op if op == "!=" else op[0]
-            result = t.Or(
-                t.Cmp(_MIRRORED[strict] if backward and order % 2 else strict, *sides), result
-            )
+            strict = _MIRRORED[strict] if backward and order % 2 else strict
+            result = t.Or(t.Cmp(strict, *sides), result)
     return result
 
 
@@ -91,9 +86,8 @@ def _nearby(case: Invariance, formula: Formula, depth: int, backward: bool, sure
         if isinstance(node, t.Equiv):
             return go(t.And(t.Imply(node.left, node.right), t.Imply(node.right, node.left)), sure)
         if isinstance(node, t.And | t.Or | t.Imply):
-            return type(node)(
-                go(node.left, sure != isinstance(node, t.Imply)), go(node.right, sure)
-            )
+            left = go(node.left, sure != isinstance(node, t.Imply))
+            return type(node)(left, go(node.right, sure))
         # `along` makes `true` of both truth values, so they do not go through it.
         if all(isinstance(part, t.Bool | t.Switch) for part in walk(node)):
             return node

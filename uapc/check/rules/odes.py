@@ -4,8 +4,6 @@
 marked "defined" rules out singularities on the domain; it is `true` for polynomials.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -59,7 +57,7 @@ class Invariance:
     """Γ_const, Q ⊢ Δ_const"""
 
     @staticmethod
-    def of(goal: Sequent, ops: Operations, at: int, keep: Keep, old: Renaming) -> Invariance:
+    def of(goal: Sequent, ops: Operations, at: int, keep: Keep, old: Renaming) -> "Invariance":
         ode, post = ode_of(goal.on_right(at, t.Box, "a box"))
         moving = moving_variables(ode)
         require_no_primes(ops, ode, post)
@@ -71,8 +69,6 @@ class Invariance:
 
     def along(self, compute: Callable[[t.Cmp, Rates], Formula], atom: Formula) -> Formula:
         """A sealed formula about a comparison and its derivatives; `true` for a truth value."""
-        if not isinstance(atom, t.ATOMS):
-            raise Refused(f"expected a comparison, but found {show(atom)}")
 
         def one(subject: Formula, rates: Rates) -> Formula:
             if isinstance(subject, t.Bool):
@@ -85,11 +81,8 @@ class Invariance:
         """P is differentiable on the domain, and `also` for each comparison."""
 
         def conditions(atom: Formula) -> Formula:
-            return (
-                TRUE
-                if isinstance(atom, t.Bool)
-                else t.And(regularity(self.ops, atom, self.moving), also)
-            )
+            smooth = regularity(self.ops, atom, self.moving)
+            return TRUE if isinstance(atom, t.Bool) else t.And(smooth, also)
 
         def visit(atom: Formula, _positive: bool) -> Formula:
             return self.ops.condition(conditions, atom)
@@ -105,19 +98,14 @@ def unpack_domain(goal: Sequent, ops: Operations, at: int) -> list[Sequent]:
     return [goal.assume(ode.domain)]
 
 
-def _with_domain(formula: Formula, domain: Formula) -> Formula:
-    ode, post = ode_of(formula)
-    return formula.rebuild([ode.rebuild([*ode.equations, domain]), post])
-
-
 @rule
 def dc(goal: Sequent, ops: Operations, at: int, formula: Formula) -> list[Sequent]:
     """Γ ⊢ [x'=f & Q & C]P, Δ    Γ ⊢ Δ, [x'=f & Q]C
     ────────────────────────────────────────────────   also on the left, and for diamonds
     Γ ⊢ [x'=f & Q]P, Δ"""
-    ode, _ = ode_of(goal[at])
-    use = goal.put(at, _with_domain(goal[at], t.And(ode.domain, formula)))
-    return [use, goal.put(at).claim(t.Box(ode, formula))]
+    ode, post = ode_of(goal[at])
+    narrower = goal[at].rebuild([ode.rebuild([*ode.equations, t.And(ode.domain, formula)]), post])
+    return [goal.put(at, narrower), goal.put(at).claim(t.Box(ode, formula))]
 
 
 @rule
@@ -186,15 +174,13 @@ def barrier(
 
 
 def is_linear(term: Term, variable: int) -> bool:
-    if not term.names & variable or isinstance(term, Var):
-        return True
-    if isinstance(term, t.Neg):
-        return is_linear(term.term, variable)
-    if not isinstance(term, t.BinOp) or term.op == "^":
-        return False
-    if term.op in "*/" and term.right.names & variable:
-        return term.op == "*" and not term.left.names & variable and is_linear(term.right, variable)
-    return is_linear(term.left, variable) and is_linear(term.right, variable)
+    def keeps_it_linear(part: Node) -> bool:
+        if not isinstance(part, t.BinOp) or part.op == "^":
+            return isinstance(part, Var | t.Neg)
+        left, right = (side.names & variable for side in part.parts)
+        return part.op in "+-" or not right or (part.op == "*" and not left)
+
+    return all(keeps_it_linear(part) for part in t.walk(term) if part.names & variable)
 
 
 def _add_ghost(
@@ -261,10 +247,8 @@ def rotate(place: Place, ops: Operations, index: int = 0) -> Formula:
     ode, post = ode_of(place.formula)
     if not 0 <= index < len(ode.equations):
         raise Refused(f"{show(ode)} has no equation {index}")
-    equations = list(ode.equations)
-    equations.append(equations.pop(index))
-    rotated = ode.rebuild([*equations, ode.domain])
-    return place.formula.rebuild([rotated, post])
+    before, (moved, *after) = ode.equations[:index], ode.equations[index:]
+    return place.formula.rebuild([ode.rebuild([*before, *after, moved, ode.domain]), post])
 
 
 @rewrite

@@ -6,6 +6,7 @@ subclasses of their own, on which no certificate rests.
 """
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from functools import partial
 from typing import Any, cast
 
 from uapc.check import terms as t
@@ -206,11 +207,7 @@ class Operations:
 
     def assign_to(self, var: str, statement: t.Assign | t.AssignAny | t.Equation) -> t.Statement:
         """`y:=e` for `x:=e` or `x'=e`, and `y:=*` for `x:=*`."""
-        return (
-            t.AssignAny(var)
-            if isinstance(statement, t.AssignAny)
-            else t.Assign(var, statement.term)
-        )
+        return t.Assign(var, *statement.parts) if statement.parts else t.AssignAny(var)
 
     def equate_to(self, var: str, statement: t.Assign) -> Formula:
         """`y=e` for `x:=e`."""
@@ -224,11 +221,8 @@ class Operations:
         The flag of a `Switch` is the same in every state, so each of its cases is computed apart.
         """
         if isinstance(atom, t.Switch):
-            on, off = (
-                Operations.from_atom(self, compute, case, *statements, seal=seal)
-                for case in atom.parts
-            )
-            return t.Switch(atom.flag, on, off)
+            each = partial(Operations.from_atom, self, compute, seal=seal)
+            return t.Switch(atom.flag, each(atom.on, *statements), each(atom.off, *statements))
         result = compute(atom, *statements)
         return t.Sealed(result) if seal else result
 

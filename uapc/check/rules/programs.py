@@ -145,10 +145,9 @@ def used_variables(formula: Node) -> int:
 def pad(place: Place, ops: Operations, padded: Formula) -> Formula:
     """`?true` is `x:=x`, and an ODE or a test can take on `x'=0` if x' is not used.
 
-    This gives a formula with removed statements the shape of the one it came from.
+    This gives a formula with removed statements the shape of the one it came from. The two are
+    equivalent: an idle statement always has a run, and changes at most an x' that nothing reads.
     """
-    if place.polarity != GOAL or place.bound:
-        raise Refused("only a whole claim can be padded")
     used = used_variables(padded)
     pending: list[tuple[Any, Any]] = [(place.formula, padded)]
     while pending:
@@ -202,6 +201,5 @@ def name_choice(goal: Sequent, ops: Operations, at: int, path: Path, name: str) 
         if isinstance(node, t.Func) and node.name == value.name:
             raise Refused(f"{name} is not a new name")
     ops.exact(choice)
-    return [
-        goal.put_inside(at, path, modality.rebuild([t.Assign(choice.var, value), modality.body]))
-    ]
+    named = modality.rebuild([t.Assign(choice.var, value), modality.body])
+    return [goal.put_inside(at, path, named)]

@@ -114,7 +114,7 @@ class Sequent:
         return Place(expect(node, Formula, "a formula"), polarity, bound)
 
     def put_inside(self, at: int, path: Path, formula: Formula) -> Sequent:
-        self.place(at, path)
+        """A formula in the place of another. The path must be one that `place` accepts."""
         ancestors: list[Any] = [self[at]]
         for index in path[:-1]:
             ancestors.append(ancestors[-1].parts[index])

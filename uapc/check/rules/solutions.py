@@ -69,7 +69,7 @@ def solve(
     if sorted(order) != sorted(by_variable) or time == instant:
         raise Refused("the order must list each variable of the ODE, and the two times must differ")
     if domain != "all" and not over_all_runs(place):
-        if domain == "end" or ode.domain != TRUE:
+        if ode.domain != TRUE:
             raise Refused("the domain must hold at all times here")
         ops.exact(ode.domain)
     require_no_primes(ops, ode, post)
@@ -87,7 +87,7 @@ def solve(
     guard = t.conjunction([ops.condition(conditions, e) for e in equations])
     assignments = ops.solution(lambda system: _solve(system, time), equations)
     box, end, now = isinstance(place.formula, t.Box), Var(time), Var(instant)
-    result, held = post, ode.domain
+    result, held, joined = post, ode.domain, t.Imply if box else t.And
     for assignment in assignments:
         result = place.formula.rebuild([assignment, result])
         if domain != "none":
@@ -96,11 +96,8 @@ def solve(
         during = t.And(t.Cmp("<=", ZERO, now), t.Cmp("<=", now, end))
         held = t.Forall(instant, t.Imply(during, ops.swap(held, ((time, instant),))))
     if domain != "none":
-        result = t.Imply(held, result) if box else t.And(held, result)
-    started = t.Cmp(">=", end, ZERO)
-    result = (
-        t.Forall(time, t.Imply(started, result)) if box else t.Exists(time, t.And(started, result))
-    )
+        result = joined(held, result)
+    result = (t.Forall if box else t.Exists)(time, joined(t.Cmp(">=", end, ZERO), result))
     if not guarded:
         return result
     if place.polarity == MIXED:

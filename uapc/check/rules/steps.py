@@ -55,9 +55,8 @@ class Rule(Generic[P]):
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> Step:
         if len(args) > len(self.parameters):
             raise TypeError(f"{self.function.__name__} has {len(self.parameters)} arguments")
-        return Step(
-            self.function.__name__, dict(zip(self.parameters, args, strict=False), **kwargs)
-        )
+        arguments = dict(zip(self.parameters, args, strict=False), **kwargs)
+        return Step(self.function.__name__, arguments)
 
     @cached_property
     def parameters(self) -> dict[str, HasType]:
@@ -72,8 +71,7 @@ class Rule(Generic[P]):
                 raise Refused(f"there is no argument {name}")
             if not self.parameters[name](value):
                 raise Refused(f"the argument {name} cannot be this {type(value).__name__}")
-            if type(value) is not int:
-                require_wellformed(value)
+            require_wellformed(value)
         required = len(self.parameters) - len(self.function.__defaults__ or ())
         for name in list(self.parameters)[:required]:
             if name not in arguments:
