@@ -4,6 +4,7 @@ import pytest
 
 from tests.support import EXPECTED, ROOT
 from uapc.arithmetic import second_solver
+from uapc.audit.results import AUDIT_KINDS
 
 TWO_WAYS = "x>1 & x>2 & y=x -> y>0"
 
@@ -21,7 +22,8 @@ def test_the_cases_are_proved_certified_and_have_their_findings(uapc):
     for entry in done.entries:
         assert entry["complete"] and entry["sets"]
         assert all(found["certified"] for found in entry["sets"])
-        assert {f["kind"] for f in entry["findings"]} == set(EXPECTED[entry["name"]]["findings"])
+        kinds = {finding["kind"] for finding in entry["findings"]}.difference(AUDIT_KINDS)
+        assert kinds == set(EXPECTED[entry["name"]]["findings"])
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ from uapc.analysis.options import CALCULI, Options
 from uapc.analysis.proof_analysis import Analysis
 from uapc.arithmetic import deadline
 from uapc.arithmetic.solver import Unknown
+from uapc.audit.results import AUDIT_KINDS
 from uapc.proving.prover import prove
 from uapc.syntax.archive import load, loads
 
@@ -59,7 +60,8 @@ def test_the_cases_have_exactly_their_known_findings(calculus):
     }
     assert found == {name: case["findings"] for name, case in EXPECTED.items()}
     assert {kind for kinds in found.values() for kind in kinds} == set(FINDING_KINDS) - {
-        "unguarded-divisor"
+        *AUDIT_KINDS,
+        "unguarded-divisor",
     }  # no case has one
 
 

@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from uapc.audit.results import WARNING
 from uapc.check.terms import Origin
+from uapc.runs.results import Run
 
 ASSUMED_KINDS = ("assumption", "test", "domain")
 STATEMENT_KINDS = ("assignment", "ode")
@@ -128,3 +130,6 @@ class Finding:
     kind: str
     labels: tuple[str, ...]
     message: str
+    severity: str = WARNING
+    """`warning`, or `note` for what is true but seldom a mistake."""
+    run: Run | None = None

@@ -20,6 +20,7 @@ from uapc.api.functions import (
 )
 from uapc.api.projects import load_all
 from uapc.api.streams import Stream
+from uapc.audit.results import AuditRecord
 from uapc.errors import InputError, UapcError
 from uapc.margins.results import Beyond, Margin, Share, Together
 from uapc.minimizing.results import Minimal, Verdict
@@ -34,6 +35,7 @@ from uapc.workers.batch import NoAnswer
 __all__ = [
     "Archive",
     "Atom",
+    "AuditRecord",
     "Baseline",
     "Beyond",
     "Bound",

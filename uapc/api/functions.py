@@ -70,6 +70,7 @@ def analyze(
     loosen: bool = False,
     explain: bool = False,
     cross_check: bool = False,
+    audit: bool = True,
     tactic: str | None = None,
     timeout: float = DEFAULT_TIMEOUT,
     lemmas: Iterable[Entry] = (),
@@ -81,7 +82,7 @@ def analyze(
     `loosen` fills in `bounds`, and `explain` fills in `nodes` and `reasons`. As with `prove`, only
     bad input raises.
     """
-    follow_up = Analyse(limit, loosen=loosen, explain=explain, cross_check=cross_check)
+    follow_up = Analyse(limit, loosen=loosen, explain=explain, cross_check=cross_check, audit=audit)
     return _result(
         _batch(entry, follow_up, options, tactic, timeout, lemmas, assume_arithmetic, certificate)
     )
@@ -96,6 +97,7 @@ def analyze_all(
     loosen: bool = False,
     explain: bool = False,
     cross_check: bool = False,
+    audit: bool = True,
     tactic: str | None = None,
     timeout: float = DEFAULT_TIMEOUT,
     lemmas: Iterable[Entry] = (),
@@ -107,7 +109,7 @@ def analyze_all(
     The entries lend each other their lemmas. A broken one does not stop the others: its result
     has `input_error` set.
     """
-    follow_up = Analyse(limit, loosen=loosen, explain=explain, cross_check=cross_check)
+    follow_up = Analyse(limit, loosen=loosen, explain=explain, cross_check=cross_check, audit=audit)
     task = Task(follow_up, options, tactic, timeout, tuple(lemmas), assume_arithmetic)
     with Batch(list(entries), replace(task, certificate=certificate), jobs) as batch:
         for live in batch:

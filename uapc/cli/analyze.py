@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from uapc.audit.results import AUDIT_KINDS
 from uapc.cli import arguments as shared
 from uapc.cli import guard
 from uapc.cli.fail_on import failing_kinds, report_failures
@@ -25,6 +26,9 @@ from uapc.workers.follow_ups.analysing import DEFAULT_LIMIT, Analyse
 @shared.analysis_options
 @click.option("--loosen", is_flag=True, help="Find how far the bounds that stay can move.")
 @click.option("--cross-check", is_flag=True, help="Have cvc5 check Z3's part of each set.")
+@click.option(
+    "--no-audit", is_flag=True, help="Do not look for loops that are safe for a bad reason."
+)
 @click.option(
     "--fail-on",
     metavar="KIND,...",
@@ -48,12 +52,15 @@ def analyze(files: tuple[str, ...], every: bool, limit: int | None, **arguments:
     if every and limit is not None:
         raise click.UsageError("--all and --limit exclude each other.")
     form, fatal = arguments["format"], failing_kinds(arguments["fail_on"])
+    if arguments["no_audit"] and (unasked := [kind for kind in fatal if kind in AUDIT_KINDS]):
+        raise click.UsageError(f"--fail-on {unasked[0]} and --no-audit exclude each other.")
     baseline = None if arguments["baseline"] is None else load_baseline(arguments["baseline"])
     follow_up = Analyse(
         limit=None if every else DEFAULT_LIMIT if limit is None else limit,
         loosen=arguments["loosen"],
         explain=form == "html",
         cross_check=arguments["cross_check"],
+        audit=not arguments["no_audit"],
     )
     task = shared.task_of(arguments, follow_up)
     entries = shared.selected_entries(files, arguments["entry"])

@@ -33,7 +33,9 @@ def report_failures(
     results = session.results() if kinds else []
     news = (baseline or Baseline({"entries": []})).new_in(results)
     for result, new in zip(results, news, strict=True):
-        if hits := [item for kind in kinds for item in new if item.rule == kind]:
+        if hits := [
+            item for kind in kinds for item in new if item.rule == kind and not item.is_minor
+        ]:
             failed = True
             rules = ", ".join(dict.fromkeys(item.rule for item in hits))
             session.complain(f'"{result.name}" fails on {rules}')

@@ -91,7 +91,9 @@ class Simulation:
         return self.function(*(equation.term for equation in self._ode.equations))
 
     def _two_half_steps(self, point: Point, length: float) -> list[float]:
-        return _step(self._rates, _step(self._rates, point, length / 2), length / 2)
+        return runge_kutta_step(
+            self._rates, runge_kutta_step(self._rates, point, length / 2), length / 2
+        )
 
     def _run(self, start: Point) -> tuple[list[Point], list[float]]:
         """Points and the times between them, for as long as the domain holds. The steps adapt."""
@@ -100,7 +102,7 @@ class Simulation:
         run, lengths, length = [start], [], 1e-3
         for _ in range(STEPS):
             whole, point = (
-                _step(self._rates, run[-1], length),
+                runge_kutta_step(self._rates, run[-1], length),
                 self._two_half_steps(run[-1], length),
             )
             error = sum(abs(a - b) / (1 + abs(b)) for a, b in zip(whole, point, strict=True))
@@ -115,7 +117,7 @@ class Simulation:
         return run, lengths
 
 
-def _step(rates: Function, point: Point, length: float) -> list[float]:
+def runge_kutta_step(rates: Function, point: Point, length: float) -> list[float]:
     """One step of the classic Runge-Kutta method. The variables that move come first."""
 
     def ahead(slopes: Sequence[float], by: float) -> list[float]:

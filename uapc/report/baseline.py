@@ -12,6 +12,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from uapc.audit.results import AUDIT_KINDS, WARNING
 from uapc.errors import InputError
 from uapc.report.json_report import SCHEMA_VERSION, Json, entry_json
 from uapc.report.remarks import CONDITIONAL, LOOSE_BOUND, NOT_PROVED, REMOVABLE, WEAKENABLE
@@ -31,6 +32,7 @@ class Item(NamedTuple):
     rule: str
     """The kind of a finding, or another rule of SARIF, such as `removable`."""
     labels: tuple[str, ...]
+    is_minor: bool = False
 
 
 class _Described(NamedTuple):
@@ -112,7 +114,9 @@ def _items(entry: Json) -> Iterator[Item]:
     if entry.get("assumed"):
         yield Item(CONDITIONAL, ())
     for finding in entry["findings"]:
-        yield Item(finding["kind"], tuple(finding["labels"]))
+        # A note of the audit fails nothing, and must not make a later warning look old.
+        is_minor = finding["kind"] in AUDIT_KINDS and finding.get("severity") != WARNING
+        yield Item(finding["kind"], tuple(finding["labels"]), is_minor)
     gone = _removable(entry)
     yield from (Item(REMOVABLE, (label,)) for label in gone)
     yield from (Item(WEAKENABLE, (x,)) for x in sorted(_changed(entry, "G").difference(gone)))
@@ -147,7 +151,8 @@ def _new(entry: Json, known: Sequence[_Described]) -> list[Item]:
     assumed = Counter((atom["kind"], atom["text"]) for atom in entry["atoms"])
 
     def same(now: _Described, then: _Described) -> bool:
-        return (now.item.rule, now.content) == (then.item.rule, then.content)
+        is_worse = then.item.is_minor and not now.item.is_minor
+        return (now.item.rule, now.content) == (then.item.rule, then.content) and not is_worse
 
     def in_place(now: _Described, then: _Described) -> bool:
         return same(now, then) and now.neighbours == then.neighbours

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from uapc.analysis.results import Atom, Mutation, Reason
+from uapc.analysis.results import Atom, Finding, Mutation, Reason
 from uapc.check.terms import Origin
 from uapc.margins.results import Margin
 from uapc.minimizing.results import Minimal
@@ -53,7 +53,8 @@ def entry_json(result: EntryResult) -> Json:
         "stopped": result.stopped,
         "undecided": [asdict(level) for level in result.undecided],
         "summary": result.summary and asdict(result.summary),
-        "findings": [asdict(finding) for finding in result.findings],
+        "findings": [_finding(finding) for finding in result.findings],
+        "audits": [asdict(record) for record in result.audits],
         "unmet": [reason_json(reason) for reason in result.unmet],
         "stats": {name: round(value, 4) for name, value in asdict(result.stats).items()},
     }
@@ -70,6 +71,11 @@ def entry_json(result: EntryResult) -> Json:
     if result.explanations:
         entry["reasons"] = [_explanation(one) for one in result.explanations]
     return entry
+
+
+def _finding(finding: Finding) -> Json:
+    described = {"kind": finding.kind, "labels": finding.labels, "message": finding.message}
+    return described | {"severity": finding.severity, "run": run_json(finding.run)}
 
 
 def _minimal(minimal: Minimal) -> Json:
@@ -122,7 +128,7 @@ def run_json(run: Run | None) -> Json | None:
         ],
         "broken": [placed(part.text, part.origin, part.values) for part in run.broken],
         "checked": run.checked,
-    }
+    } | ({} if run.ending == "broken" else {"ending": run.ending})
 
 
 def _atom(atom: Atom) -> Json:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from uapc.report.result import EntryResult
 from uapc.syntax.source import printable
 
@@ -19,6 +21,23 @@ CHECKED_WORDS = {
     "enclosure": "Checked in exact arithmetic; a value with ~ is enclosed by an interval.",
 }
 """How a run is known to be one."""
+
+
+class Ending(NamedTuple):
+    """How reports speak of the end of a run."""
+
+    part: str
+    """It follows each part that the run names."""
+    whole: str
+    """In the place of those, if it names none."""
+    plot: str
+
+
+ENDING_WORDS = {
+    "broken": Ending("is false", "the claim is false", "the claim breaks"),
+    "stuck": Ending("blocks the next round", "the next round is blocked", "the loop is stuck"),
+    "time-stops": Ending("stops time", "time stops", "time stops"),
+}
 NEEDED_WORDS = {
     "model": "The model needs it: without it, this run breaks the claim.",
     "proof": "Only this proof is known to need it: without it, no run was found to fail.",

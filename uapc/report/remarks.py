@@ -9,7 +9,14 @@ from typing import NamedTuple
 from uapc.analysis.results import STATEMENT_KINDS, Atom, Mutation
 from uapc.check.terms import Origin
 from uapc.minimizing.results import Minimal
-from uapc.report.outcomes import VERDICT_WORDS, WRONG_MODEL, condition_words, status_words
+from uapc.report.auditing import symptom_words
+from uapc.report.outcomes import (
+    ENDING_WORDS,
+    VERDICT_WORDS,
+    WRONG_MODEL,
+    condition_words,
+    status_words,
+)
 from uapc.report.result import EntryResult
 from uapc.report.sarif_rules import RULES
 from uapc.runs.results import Run
@@ -54,7 +61,9 @@ def remarks(result: EntryResult) -> Iterator[Remark]:
         yield Remark(CONDITIONAL, text)
     atoms = {atom.label: atom for atom in (*result.atoms, *result.hints)}
     for finding in result.findings:
-        yield Remark(finding.kind, finding.message, tuple(atoms[x] for x in finding.labels))
+        about = tuple(atoms[label] for label in finding.labels)
+        text = " ".join(filter(None, [finding.message, symptom_words(result, finding)]))
+        yield Remark(finding.kind, text, about, finding.run, finding.severity)
     yield from _mutations(result)
     if result.minimal:
         yield from _minimal(result, result.minimal)
@@ -85,8 +94,9 @@ def placed_steps(result: EntryResult, run: Run) -> list[PlacedStep]:
         steps.append(
             step(one.origin, one.text + f" for {one.duration}" * bool(one.duration), one.values)
         )
-    ends = [step(part.origin, f"{part.text} is false", part.values) for part in run.broken]
-    return steps + (ends or [step(whole, "the claim is false", {})])
+    words = ENDING_WORDS[run.ending]
+    ends = [step(part.origin, f"{part.text} {words.part}", part.values) for part in run.broken]
+    return steps + (ends or [step(whole, words.whole, {})])
 
 
 def _not_proved(result: EntryResult) -> Remark:

@@ -14,6 +14,7 @@ from uapc.analysis.results import (
     Reason,
     Summary,
 )
+from uapc.audit.results import AuditRecord
 from uapc.certifying.writing import Rows, document
 from uapc.check.terms import Origin
 from uapc.errors import InputError
@@ -124,6 +125,9 @@ class EntryResult:
         """The JSON that `uapc check` accepts, if it was asked for and there is a proof."""
         rows = [row for part in self.certificate_rows for row in part]
         return document(self.name, rows) if rows and self.has_proof else None
+
+    audits: list[AuditRecord] = field(default_factory=list)
+    """Which audits were run, and what came of each."""
 
     @property
     def name(self) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import asdict
 from hashlib import sha256
 from importlib.metadata import version
 from pathlib import Path
@@ -43,6 +44,9 @@ def render(results: Sequence[EntryResult], baseline: Baseline | None = None) -> 
     notifications = [note for result in results for note in _notifications(result)]
     run = {
         "tool": {"driver": {"name": "uapc", "version": version("uapc"), "rules": rules}},
+        "properties": {
+            "audits": [{"entry": one.name, **asdict(a)} for one in results for a in one.audits]
+        },
         "columnKind": "unicodeCodePoints",
         "newlineSequences": ["\r\n", "\r", "\n"],
         "artifacts": [
@@ -114,7 +118,7 @@ def _results(results: Sequence[EntryResult], baseline: Baseline | None) -> Itera
         for remark in remarks(result):
             item = _result(result, remark)
             if new is not None:
-                is_new = (remark.rule, remark.labels) in new
+                is_new = any((remark.rule, remark.labels) == one[:2] for one in new)
                 item["baselineState"] = "new" if is_new else "unchanged"
             yield item
 

@@ -88,4 +88,28 @@ RULES = {
         "Without this atom, neither a proof of the minimal model nor a run against it was found.",
         "Raise --timeout, or remove the atom and give the model another invariant or script.",
     ),
+    "stuck": Rule(
+        "warning",
+        "A run comes to a state in which the loop's body has no run.",
+        "The model is safe in that state only because it stops. The code flow is a run into it.",
+        "Give the controller a choice for that state, or close the gap between its guards.",
+    ),
+    "time-stops": Rule(
+        "warning",
+        "A run comes to a state after which no time can ever pass.",
+        "The claim says nothing of any later time. The code flow is a run into that state.",
+        "Reset the clock in each round, and keep only laws of nature in a domain or a later test.",
+    ),
+    "unchallenged": Rule(
+        "warning",
+        "The claim holds whatever the controller does.",
+        "It holds without the controller's guards, or no run changes what it reads.",
+        "Add the plant, the choice or the disturbance that could do harm, or strengthen the claim.",
+    ),
+    "helpful-environment": Rule(
+        "warning",
+        "The claim holds only because the environment gets out of the way.",
+        "It fails if a value that the environment picks merely stays. The code flow is such a run.",
+        "Let the value stay, with ++ ?true; and strengthen the controller's guard.",
+    ),
 }

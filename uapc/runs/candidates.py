@@ -46,14 +46,26 @@ class Candidate:
         exact: Mapping[Term, Fraction],
         approximate: Callable[[Term], float],
     ) -> Run | None:
-        """A duration that is not among the exact values ends at an event, such as `x=0`."""
-        if not all(unknown in exact for unknown in (*self.symbols, *unrolling.choices.values())):
+        if (proposal := self.proposal(unrolling, exact, approximate)) is None:
             return None
-        start = {symbol: exact[symbol] for symbol in self.symbols}
+        start = proposal.start
         requirements = [move for move in self.moves if isinstance(move, Require)]
         only_requires = len(requirements) == len(self.moves)
         if only_requires and not all(is_first_order(move.formula) for move in requirements):
             return without_steps(start) if refuted_by_kernel(self.formula, start) else None
+        made = replay(self.formula, proposal)
+        return None if made is None else describe(start, made)
+
+    def proposal(
+        self,
+        unrolling: Unrolling,
+        exact: Mapping[Term, Fraction],
+        approximate: Callable[[Term], float],
+    ) -> Proposal | None:
+        """A duration that is not among the exact values ends at an event, such as `x=0`."""
+        if not all(unknown in exact for unknown in (*self.symbols, *unrolling.choices.values())):
+            return None
+        start = {symbol: exact[symbol] for symbol in self.symbols}
         durations, steps = {}, _FEW_STEPS if unrolling.unsolved == "approximate" else MAX_STEPS
         for flow in unrolling.flows:
             if flow.duration in exact or not flow.duration.names:
@@ -66,8 +78,7 @@ class Candidate:
                 early = Fraction(approximate(flow.duration)).limit_denominator(10**6) * _EARLY
                 durations[flow.position] = Duration(early, event)
         choices = {position: exact[unknown] for position, unknown in unrolling.choices.items()}
-        made = replay(self.formula, Proposal(start, self.turns, choices, durations))
-        return None if made is None else describe(start, made)
+        return Proposal(start, self.turns, choices, durations)
 
     def event(self, flow: Flow, approximate: Callable[[Term], float]) -> Cmp | None:
         """An atom whose sides meet at the end of an ODE. An equation is the likeliest cause."""

@@ -57,7 +57,7 @@ def describe(start: Mapping[Term, Fraction], made: Sequence[Made]) -> Run:
         last = made[-1].move
         assert isinstance(last, Require)
         written = mask(*(x.name for one in made for x in _written(one)))
-        broken = _broken(last.formula, last.truth, made[-1].state, written)
+        broken = deciding_parts(last.formula, last.truth, made[-1].state, written)
         return Run(
             _texts(first.values, start),
             tuple(step for step, _ in shown),
@@ -127,16 +127,16 @@ def _tidy(formula: Formula) -> Formula:
     return conjunction([part for part in parts if part != TRUE]) if TRUE in parts else formula
 
 
-def _broken(formula: Formula, found: bool, state: State, written: int) -> list[Broken]:
-    """The smallest parts that give the end of the claim its truth value."""
+def deciding_parts(formula: Formula, found: bool, state: State, written: int) -> list[Broken]:
+    """The smallest parts that give a formula its truth value."""
     if isinstance(formula, Not):
-        return _broken(formula.body, not found, state, written)
+        return deciding_parts(formula.body, not found, state, written)
     if isinstance(formula, Imply) and not found:
-        return _broken(formula.right, False, state, written)
+        return deciding_parts(formula.right, False, state, written)
     if isinstance(formula, And | Or):
         parts = [part for part in formula.parts if truth(part, state.signs) is found]
         if parts:
-            return [one for part in parts for one in _broken(part, found, state, written)]
+            return [one for part in parts for one in deciding_parts(part, found, state, written)]
     read = [part for part in walk(formula) if isinstance(part, Term) and part in state.values]
     text = show(Not(formula) if found else formula)
     limit = _limit(formula, state, written) if isinstance(formula, Cmp) else None

@@ -57,3 +57,6 @@ class Run:
     """`kernel` or `enclosure`."""
     broken: tuple[Broken, ...] = ()
     samples: tuple[Sample, ...] = field(default=(), repr=False)
+    ending: str = "broken"
+    """`broken` if the claim is false at the end. In the audit it may be `stuck` or `time-stops`,
+    and the field `broken` then has the tests and domains that stand in the way."""

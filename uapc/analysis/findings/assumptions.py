@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from uapc.analysis.findings.model import Model, ask, listed_formulas, minimal
+from uapc.analysis.findings.model import Model, ask, cannot_hold, minimal
 from uapc.analysis.results import Finding
 from uapc.arithmetic.solver import Unsat
+from uapc.audit.wording import listed_formulas
 from uapc.check.terms import Forall, Formula, Imply, conjuncts, mask
 
 KIND = "contradictory-assumptions"
@@ -32,6 +33,8 @@ def contradiction(model: Model) -> Iterator[Finding]:
         return
     core = [assumed[index] for index in sorted(answer.core)]
     core = minimal(core, lambda rest: isinstance(ask(rest), Unsat))
+    if not cannot_hold(core):
+        return
     texts = listed_formulas(core)
     if len(core) == 1:
         clash = f"The assumption {texts} can never hold."

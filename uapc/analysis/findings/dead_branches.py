@@ -7,11 +7,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from uapc.analysis.findings.model import Model, ask, place
+from uapc.analysis.findings.model import Model, ask
 from uapc.analysis.findings.reach import Guard, guards
 from uapc.analysis.results import Finding
 from uapc.arithmetic import deadline
 from uapc.arithmetic.solver import Sat, Unsat
+from uapc.audit import evidence
+from uapc.audit.wording import place
 from uapc.auto.automation import Auto
 from uapc.check.terms import ODE, Choice, Formula, Loop, Not, Test, walk
 from uapc.errors import OutOfTime
@@ -67,10 +69,10 @@ def _proves(claim: Formula, proof: AnyProof) -> bool:
             with deadline.within(deadline.remaining() * _SHARE_PER_PROOF):
                 for goal in _borrow(root, proof) if borrowing else [root]:
                     Auto().close(goal)
-                root.proof()
+                if evidence.is_accepted(root):
+                    return True
         except (Refused, OutOfTime):
             continue
-        return True
     return False
 
 

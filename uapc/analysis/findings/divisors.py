@@ -10,11 +10,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 
 from uapc.analysis import levels
-from uapc.analysis.findings.model import ask, listed, minimal, place
+from uapc.analysis.findings.model import ask, cannot_hold, minimal
 from uapc.analysis.proof_analysis import Analysis
 from uapc.analysis.results import ASSUMED_KINDS, Finding, MutationSet
 from uapc.arithmetic.partial_terms import partial_terms
 from uapc.arithmetic.solver import Sat, Unsat
+from uapc.audit.wording import listed, place
 from uapc.check.terms import (
     ATOMS,
     ODE,
@@ -47,25 +48,42 @@ Known = list[Formula]
 
 
 def unguarded_divisors(analysis: Analysis, sets: Sequence[MutationSet]) -> Iterator[Finding]:
+    divisors = Divisors(analysis)
+    return (finding for found in sets for finding in divisors.unguarded_by(found))
+
+
+class Divisors:
     """One finding for each divisor, about the first set that takes its guard away.
 
     Any part of a set may be taken, and users often leave the statements alone. So the finding is
     also made where the set removes the statement that divides.
     """
-    problem, described = analysis.labelled.problem.formula, {a.label: a for a in analysis.atoms}
-    nodes = {levels.label_of(atom): atom for atom in atoms(problem)}
-    pending = _conditions(problem)
-    for number, found in enumerate(sets, 1):
+
+    def __init__(self, analysis: Analysis) -> None:
+        self._analysis, self._sets = analysis, 0
+        self._pending = _conditions(analysis.labelled.problem.formula)
+
+    def unguarded_by(self, found: MutationSet) -> Iterator[Finding]:
+        """Call it with each set, in the order of the report."""
+        self._sets += 1
+        return self._unguarded_by(found) if self._pending else iter(())
+
+    def _unguarded_by(self, found: MutationSet) -> Iterator[Finding]:
+        problem = self._analysis.labelled.problem.formula
+        described = {atom.label: atom for atom in self._analysis.atoms}
+        nodes = {levels.label_of(atom): atom for atom in atoms(problem)}
         whole = {mutation.label: mutation.choice for mutation in found.mutations}
         part = {x: level for x, level in whole.items() if described[x].kind in ASSUMED_KINDS}
-        for changes, condition in product((whole, part) if part else (), list(pending)):
-            exposed = condition in pending and _Flow(condition).exposed(_changed(problem, changes))
+        for changes, condition in product((whole, part) if part else (), list(self._pending)):
+            exposed = condition in self._pending and _Flow(condition).exposed(
+                _changed(problem, changes)
+            )
             if exposed and (lost := _lost_guards(problem, nodes, changes, list(part), condition)):
-                pending.remove(condition)
+                self._pending.remove(condition)
                 label, quotient = exposed[0]
                 goes_too = label in whole and label not in changes
                 message = (
-                    f"Set {number} gives up {listed([described[x].text for x in lost])}, so "
+                    f"Set {self._sets} gives up {listed([described[x].text for x in lost])}, so "
                     f"nothing keeps `{show(condition.parts[0])}` from being zero in "
                     f"`{show(quotient)}`{place(described[label].origin)}. The proof holds whatever "
                     "that quotient is then, but the model may make no sense: "
@@ -106,24 +124,25 @@ def _lost_guards(
 
     def says_it(label: str, level: str) -> bool:
         atom = levels.at_level(nodes[label], level)
-        return isinstance(atom, Cmp) and isinstance(ask([atom, Not(condition)]), Unsat)
+        return isinstance(atom, Cmp) and cannot_hold([atom, Not(condition)])
 
-    def guarded_with(restored: list[str]) -> bool:
+    def guarded_with(restored: list[str], checked: bool = False) -> bool:
         rest = {label: level for label, level in changes.items() if label not in restored}
-        flow = _Flow(condition)
+        flow = _Flow(condition, checked)
         return not flow.exposed(_changed(problem, rest)) and flow.is_decided
 
     labelled = [label for label in assumed if label in nodes]
     if alone := [x for x in labelled if says_it(x, levels.ID) and not says_it(x, changes[x])]:
         return alone
-    return minimal(assumed, guarded_with) if guarded_with(assumed) else []
+    needed = minimal(assumed, guarded_with) if guarded_with(assumed) else []
+    return needed if needed and guarded_with(needed, checked=True) else []
 
 
 class _Flow:
     """Follows what is known through a problem, to the atoms that need one condition."""
 
-    def __init__(self, condition: Formula) -> None:
-        self._condition = condition
+    def __init__(self, condition: Formula, checked: bool = False) -> None:
+        self._condition, self._checked = condition, checked
         self._exposed: list[tuple[str, Term]] = []
         self.is_decided = True
         """Whether Z3 has answered for each of those atoms."""
@@ -134,7 +153,8 @@ class _Flow:
         return self._exposed
 
     def _follows(self, known: Known, claim: Formula | None = None) -> bool:
-        return isinstance(ask([*known, Not(claim or self._condition)]), Unsat)
+        formulas = [*known, Not(claim or self._condition)]
+        return cannot_hold(formulas) if self._checked else isinstance(ask(formulas), Unsat)
 
     def _visit(self, node: Node, known: Known) -> Known:
         """Check the atoms of a formula or a program. Gives what is known after a program."""
@@ -158,7 +178,7 @@ class _Flow:
         if isinstance(node, Loop):
             kept, hoped = _after(node, known), [*_after(node, known), self._condition]
             if self._follows(known) and self._follows(
-                _Flow(self._condition)._visit(node.body, hoped)
+                _Flow(self._condition, self._checked)._visit(node.body, hoped)
             ):
                 kept = hoped
             self._visit(node.body, kept)
@@ -174,7 +194,7 @@ class _Flow:
     def _check(self, atom: Node, known: Known) -> None:
         if (quotient := _quotients(atom).get(self._condition)) is not None:
             answer = ask([*known, Not(self._condition)])
-            self.is_decided &= isinstance(answer, Sat | Unsat)
+            self.is_decided &= isinstance(answer, Sat) or self._follows(known)
             if isinstance(answer, Sat):
                 self._exposed.append((levels.label_of(atom), quotient))
 

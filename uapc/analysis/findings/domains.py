@@ -6,10 +6,11 @@ from collections.abc import Iterator, Sequence, Set
 from functools import partial
 
 from uapc.analysis.findings.assumptions import initial_assumptions
-from uapc.analysis.findings.model import Model, ask, listed_formulas, minimal
+from uapc.analysis.findings.model import Model, ask, cannot_hold, minimal
 from uapc.analysis.results import Finding
 from uapc.arithmetic import deadline
 from uapc.arithmetic.solver import Sat, Unknown, Unsat
+from uapc.audit.wording import listed_formulas
 from uapc.check.terms import (
     ODE,
     TRUE,
@@ -23,6 +24,7 @@ from uapc.check.terms import (
     Not,
     Or,
     Program,
+    ProgramName,
     Seq,
     Statement,
     Test,
@@ -85,6 +87,8 @@ class _Anything:
 
 def safe_by_domain(model: Model, dead: Set[str]) -> Iterator[Finding]:
     """`dead` has the labels of the guards that never hold: such a domain gives anything away."""
+    if any(isinstance(node, ProgramName) for node in walk(model.problem)):
+        return  # it may be a game, and nothing can be said of all its values
     odes = [node for node in walk(model.problem) if isinstance(node, ODE) and node.domain != TRUE]
     parts = [
         part
@@ -100,6 +104,8 @@ def safe_by_domain(model: Model, dead: Set[str]) -> Iterator[Finding]:
     if not parts or not isinstance(failure(parts), Unsat) or not isinstance(failure([]), Sat):
         return
     needed = minimal(parts, lambda rest: isinstance(failure(rest), Unsat))
+    if not cannot_hold([Not(_Anything(needed).claim(model.problem))]):
+        return
     fixed = [f for f in initial_assumptions(model.problem) if not f.names & model.problem.writes]
     for ode in odes:
         used = [part for part in needed if any(part is own for own in conjuncts(ode.domain))]

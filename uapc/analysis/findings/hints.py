@@ -6,12 +6,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 
-from uapc.analysis.findings.model import listed, place
 from uapc.analysis.levels import REMOVE
 from uapc.analysis.proof_analysis import Analysis
 from uapc.analysis.replay import certification as replay
 from uapc.analysis.results import Atom, Finding
 from uapc.analysis.search.proposals import Answer, Search
+from uapc.audit.results import NOTE
+from uapc.audit.wording import listed, place
 
 KIND = "unused-hint"
 _NOUNS = {
@@ -48,7 +49,7 @@ def unused_hints(analysis: Analysis) -> Iterator[Finding]:
             f"The proof does not need {texts} in the {_NOUNS[first.kind]}{place(first.origin)}: "
             f"it holds without {'it' if len(parts) == 1 else 'them'}, for every optimal set."
         )
-        yield Finding(KIND, tuple(hint.label for copies in parts for hint in copies), message)
+        yield Finding(KIND, tuple(hint.label for copies in parts for hint in copies), message, NOTE)
 
 
 def _written(analysis: Analysis) -> list[Copies]:

@@ -9,8 +9,8 @@ from uapc.analysis.levels import label_of
 from uapc.analysis.proof_analysis import Analysis
 from uapc.arithmetic import deadline
 from uapc.arithmetic.solver import Sat, Unknown, Unsat, refute
-from uapc.check.terms import Formula, Node, Origin, atoms
-from uapc.syntax.printer import show
+from uapc.audit import evidence
+from uapc.check.terms import Formula, Node, atoms
 
 T = TypeVar("T")
 _SECONDS_PER_QUESTION = 2.0
@@ -41,6 +41,13 @@ def ask(formulas: Sequence[Formula], core: bool = False) -> Unsat | Sat | Unknow
     return refute(formulas, seconds=_SECONDS_PER_QUESTION, core=core)
 
 
+def cannot_hold(formulas: Sequence[Formula]) -> bool:
+    """A finding may rest on this answer, which is checked. That of `ask` only guides a search."""
+    return isinstance(ask(formulas), Unsat) and evidence.cannot_hold(
+        formulas, _SECONDS_PER_QUESTION
+    )
+
+
 def minimal(parts: Sequence[T], suffice: Callable[[list[T]], bool]) -> list[T]:
     """Drop one part after the other, for as long as the rest suffices."""
     kept = list(parts)
@@ -48,20 +55,3 @@ def minimal(parts: Sequence[T], suffice: Callable[[list[T]], bool]) -> list[T]:
         if suffice(rest := kept[:index] + kept[index + 1 :]):
             kept = rest
     return kept
-
-
-def listed(texts: Sequence[str]) -> str:
-    quoted = [f"`{text}`" for text in texts]
-    return " and ".join(filter(None, [", ".join(quoted[:-1]), quoted[-1]]))
-
-
-def listed_formulas(formulas: Sequence[Formula]) -> str:
-    return listed([show(formula) for formula in formulas])
-
-
-def place(origin: Origin | None) -> str:
-    """Where something was written, as words that follow its name."""
-    if origin is None:
-        return ""
-    use = f" (as used on line {origin.via[0].line})" if origin.via else ""
-    return f" on line {origin.line}{use}"

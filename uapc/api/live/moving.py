@@ -6,6 +6,7 @@ import re
 from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
+from uapc.audit.results import AuditRecord
 from uapc.check.terms import Origin
 from uapc.report.result import EntryResult
 from uapc.syntax.archive import Entry
@@ -15,6 +16,7 @@ _WITH_PLACES = (
     "atoms",
     "hints",
     "findings",
+    "audits",
     "counterexample",
     "explanations",
     "warnings",
@@ -49,6 +51,8 @@ class _Move:
             return _LINE.sub(self._words, value) if "line " in value else value
         if isinstance(value, ReadingWarning):
             return ReadingWarning(self(value.message), *self._place(value.line, value.column))
+        if isinstance(value, AuditRecord) and value.line is not None:
+            return replace(value, line=self._place(value.line, 1)[0])
         if type(value) in (tuple, list):
             return type(value)(map(self, value))
         if is_dataclass(value) and not isinstance(value, type):

@@ -10,11 +10,13 @@ from importlib.resources import files
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from uapc.report import margin_words
+from uapc.report.auditing import audit_rows, symptom_words
 from uapc.report.html import margin_chart, plots
 from uapc.report.html.page import EntryPage
 from uapc.report.html.states import STATES
 from uapc.report.outcomes import (
     CHECKED_WORDS,
+    ENDING_WORDS,
     VERDICT_WORDS,
     condition_words,
     incompleteness,
@@ -43,6 +45,9 @@ def templates() -> Environment:
         "plots": plots.plots,
         "frame": plots,
         "checked_words": CHECKED_WORDS,
+        "ending_words": ENDING_WORDS,
+        "audit_rows": audit_rows,
+        "symptom_words": symptom_words,
         "verdict_words": VERDICT_WORDS,
         "incompleteness": incompleteness,
         "condition_words": condition_words,

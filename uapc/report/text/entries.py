@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
-from uapc.analysis.results import STATEMENT_KINDS, MutationSet
-from uapc.report.grouping import grouped_findings, needing_the_program, open_levels, split_undecided
+from uapc.analysis.results import STATEMENT_KINDS, Finding, MutationSet
+from uapc.report.grouping import needing_the_program, open_levels, split_undecided
 from uapc.report.outcomes import (
     STATUS_WORDS,
     condition_words,
@@ -16,6 +16,7 @@ from uapc.report.outcomes import (
     truth_words,
 )
 from uapc.report.result import EntryResult
+from uapc.report.text.findings import audit_lines, note_lines, warning_lines, warnings_of
 from uapc.report.text.margins import margin_lines
 from uapc.report.text.minimal import minimal_lines
 from uapc.report.text.proofs import countermodel_lines, reason_lines, sequent_lines
@@ -34,28 +35,39 @@ def render(results: Sequence[EntryResult], style: Style | None = None) -> str:
 def analysis_text(result: EntryResult, sets: Iterable[MutationSet], style: Style) -> Iterator[str]:
     """The report of one entry in pieces. `sets` may wait for each; `result` is whole after it."""
     said: str | None = None
+    warned: list[Finding] = []
+
+    def new_warnings() -> Iterator[str]:
+        """One about a set that is still being sought comes just before that set."""
+        if new := [finding for finding in warnings_of(result) if finding not in warned]:
+            warned.extend(new)
+            yield "\n" + block(warning_lines(result, new, style))
+
     for index, _ in enumerate(sets):
         if not index:
             said = result.message or ""
             yield heading_text(result, style)
+        yield from new_warnings()
         yield block(set_lines(result, index, style))
     if said is None:
         yield heading_text(result, style)
     elif late := (result.message or "").removeprefix(said).strip():
         yield "\n" + block(_message_lines(late[0].upper() + late[1:], ""))
+    yield from new_warnings()
     if result.minimal is not None:
         yield block(minimal_lines(result, result.minimal, style))
     elif result.margins is not None:
         yield block(margin_lines(result.margins, result.together, style))
     elif result.has_proof or result.sets:
         for section in (
-            _warnings,
+            _cautions,
             _bounds,
             _unmet,
             _coverage,
             _undecided,
             _summary,
-            _findings,
+            note_lines,
+            audit_lines,
             _cross_check,
         ):
             if lines := list(section(result, style)):
@@ -94,7 +106,7 @@ def _message_lines(message: str, indent: str) -> list[str]:
     return [indent + printable(line) for line in message.split("\n")]
 
 
-def _warnings(result: EntryResult, style: Style) -> Iterator[str]:
+def _cautions(result: EntryResult, style: Style) -> Iterator[str]:
     changed = {m.label for found in result.sets for m in found.mutations if not m.keeps_every_run}
     statements = [a.label for a in result.atoms if a.label in changed and a.kind in STATEMENT_KINDS]
     goals = [a.label for a in result.atoms if a.label in changed and a.kind == "goal"]
@@ -209,13 +221,6 @@ def _summary(result: EntryResult, style: Style) -> Iterator[str]:
         yield from style.fill(with_commas(items) or ["nothing"], f"{title + ': ':<21}")
 
 
-def _findings(result: EntryResult, style: Style) -> Iterator[str]:
-    if result.findings:
-        yield style.paint("Findings", "bold")
-    for finding in grouped_findings(result):
-        yield from style.wrap(f"{finding.kind}: {finding.message}", "  ", "    ")
-
-
 def _cross_check(result: EntryResult, style: Style) -> Iterator[str]:
     if check := result.cross_check:
         total = counted(check.agree + check.no_answer + len(check.conflicts), "arithmetic goal")
@@ -235,4 +240,6 @@ def tally_text(results: Sequence[EntryResult]) -> str:
     if any(result.sets for result in results):
         changing = sum(not _changes_nothing(result) for result in results)
         text += f". In {changing:,}, something can go or be weaker"
+    if warned := sum(bool(warnings_of(result)) for result in results):
+        text += f". {warned:,} {'has' if warned == 1 else 'have'} a warning"
     return f"\n{len(results):,} entries: {text}.\n"

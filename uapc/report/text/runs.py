@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 
 from uapc.check.terms import Origin
-from uapc.report.outcomes import CHECKED_WORDS
+from uapc.report.outcomes import CHECKED_WORDS, ENDING_WORDS
 from uapc.report.text.style import Style, counted, with_commas
 from uapc.runs.results import Run
 from uapc.syntax.source import printable
@@ -23,8 +23,9 @@ def run_lines(run: Run, style: Style, indent: str = "    ") -> Iterator[str]:
     if len(steps) > _MOST_STEPS:
         half = _MOST_STEPS // 2
         steps[half:-half] = [(None, f"({counted(len(steps) - 2 * half, 'more step')})", {})]
-    ends: list[_Row] = [(b.origin, _cut(b.text, " is false"), b.values) for b in run.broken]
-    rows = [(None, "start", run.start), *steps, *(ends or [(None, "the claim is false", {})])]
+    words = ENDING_WORDS[run.ending]
+    ends: list[_Row] = [(b.origin, _cut(b.text, f" {words.part}"), b.values) for b in run.broken]
+    rows = [(None, "start", run.start), *steps, *(ends or [(None, words.whole, {})])]
     width = max(len(text) for _, text, _ in rows)
     yield style.paint(f"{indent}line  {'step':<{width}}  values", "faint")
     for index, (origin, text, values) in enumerate(rows):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from flint import arb, fmpq, fmpq_poly
 
 from uapc.arithmetic import deadline
-from uapc.arithmetic.solver import Unsat, refute
+from uapc.arithmetic.proposing import refuted
 from uapc.check.arithmetic.polynomials import numeral
 from uapc.check.terms import (
     ODE,
@@ -46,7 +46,7 @@ _PICARD_ROUNDS = 8
 MAX_STEPS = 600
 _SHORTEST_STEP = fmpq(1, 2**40)
 _BISECTIONS = 60
-_DOMAIN_SECONDS = 2.0
+_DOMAIN_SECONDS = 2
 
 
 @dataclass(frozen=True, slots=True)
@@ -115,7 +115,10 @@ def _unwrapped(polynomial: Value) -> Value:
 
 
 def _holds_along(domain: Formula, state: State, polynomials: Values, end: Fraction) -> bool:
-    """Z3 decides this exactly, also where the solution touches the boundary."""
+    """The checker decides this exactly, also where the solution touches the boundary."""
+    if all(_is_convex(part, {**state.values, **polynomials}) for part in conjuncts(domain)):
+        last = state.after({x: polynomial(exact(end)) for x, polynomial in polynomials.items()})
+        return truth(domain, last.signs) is True  # the start has been checked
     time = Var(fresh("time", domain.names))
     read = list(walk(domain))
     facts = state.facts([symbol for symbol in read if symbol not in polynomials])
@@ -125,7 +128,15 @@ def _holds_along(domain: Formula, state: State, polynomials: Values, end: Fracti
             term = BinOp("+", BinOp("*", term, time), numeral(fraction(coefficient)))
         facts.append(Cmp("=", x, term))
     during = [Cmp("<=", ZERO, time), Cmp("<=", time, numeral(end))]
-    return isinstance(refute([*facts, *during, Not(domain)], seconds=_DOMAIN_SECONDS), Unsat)
+    return refuted([*facts, *during, Not(domain)], _DOMAIN_SECONDS)
+
+
+def _is_convex(formula: Formula, values: Values) -> bool:
+    """Whether it is a bound on something linear in the time, and so holds between two moments."""
+    if not isinstance(formula, Cmp) or formula.op == "!=":
+        return False
+    gap = evaluate(difference(formula), values)
+    return isinstance(gap, fmpq_poly) and gap.degree() == 1
 
 
 def _enclose(rates: Rates, domain: Formula, state: State, duration: Duration) -> Evolution | None:
@@ -144,7 +155,7 @@ def _enclose(rates: Rates, domain: Formula, state: State, duration: Duration) ->
             during = _signs_during(step, state)
             if until is not None and elapsed >= end and 0 in during(until):
                 if (time := _crossing(step, until, domain, during)) is not None:
-                    state = _on_level(_advanced(state, step, rates, time), until)
+                    state = on_level(_advanced(state, step, rates, time), until)
                     return Evolution(state, elapsed + time, [*steps, step])
             elif truth(domain, during):
                 state, elapsed = _advanced(state, step, rates, length), elapsed + length
@@ -210,7 +221,7 @@ def _crossing(
     return between(low, high)
 
 
-def _on_level(state: State, atom: Cmp) -> State:
+def on_level(state: State, atom: Cmp) -> State:
     """A variable that has reached an exact value takes it."""
     for x, other in (atom.parts, atom.parts[::-1]):
         if isinstance(x, Var) and isinstance(value := evaluate(other, state.values), fmpq):

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Container
+from contextlib import suppress
 from dataclasses import dataclass
 
 from flint import arb, fmpq
 
 from uapc.arithmetic import deadline
 from uapc.check.arithmetic.polynomials import numeral
-from uapc.check.terms import Cmp, Formula, Not, Term, walk
+from uapc.check.terms import Cmp, Formula, Imply, Not, Term, conjunction, walk
 from uapc.errors import OutOfTime
-from uapc.kernel import Goal, Refused, Sequent
+from uapc.proving.prover import prove_formula
 from uapc.runs.checking.values import Signs, Values, difference, evaluate, fraction, signs, truth
 
-_PROVING_SECONDS = 5.0
+_PROVING_SECONDS = 5
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,11 @@ class State:
     values: Values
     level: Cmp | None = None
     """An atom whose sides are known to be equal, although their balls cannot show it."""
+
+    @property
+    def key(self) -> frozenset[tuple[Term, str]]:
+        """For a search, to tell whether it has been here."""
+        return frozenset((symbol, str(value)) for symbol, value in self.values.items())
 
     def after(self, written: Values) -> State:
         kept = self.level and not any(self.level.names & symbol.names for symbol in written)
@@ -40,18 +46,12 @@ class State:
         return self.proves(formula if wanted else Not(formula))
 
     def proves(self, formula: Formula) -> bool:
-        from uapc.auto.automation import Auto
+        claim = Imply(conjunction(self.facts(set(walk(formula)))), formula)
+        with suppress(OutOfTime), deadline.within(_PROVING_SECONDS):
+            return prove_formula(claim).proof is not None
+        return False
 
-        try:
-            root = Goal(Sequent(tuple(self.facts(list(walk(formula)))), (formula,)))
-            with deadline.within(_PROVING_SECONDS):
-                Auto().close(root)
-            root.proof()
-        except (Refused, OutOfTime):
-            return False
-        return True
-
-    def facts(self, about: Sequence[object]) -> list[Formula]:
+    def facts(self, about: Container[object]) -> list[Formula]:
         """The values of some variables and constants, as equations and bounds."""
         facts: list[Formula] = []
         for symbol, value in self.values.items():

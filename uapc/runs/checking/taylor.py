@@ -14,7 +14,7 @@ Rates = Mapping[Term, Term]
 """The right side of each variable's equation."""
 
 _SPARE_WIDENINGS = 4
-_TOLERANCE = 1e-11
+_TOLERANCE = fmpq(1, 10**11)
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from flint import arb, arb_series, ctx, fmpq, fmpq_poly
@@ -76,6 +77,7 @@ def signs(value: Value) -> Signs:
     return frozenset(sign for sign in ANY_SIGN if not ruled_out[sign])
 
 
+@lru_cache(maxsize=4096)
 def difference(atom: Cmp) -> Term:
     return BinOp("-", atom.left, atom.right)
 

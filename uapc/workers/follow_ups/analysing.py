@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -17,11 +17,15 @@ from uapc.syntax.archive import Entry
 from uapc.workers.updates import Channel
 
 if TYPE_CHECKING:
+    from uapc.analysis.findings import Findings
     from uapc.analysis.proof_analysis import Analysis
 
 DEFAULT_LIMIT = 10
 _ALLOWANCE_SHARE, _LEAST_ALLOWANCE = 0.5, 4.0
 """The summary and the findings each get this share of what the sets took, or this many seconds."""
+_EARLY_SHARE = 0.25
+"""Of the remaining time, the most that findings get while sets are still to come."""
+_AUDIT_SECONDS = 20.0
 
 
 def open_analysis(entry: Entry, proof: AnyProof, options: Options, channel: Channel) -> Analysis:
@@ -43,6 +47,8 @@ class Analyse:
     explain: bool = False
     """The proof tree, and why each atom that stays is needed."""
     cross_check: bool = False
+    audit: bool = True
+    """With the conclusions, look for loops that are safe for a bad reason."""
 
     def __post_init__(self) -> None:
         if self.limit is not None and self.limit < 1:
@@ -54,11 +60,15 @@ class Analyse:
 
     def __call__(self, entry: Entry, proof: AnyProof, options: Options, channel: Channel) -> None:
         analysis = open_analysis(entry, proof, options, channel)
+        findings = _first_findings(analysis, channel, self.audit) if self.conclusions else None
         started = time.monotonic()
         sets: list[MutationSet] = []
         leaves: dict[Sequent, None] = {}
         for found in analysis.sets(self.limit):
             sets.append(found)
+            if findings:
+                with _early(_LEAST_ALLOWANCE), _sending(findings, channel):
+                    findings.of_set(found)
             channel.add("sets", found)
             if self.cross_check:
                 leaves |= _arithmetic_leaves(analysis.certificates)
@@ -71,8 +81,11 @@ class Analyse:
                 from uapc.analysis.questions.reasons import unmet_requirements
 
                 channel.assign(unmet=unmet_requirements(analysis))
-            if self.conclusions:
-                _conclude(analysis, sets, channel, allowance)
+            if findings and sets:
+                with deadline.within(allowance):
+                    channel.assign(summary=analysis.summary())
+                with deadline.within(allowance), _sending(findings, channel):
+                    findings.of_hints()
             if self.explain:
                 _explain(analysis, sets, channel)
             if self.loosen:
@@ -99,16 +112,29 @@ def _arithmetic_leaves(proofs: Sequence[AnyProof]) -> dict[Sequent, None]:
     return {node.sequent: None for one in proofs for node in one.nodes if node.step.rule == "qe"}
 
 
-def _conclude(
-    analysis: Analysis, sets: Sequence[MutationSet], channel: Channel, seconds: float
-) -> None:
-    from uapc.analysis.findings import find
+def _first_findings(analysis: Analysis, channel: Channel, audit: bool) -> Findings:
+    """Those that need no set. They come first, as a warning may make the sets pointless."""
+    from uapc.analysis.findings import Findings
 
-    if sets:
-        with deadline.within(seconds):
-            channel.assign(summary=analysis.summary())
-    with deadline.within(seconds):
-        channel.assign(findings=find(analysis, sets))
+    findings = Findings(analysis)
+    with _early(_LEAST_ALLOWANCE), _sending(findings, channel):
+        findings.of_model()
+    if audit:
+        with _early(_AUDIT_SECONDS), _sending(findings, channel):
+            findings.of_audit()
+    return findings
+
+
+def _early(seconds: float) -> AbstractContextManager[None]:
+    return deadline.within(min(seconds, deadline.remaining() * _EARLY_SHARE))
+
+
+@contextmanager
+def _sending(findings: Findings, channel: Channel) -> Iterator[None]:
+    before = findings.found, findings.audits
+    yield
+    if (findings.found, findings.audits) != before:
+        channel.assign(findings=findings.found, audits=findings.audits)
 
 
 def _explain(analysis: Analysis, sets: Sequence[MutationSet], channel: Channel) -> None:

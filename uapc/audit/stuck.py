@@ -1,0 +1,102 @@
+"""`stuck`: a run comes to a state in which the loop's body has no run."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import chain
+
+from uapc.audit import evidence
+from uapc.audit.escapes import Escapes, Line, at_once
+from uapc.audit.knowledge import Knowledge
+from uapc.audit.loops import ControlLoop
+from uapc.audit.results import NO_ANSWER, NOTE, RULED_OUT, STUCK, WARNING, Flaw, Verdict, found
+from uapc.audit.traps import PROOF_SECONDS, Obstacle, Traps, facts_of, has_lasted, run_into
+from uapc.audit.wording import placed, the_loop, when
+from uapc.check.terms import (
+    FALSE,
+    Assign,
+    Box,
+    Choice,
+    Formula,
+    Imply,
+    Test,
+    Var,
+    conjunction,
+    conjuncts,
+)
+from uapc.runs.checking.states import State
+from uapc.runs.checking.values import evaluate
+from uapc.runs.reaching import Arrival
+from uapc.runs.stepping import may_hold
+from uapc.runs.work import Work
+
+
+def audit(site: ControlLoop, known: Knowledge, work: Work) -> Verdict:
+    body = Choice(site.plays.body, site.way_out) if site.way_out else site.plays.body
+    traps = Traps(site, known, Escapes(body, timed=False), work)
+    if traps.are_ruled_out():
+        what = "The loop's body, or what follows it," if site.way_out else "The loop's body"
+        return Verdict(RULED_OUT, f"{what} always has a run.")
+    at_the_start = [
+        flaw
+        for arrival in [next(traps.at_the_start(), None)]
+        if arrival and (flaw := _flaw(site, traps, Box(body, FALSE), arrival, work))
+    ]
+    later = (_flaw(site, traps, Box(body, FALSE), one, work) for one in traps.after_some_time())
+    flaws = chain((flaw for flaw in later if flaw and flaw.severity == WARNING), at_the_start)
+    return next(map(found, flaws), Verdict(NO_ANSWER))
+
+
+def _flaw(
+    site: ControlLoop, traps: Traps, no_run: Formula, arrival: Arrival, work: Work
+) -> Flaw | None:
+    if not evidence.proves(
+        Imply(conjunction(facts_of(arrival.state, no_run)), no_run), PROOF_SECONDS
+    ):
+        return None
+    work = Work(10_000)  # a confirmed finding is not given up for its wording
+    obstacles = [
+        one for line in traps.escapes.lines for one in _in_the_way(line, arrival.state, work)
+    ]
+    guards = [guard for guard, _ in obstacles]
+    run = run_into(arrival, STUCK, obstacles, site.loop.writes)
+    domains = {id(part) for ode in site.odes for part in conjuncts(ode.domain)}
+    by_controller = domains.isdisjoint(map(id, guards))
+    reads_state = any(guard.names & (site.moving or site.loop.writes) for guard in guards)
+    is_late = has_lasted(arrival) if site.odes else any(s.kind == "round" for s in run.steps)
+    is_serious = is_late or (by_controller and reads_state) or not traps.spare_some_start()
+    if not is_serious:
+        advice = "If such a start is not meant, add an assumption that rules it out."
+    elif by_controller:
+        advice = (
+            "Give the controller a choice for this state, such as a safe fallback without a guard, "
+            "or close the gap between its guards."
+        )
+    else:
+        advice = "Add a branch or an ODE for this state, or keep the run from getting there."
+    message = (
+        f"{when(run)}, {the_loop(site.loop)} can be in a state in which its body has no run: "
+        f"every way through it is blocked, by {placed(guards or [site.loop.body])}. "
+        f"The model is safe there only because it stops, which the real system will not. {advice}"
+    )
+    return Flaw(WARNING if is_serious else NOTE, tuple(guards), message, run)
+
+
+def _in_the_way(line: Line, state: State, work: Work) -> Iterator[Obstacle]:
+    """The false conjuncts of the first test or domain that fails, if each `x:=*` leaves x alone.
+
+    A test that a better choice may pass counts only if no other one fails.
+    """
+    chosen, excusable = 0, list[Obstacle]()
+    for part in at_once(line):
+        if isinstance(part, Assign):
+            state = state.after({Var(part.var): evaluate(part.term, state.values)})
+        elif isinstance(part, Test):
+            false = [f for f in conjuncts(part.formula) if not may_hold(state, f, work)]
+            if certain := [guard for guard in false if not guard.names & chosen]:
+                yield from ((guard, state) for guard in certain)
+                return
+            excusable += [(guard, state) for guard in false]
+        else:
+            chosen |= part.writes
+    yield from excusable
