@@ -34,14 +34,14 @@ def obvious_clash(
                 piece in sources for piece in denied
             ):
                 return frozenset({index, *(sources[piece] for piece in denied)})
-    return frozenset(range(len(formulas))) if _only_rewrites(formulas) else None
+    return frozenset(range(len(formulas))) if only_rewrites(formulas) else None
 
 
 def _is_exact(formula: Expr) -> bool:
     return not formula.symbols & ex.UNKNOWN.symbols
 
 
-def _only_rewrites(formulas: Sequence[Formula]) -> bool:
+def only_rewrites(formulas: Sequence[Formula]) -> bool:
     """Whether they are `a=b`, `P(a)` and `!P(b)`, which is what rewriting leaves to be shown."""
     if len(formulas) != 3 or not isinstance(denial := formulas[-1], Not):
         return False

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any
 
 from uapc.arithmetic import deadline
-from uapc.arithmetic.proposing import proposals
+from uapc.arithmetic.proposing import propose
 from uapc.check.checker import Checker, Core, Derivation
 from uapc.check.errors import Refused
 from uapc.check.mutation import Claim
@@ -23,8 +23,6 @@ from uapc.kernel.table import expanding
 Levels = tuple[int | None, ...]
 Prove = Callable[[Sequent, Premises, Levels], None]
 """Closes a goal with a function that applies steps. The levels are those of `Claim.cases`."""
-
-_LEMMA_SECONDS = 20.0
 
 
 @dataclass
@@ -55,12 +53,10 @@ class _Supplied(Checker):
         return core
 
     def _offer_refutation(self, formulas: Sequence[Formula]) -> None:
-        for core, evidence in proposals(formulas):
-            deadline.check()
-            with suppress(Refused):
-                self.add_refutation(core, evidence, min(_LEMMA_SECONDS, deadline.remaining()))
-                self._evidence[core] = evidence
-                return
+        if lemma := propose(formulas, self.add_refutation):
+            self._evidence[lemma[0]] = lemma[1]
+            return
+        deadline.check()
         with deadline.within(0):
             SEARCHING.require_refuted(formulas)  # it may remember a countermodel
         raise NotValid

@@ -11,7 +11,8 @@ from uapc.arithmetic.expressions import Expr
 from uapc.check import terms as t
 from uapc.check.arithmetic import evidence
 from uapc.check.arithmetic.evidence import Evidence, State, Step
-from uapc.check.arithmetic.normal_form import Derivative, mapped
+from uapc.check.arithmetic.graphs import mapped, operands
+from uapc.check.arithmetic.normal_form import Derivative
 from uapc.syntax.naming import fresh
 
 
@@ -28,7 +29,9 @@ class Draft:
         return [piece for formula in self.state for piece in normal_form.pieces(formula)]
 
     def then(self, *step: Any) -> Draft:
-        return Draft(evidence.after(self.state, step), (*self.steps, _written(step)))
+        return Draft(
+            evidence.start((), evidence.after(self.state, step)), (*self.steps, _written(step))
+        )
 
     def closed(self, *steps: Step) -> Evidence:
         return *self.steps, *steps
@@ -40,8 +43,13 @@ class Draft:
 
     def having(self, formula: t.Formula, reason: Callable[[Draft], Evidence]) -> Draft:
         """Add a formula. `reason` refutes the state that has its negation instead."""
-        denied, granted = (evidence.assuming(self.state, f) for f in (t.Not(formula), formula))
+        denied, granted = (evidence.start([f], self.state) for f in (t.Not(formula), formula))
         return Draft(granted, (*self.steps, ("have", _written(formula), reason(Draft(denied)))))
+
+    def cases(self) -> list[Draft]:
+        """A new draft for each operand of the last formula."""
+        *rest, last = self.state
+        return [Draft(evidence.start([case], rest)) for case in operands(t.Or, [last])]
 
     def naming(self, term: t.Term) -> tuple[Draft, t.Var]:
         """Define a new variable as a term. The equation comes last."""

@@ -2,60 +2,85 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import chain, product, takewhile
 
-from uapc.arithmetic import attempts, solver, subqueries
 from uapc.arithmetic import expressions as ex
+from uapc.arithmetic import normal_form, solver, subqueries
 from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.functions import facts, refinement
 from uapc.arithmetic.normal_form import tree_of
+from uapc.arithmetic.proposing import trials
 from uapc.arithmetic.proposing.drafts import Draft
 from uapc.arithmetic.proposing.quantifiers import with_witnesses
-from uapc.arithmetic.proposing.trials import Trials
 from uapc.check import terms as t
 from uapc.check.arithmetic import evidence
 from uapc.check.arithmetic.evidence import Evidence, State
 from uapc.check.errors import Refused
 
-_FEW = 40
-"""Of formulas in a state that is searched for a clash."""
-
-_found: dict[tuple[t.Formula, ...], Evidence] = ex.memo()
+_tried: dict[tuple[t.Formula, ...], Evidence] = ex.memo()
+_negations: dict[Expr, list[Expr]] = ex.memo()
 
 
-def evidence_against(formulas: Sequence[t.Formula]) -> Evidence | None:
-    """Evidence whose questions a fresh Z3 has answered, or which are linear."""
-    with suppress(Refused):  # the formulas are beyond the limits of the checker
-        draft = Draft(evidence.start(formulas))
-        if found := _clash(draft) or _clash_after_rewriting(draft):
+class Planner:
+    """Writes evidence. A fresh Z3 has answered all its questions, unless `guessed`."""
+
+    def __init__(self, may_guess: bool) -> None:
+        self._may_guess, self.guessed = may_guess, False
+
+    def against(self, formulas: Sequence[t.Formula], rewriting: bool) -> Evidence | None:
+        """`rewriting` says that the formulas are like `a=b, P(a), !P(b)`."""
+        with suppress(Refused):  # the formulas are beyond the limits of the checker
+            draft = Draft(evidence.start(formulas))
+            drafts = _rewritten(draft) if rewriting else ()
+            if found := next(filter(None, map(_clash, chain([draft], drafts))), None):
+                return found
+            draft = with_witnesses(_with_facts(with_witnesses(draft)))
+            if draft.pieces and (found := self._state(draft.state)):
+                return draft.closed(*found)
+        return None
+
+    def _state(self, state: State) -> Evidence | None:
+        if isinstance(state[-1], t.Or) and subqueries.cases_of(Draft(state).pieces or [ex.TRUE]):
+            reasons = tuple(takewhile(bool, map(self._case, cases := Draft(state).cases())))
+            return (("cases", *reasons),) if len(reasons) == len(cases) else None
+        if found := _tried.get(key := tuple(state)):
             return found
-        draft = with_witnesses(_with_facts(with_witnesses(draft)))
-        if found := _against(draft.state):
-            return draft.closed(*found)
-    return None
+        if self._may_guess and (found := trials.guess(state)):
+            self.guessed = True
+        elif found := trials.Trials(state).run():
+            _tried[key] = found
+        return found
+
+    def _case(self, draft: Draft) -> Evidence | None:
+        if found := _clash(draft):
+            return found
+        if core := solver.core_without_facts(draft.state):
+            draft = draft.keeping(draft.state[index] for index in sorted(core))
+        found = self._state(draft.state)
+        return found and draft.closed(*found)
 
 
 def _clash(draft: Draft) -> Evidence | None:
-    for index in range(len(draft.state))[: -_FEW - 1 : -1]:
-        if evidence.clashes(draft.state, index):
-            return draft.closed(("clash", index))
-    return None
-
-
-def _clash_after_rewriting(draft: Draft) -> Evidence | None:
-    """For `a=b, P(a), !P(b)`, which is what rewriting leaves to be shown."""
-    if draft.pieces and attempts.is_linear(draft.pieces):
-        return None
-    indices = range(len(draft.state))
-    equations = [i for i in indices if draft.state[i].head == "="]
-    for index in equations if len(equations) <= 2 else equations[:1] + equations[-1:]:
-        for backwards in (False, True):
+    """The search's expressions are quicker to compare, so they pick the formulas to try."""
+    seen = [normal_form.normalise(formula) for formula in draft.state]
+    held = {ex.TRUE, *(piece for whole in seen for piece in ex.operands(whole, "and"))}
+    for index, whole in enumerate(seen):
+        if whole not in _negations:
+            _negations[whole] = ex.operands(ex.negation(whole), "and")
+        if held.issuperset(_negations[whole]):
             with suppress(Refused):
-                rewritten = draft.then("rewrite", index, backwards, *indices)
-                if evidence.clashes(rewritten.state, last := len(rewritten.state) - 1):
-                    return rewritten.closed(("clash", last))
+                list(evidence.follow(draft.state, (("clash", index),)))
+                return draft.closed(("clash", index))
     return None
+
+
+def _rewritten(draft: Draft) -> Iterator[Draft]:
+    indices = range(len(draft.state))
+    for index, backwards in product(indices, (False, True)):
+        with suppress(Refused):
+            yield draft.then("rewrite", index, backwards, *indices)
 
 
 def _with_facts(draft: Draft) -> Draft:
@@ -63,34 +88,3 @@ def _with_facts(draft: Draft) -> Draft:
         step = facts.steps[fact]
         draft = draft.then(*(tree_of(part) if isinstance(part, Expr) else part for part in step))
     return draft
-
-
-def _against(state: State) -> Evidence | None:
-    key = tuple(state)
-    if key not in _found and (found := _by_cases(state) or _by_z3(state)):
-        _found[key] = found
-    return _found.get(key)
-
-
-def _by_cases(state: State) -> Evidence | None:
-    """Divide a state where the search divides a query."""
-    pieces, last = Draft(state).pieces, len(state) - 1
-    if not (isinstance(state[last], t.Or) and pieces and subqueries.cases_of(pieces)):
-        return None
-    reasons = []
-    for case in evidence.cases(state, last):
-        draft = Draft(case)
-        if evidence.clashes(case, len(case) - 1):
-            reasons.append(draft.closed(("clash", len(case) - 1)))
-            continue
-        if core := solver.core_without_facts(case):
-            draft = draft.keeping(case[index] for index in sorted(core))
-        if not (found := _clash(Draft(draft.state)) or _against(draft.state)):
-            return None
-        reasons.append(draft.closed(*found))
-    return (("cases", last, *reasons),)
-
-
-def _by_z3(state: State) -> Evidence | None:
-    trials = Trials(state)
-    return trials.briefly() or trials.at_length()

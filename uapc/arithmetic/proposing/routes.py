@@ -16,9 +16,9 @@ from uapc.arithmetic.proposing.drafts import Draft
 from uapc.arithmetic.proposing.quantifiers import with_instances
 from uapc.arithmetic.quantifiers import instances
 from uapc.check import terms as t
-from uapc.check.arithmetic import evidence
 from uapc.check.arithmetic.evidence import Evidence, Step
-from uapc.check.arithmetic.normal_form import normal, substituted
+from uapc.check.arithmetic.graphs import substituted
+from uapc.check.arithmetic.normal_form import normal
 from uapc.check.errors import Refused
 
 _BY_EQUATIONS = ("z3", "solve-eqs nlsat", 1, False, "congruent")
@@ -27,7 +27,7 @@ _BY_EQUATIONS = ("z3", "solve-eqs nlsat", 1, False, "congruent")
 class Route(NamedTuple):
     name: str
     pieces: Sequence[Expr]
-    """What Z3 will be asked, or a sample if there are several questions."""
+    """Roughly what Z3 will be asked."""
     finish: Callable[[Step], Evidence]
     """The evidence that asks Z3 with this step."""
 
@@ -44,6 +44,10 @@ def _route(name: str, draft: Draft) -> Route:
     return Route(name, draft.pieces, draft.closed)
 
 
+def _cleared(name: str, draft: Draft) -> Route:
+    return Route(f"{name} cleared", draft.pieces, partial(draft.closed, ("clear",)))
+
+
 def _quantified(draft: Draft) -> Iterator[Route]:
     pieces = draft.pieces
     at_bounds = with_instances(draft, instances.compared_terms)
@@ -55,12 +59,12 @@ def _quantified(draft: Draft) -> Iterator[Route]:
     if any(squares.over_squares(piece) is not piece for piece in pieces):
         yield from _cleared_first("squares", draft.then("square"))
     if has_quotients(pieces):
-        yield _route("cleared", draft.then("clear"))
+        yield _cleared("", draft)
 
 
 def _cleared_first(name: str, draft: Draft) -> Iterator[Route]:
     if has_quotients(draft.pieces):
-        yield _route(f"{name} cleared", draft.then("clear"))
+        yield _cleared(name, draft)
     yield _route(name, draft)
 
 
@@ -73,7 +77,7 @@ def _ground(draft: Draft) -> Iterator[Route]:
                 halved = halved.then("square", tree_of(symbol))
         yield from _cleared_first("squares", halved)
     if has_quotients(pieces):
-        yield _route("cleared", draft.then("clear"))
+        yield _cleared("", draft)
     else:
         yield _route("", draft)
     if (shorter := _abbreviated(draft)) is not draft:
@@ -100,7 +104,7 @@ def _abbreviated(draft: Draft) -> Draft:
 def _at_corners(draft: Draft, ranges: Sequence[tuple[t.Term, ...]], ask: Step) -> Evidence:
     """Split into the two ends of each range. The one inequality with u is affine in it."""
     if not ranges:
-        return (draft.then("clear") if has_quotients(draft.pieces) else draft).closed(ask)
+        return draft.closed(*[("clear",)] * has_quotients(draft.pieces), ask)
     (u, low, high), *others = ranges
     bounds = [t.Cmp("<=", low, u), t.Cmp("<=", u, high)]
     rest = [formula for formula in draft.state if u not in t.walk(formula)]
@@ -123,6 +127,4 @@ def _at_corners(draft: Draft, ranges: Sequence[tuple[t.Term, ...]], ask: Step) -
 
     draft = draft.having(t.Or(*ends), between)
     draft = draft.keeping([*rest, draft.state[-1]])
-    last = len(draft.state) - 1
-    reasons = (_at_corners(Draft(case), others, ask) for case in evidence.cases(draft.state, last))
-    return draft.closed(("cases", last, *reasons))
+    return draft.closed(("cases", *(_at_corners(case, others, ask) for case in draft.cases())))

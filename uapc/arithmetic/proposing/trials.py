@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from uapc.arithmetic import attempts, deadline, memory, opaque_terms, pool, portfolio
+from uapc.arithmetic import attempts, deadline, memory, normal_form, opaque_terms, pool, portfolio
 from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.answers import statistics
 from uapc.arithmetic.engines import Engine
@@ -20,7 +20,7 @@ from uapc.check.arithmetic.procedures import TACTICS, Procedure, ask
 from uapc.check.errors import Refused
 
 _BRIEF_STEPS, _BRIEF_SECONDS, _BRIEF_TRIES = 60_000, 0.2, 2
-_FIRST_SECONDS, _GROWTH = 0.25, 3
+_FIRST_SECONDS, _GROWTH = 0.15, 3
 
 _Turn = tuple[Route, Procedure, float]
 
@@ -41,6 +41,29 @@ _QUANTIFIED = (Procedure("nlqsat"), _SMT, Procedure("qe smt"))
 
 _winners: dict[object, tuple[Procedure, float]] = ex.memo()
 """What refuted the last hard state with a goal of this shape, and in how many seconds."""
+_stubborn: dict[object, None] = ex.memo()
+"""The shapes of the goals on which some trial has failed."""
+
+
+def guess(state: State) -> Evidence | None:
+    """The first thing that `Trials` would try, if that is likely to work and sure to stop."""
+    if any(formula.writes for formula in state):
+        return None
+    route = next(routes(Draft(state)))
+    if _goal(state) in _stubborn or not attempts.is_small(route.pieces):
+        return None
+    procedure = _procedures(route.pieces)[0]
+    return route.finish(("z3", *procedure, _functions(route, procedure, _has_calls(route.pieces))))
+
+
+def _goal(state: State) -> object:
+    return memory.shape(normal_form.normalise(state[-1]))
+
+
+def _functions(route: Route, procedure: Procedure, congruent: bool) -> str:
+    if procedure.tactic in ("smt", "qe smt") and _has_calls(route.pieces):
+        return "declared"
+    return "congruent" if congruent else "free"
 
 
 def _like(engine: Engine) -> Procedure:
@@ -69,7 +92,10 @@ class Trials:
         self._hopeless: set[str] = set()
         """The routes that lead to satisfiable questions."""
 
-    def briefly(self) -> Evidence | None:
+    def run(self) -> Evidence | None:
+        return self._briefly() or self._at_length()
+
+    def _briefly(self) -> Evidence | None:
         """In this process and limited in steps, on the routes where Z3 will stop in time."""
         for route in routes(Draft(self._state)):
             if self._routes.setdefault(route.name, route) is route:
@@ -79,10 +105,10 @@ class Trials:
                         return found
         return None
 
-    def at_length(self) -> Evidence | None:
+    def _at_length(self) -> Evidence | None:
         """In a solver worker. Each way gets a turn, and a longer one in each later round."""
         pieces = Draft(self._state).pieces
-        goal = memory.shape(pieces[-1]) if pieces else None
+        goal = _goal(self._state)
         favourites = [_winners[goal]] if goal in _winners else []
         if refuter := portfolio.refuter(pieces):
             favourites.append((_like(refuter[0]), refuter[1]))
@@ -103,19 +129,15 @@ class Trials:
         ways = [(route, _procedures(route.pieces)) for route in self._routes.values()]
         for procedure, seconds in favourites:
             for route, usual in ways:
-                if procedure in usual or (
-                    usual is not _QUANTIFIED and procedure not in _QUANTIFIED
-                ):
-                    yield route, procedure, 2 * seconds + _FIRST_SECONDS
+                if procedure in usual or (usual is not _QUANTIFIED and procedure.order):
+                    yield route, procedure, 2 * (seconds + _FIRST_SECONDS)
         for rank in range(len(_MANY_SYMBOLS)):
             yield from ((r, usual[rank], _FIRST_SECONDS) for r, usual in ways if usual[rank:])
 
     def _try(self, route: Route, procedure: Procedure, seconds: float | None) -> Evidence | None:
         if route.name in self._hopeless or deadline.remaining() <= 0:
             return None
-        functions = "congruent" if route.name in self._congruent else "free"
-        if procedure.tactic in ("smt", "qe smt") and _has_calls(route.pieces):
-            functions = "declared"
+        functions = _functions(route, procedure, route.name in self._congruent)
         try:
             steps = route.finish(("z3", *procedure, functions))
             asked = list(evidence.follow(self._state, steps))
@@ -127,6 +149,8 @@ class Trials:
         else:
             seconds = min(seconds, deadline.remaining())
             answer = pool.ask(partial(_answer, asked, seconds, 0), (), seconds)
+        if answer != "unsat":
+            _stubborn[_goal(self._state)] = None
         if answer == "sat" and functions == "free":
             self._congruent.add(route.name)
             return self._try(route, procedure, seconds)

@@ -5,16 +5,14 @@ becomes `true`, also under a negation. Bound variables are called `#1`, `#2`, an
 their numbers computed, and no `sqrt`, differential or abbreviation.
 """
 
-from __future__ import annotations
-
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import count
-from typing import Any, cast
+from typing import Any
 
 from uapc.check import terms as t
-from uapc.check.arithmetic.graphs import fold
+from uapc.check.arithmetic.graphs import fold, substituted
 from uapc.check.arithmetic.polynomials import MAX_EXPONENT, number
 from uapc.check.errors import Refused
 from uapc.check.functions import Abbreviation, unabbreviated
@@ -36,13 +34,19 @@ def normal(node: Any, done: dict[Signed, Any] | None = None) -> Any:
     """The normal form of a formula or a term. Calls that share `done` share their work."""
     done = {} if done is None else done
 
-    def combine(signed: Signed, parts: list[Any]) -> t.Node:
+    def combine(signed: Signed, parts: list[Any]) -> Any:
         if len(done) > MAX_NODES:
             raise Refused("the formulas are too large")
         node, sign = signed
         return _term(node, parts) if isinstance(node, t.Term) else _formula(node, sign, parts)
 
     return fold((node, True), done, signed_parts, combine)
+
+
+def normal_term(term: object) -> Any:
+    if not isinstance(term, t.Term):
+        raise Refused("a step lacks a term")
+    return normal(term)
 
 
 def signed_parts(signed: Signed) -> Sequence[Signed]:
@@ -122,27 +126,3 @@ def both(a: t.Formula, b: t.Formula) -> t.Formula:
 
 def either(a: t.Formula, b: t.Formula) -> t.Formula:
     return a if a == t.TRUE or b == t.FALSE else b if b == t.TRUE or a == t.FALSE else t.Or(a, b)
-
-
-def operands(kind: type[t.Node], formulas: Iterable[t.Formula]) -> list[t.Formula]:
-    """The distinct operands of nests of `&`, or of `|`, in reading order."""
-    seen: dict[t.Formula, None] = {}
-    for formula in formulas:
-        fold(formula, seen, lambda f: f.parts if isinstance(f, kind) else (), lambda *_: None)
-    return [formula for formula in seen if not isinstance(formula, kind)]
-
-
-def mapped(root: Any, enter: Callable[[Any], object], change: Callable[[Any], Any]) -> Any:
-    """Change each node after its parts. A node that is not entered keeps its parts."""
-
-    def combine(node: Any, parts: list[Any]) -> Any:
-        return change(with_parts(node, parts) if parts else node)
-
-    return fold(root, {}, lambda node: node.parts if enter(node) else (), combine)
-
-
-def substituted(root: t.Formula, values: Mapping[Any, Any]) -> t.Formula:
-    """Put terms for terms, all at once. No variable of either may be bound in the formula."""
-    if any(root.writes & (old.names | new.names) for old, new in values.items()):
-        raise Refused("a substitution would capture a variable")
-    return cast(t.Formula, fold(root, dict(values), lambda node: node.parts, with_parts))

@@ -4,8 +4,6 @@ A subterm that is no polynomial (a root, a function, a quotient by something oth
 number) is a generator like a variable, so an identity of polynomials holds for the terms too.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import reduce
@@ -63,14 +61,9 @@ def is_power(term: object) -> bool:
 
 def operands(term: Term) -> tuple[Term, ...] | None:
     """The subterms that a term is a polynomial in, or None if it is a generator."""
-    if isinstance(term, Num | Neg):
+    if isinstance(term, Num | Neg) or (isinstance(term, BinOp) and term.op in "+-*"):
         return term.parts
-    if not isinstance(term, BinOp):
-        return None
-    if term.op in "+-*":
-        return term.parts
-    value = number(term.right)
-    if value is None:
+    if not isinstance(term, BinOp) or (value := number(term.right)) is None:
         return None
     if term.op == "/":
         return (term.left,) if value else None
@@ -79,19 +72,10 @@ def operands(term: Term) -> tuple[Term, ...] | None:
 
 def generators(terms: Iterable[Term]) -> list[Term]:
     """The variables and non-polynomial subterms of some terms, in reading order."""
-    pending = list(terms)[::-1]
-    seen: set[Term] = set()
-    found = []
-    while pending:
-        term = pending.pop()
-        if term not in seen:
-            seen.add(term)
-            inner = operands(term)
-            if inner is None:
-                found.append(term)
-            else:
-                pending.extend(reversed(inner))
-    return found
+    is_leaf: dict[Term, bool] = {}
+    for term in terms:
+        fold(term, is_leaf, lambda part: operands(part) or (), lambda _, inner: not inner)
+    return [term for term, so in is_leaf.items() if so and not isinstance(term, Num)]
 
 
 class Ring:

@@ -1,12 +1,11 @@
 """One question to a fresh Z3. The same question gets the same answer, unless time runs out."""
 
-from __future__ import annotations
-
+from types import MappingProxyType
 from typing import NamedTuple
 
 _NLSAT = ("tseitin-cnf", "nlsat")
 _SOLVE_EQUATIONS = ("propagate-values", "solve-eqs")
-TACTICS = {
+_TACTICS = {
     "smt": (),
     "nlsat": _NLSAT,
     "solve-eqs nlsat": (*_SOLVE_EQUATIONS, *_NLSAT),
@@ -15,6 +14,7 @@ TACTICS = {
     "nlqsat": ("nlqsat",),
     "qe smt": ("qe-light", "qe", "smt"),
 }
+TACTICS = MappingProxyType(_TACTICS)
 """Z3's tactics for each name that evidence may give. They run after its `simplify`."""
 ORDERS = range(12)
 """Below 6, one of nlsat's ways to order the variables. From there on, the seed of a shuffle."""

@@ -1,16 +1,14 @@
 """The steps of evidence that change the inside of formulas, which are in normal form."""
 
-from __future__ import annotations
-
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import partial, reduce
 from typing import Any
 
 from uapc.check import terms as t
-from uapc.check.arithmetic.graphs import fold
-from uapc.check.arithmetic.normal_form import both, either, mapped, substituted
+from uapc.check.arithmetic.graphs import fold, mapped, substituted
+from uapc.check.arithmetic.normal_form import MAX_NODES, both, either, normal_term
 from uapc.check.arithmetic.polynomials import MAX_EXPONENT, is_power
 from uapc.check.errors import Refused
 
@@ -29,8 +27,30 @@ def at_outermost(formula: t.Formula, change: Callable[[t.Quantifier], t.Formula]
     return mapped(formula, enter, lambda f: change(f) if isinstance(f, t.Quantifier) else f)
 
 
-def instance(formula: t.Quantifier, term: t.Term) -> Any:
-    return substituted(formula.body, {t.Var(formula.var): term})
+def opened(formula: t.Formula, choices: Sequence[object]) -> t.Formula:
+    """Each outermost quantifier gets some terms: instances, or a new variable as its witness."""
+    remaining, witnesses, size = iter(choices), list[object](), 0
+
+    def instances(q: t.Quantifier) -> t.Formula:
+        nonlocal size
+        if not isinstance(terms := next(remaining, None), tuple):
+            raise Refused("a quantifier lacks its terms")
+        if (size := size + len(terms) * len([*t.walk(q)])) > MAX_NODES:
+            raise Refused("there are too many instances")
+        witnesses.extend(terms if isinstance(q, t.Exists) else ())
+        bodies = [substituted(q.body, {t.Var(q.var): normal_term(e)}) for e in terms]
+        return t.conjunction(bodies or [q])
+
+    result: t.Formula = at_outermost(formula, instances)
+    require_fresh(witnesses, formula.names)
+    return result
+
+
+def require_fresh(variables: Sequence[object], taken: int) -> None:
+    for variable in variables:
+        if not isinstance(variable, t.Var) or variable.names & taken:
+            raise Refused("a witness or a defined name must be a new variable")
+        taken |= variable.names
 
 
 def halved(formula: t.Formula, symbol: t.Term) -> Any:
@@ -59,7 +79,7 @@ def cleared(node: Any, ratios: dict[t.Term, _Ratio]) -> Any:
     top, bottom, divisors = fold(t.BinOp("-", *node.parts), ratios, _rational_parts, _ratio)
     if node.op in ("<", "<="):  # the sign of top/bottom is that of top*bottom
         top = reduce(_times, (factor for factor, n in bottom.items() if n % 2), top)
-    zero = [t.Cmp("=", divisor, t.ZERO) for divisor in dict.fromkeys(divisors)]
+    zero: list[t.Formula] = [t.Cmp("=", divisor, t.ZERO) for divisor in dict.fromkeys(divisors)]
     return reduce(either, [*zero, t.Cmp(node.op, top, t.ZERO)]) if divisors else node
 
 

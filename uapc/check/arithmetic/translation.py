@@ -4,9 +4,7 @@ Any other term, such as `a/b` or `f(x)`, is an *unknown*: a constant with the fo
 gives for it. If it reads a bound variable, then an `exists` around its atom binds it instead.
 """
 
-from __future__ import annotations
-
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
 from itertools import combinations
 from typing import Any, NamedTuple
@@ -23,6 +21,7 @@ FUNCTIONS = ("free", "congruent", "declared")
 
 _MAX_CHARACTERS, _MAX_WEIGHT, _MAX_LOCALS, _INLINE = 10**7, 300_000, 2000, 80
 _OPERATORS = {t.And: "and", t.Or: "or", t.Not: "not", t.Neg: "-"}
+_OPERATORS |= {t.Forall: "forall", t.Exists: "exists"}
 
 
 class _Text(NamedTuple):
@@ -40,12 +39,12 @@ class Script:
         self._lines: list[str] = []
         self._length = 0
         self._bound = t.conjunction(formulas).writes
-        self._functions: dict[Hashable, str] | None = {} if functions == "declared" else None
+        self._functions: dict[object, str] | None = {} if functions == "declared" else None
         self._done: dict[t.Node, _Text] = {}
         self._unknowns: dict[str, t.Node] = {}
         for formula in formulas:
             self._say(f"(assert {fold(formula, {}, _connected, self._formula).text})")
-        uses: dict[Hashable, list[t.Node]] = {}
+        uses: dict[object, list[t.Node]] = {}
         for term in [term for term in self._unknowns.values() if not term.names & self._bound]:
             self._say(f"(assert {self._meaning(term).text})")
             uses.setdefault(_function(term), []).append(term)
@@ -58,10 +57,7 @@ class Script:
 
     def _formula(self, node: t.Node, parts: list[_Text]) -> _Text:
         if isinstance(node, t.Quantifier):
-            variable = self._plain(t.Var(node.var)).locals
-            return self._bind(
-                "forall" if isinstance(node, t.Forall) else "exists", variable, *parts
-            )
+            return self._bind(_OPERATORS[type(node)], self._plain(t.Var(node.var)).locals, *parts)
         if parts:
             return self._apply(_OPERATORS[type(node)], *parts)
         atom = self._plain(node)
@@ -107,9 +103,9 @@ class Script:
         return _Text(name, frozenset([name] if local else []).union(*(p.locals for p in parts)))
 
     def _apply(self, operator: str, *parts: _Text, sort: str = "") -> _Text:
-        text = f"({operator} {' '.join(part.text for part in parts)})"
-        weight = (sum if operator == "*" else max)(part.weight for part in parts)
-        found = _Text(text, frozenset().union(*(part.locals for part in parts)), weight)
+        texts, read, weights = zip(*parts, strict=True)
+        weight = sum(weights) if operator == "*" else max(weights)
+        found = _Text(f"({operator} {' '.join(texts)})", frozenset().union(*read), weight)
         return self._named(found, sort or ("Real" if operator in ("+", "-", "*") else "Bool"))
 
     def _bind(self, quantifier: str, names: frozenset[str], body: _Text) -> _Text:
@@ -138,7 +134,7 @@ class _Sign(t.Func):
     """A function that is positive exactly where the predicate of that name holds."""
 
 
-def _connected(formula: t.Node) -> Sequence[t.Node]:
+def _connected(formula: Any) -> Sequence[Any]:
     return formula.parts if isinstance(formula, t.Connective | t.Quantifier) else ()
 
 
@@ -146,7 +142,7 @@ def _sorted(names: frozenset[str]) -> str:
     return " ".join(f"({name} Real)" for name in sorted(names))
 
 
-def _function(term: t.Node) -> Hashable:
+def _function(term: t.Node) -> object:
     """What two calls of one function share. One description may fit many functions."""
     by_meaning = isinstance(term, t.Interpreted) and not isinstance(term.meaning, Description)
     return type(term), getattr(term, "meaning" if by_meaning else "head"), len(term.parts)
