@@ -33,9 +33,7 @@ from typing import Any
 import pytest
 
 _REFUSALS = ("Refused", "NoAnswer", "Malformed", "ValueError")
-_HELPERS = re.compile(
-    r"_?require_\w+|unread\w*|fresh|same|check|from_atom|side_condition|_explicit"
-)
+_HELPERS = re.compile(r"_?require_\w+|unread\w*|fresh|same|check|from_atom|side_condition")
 _SECONDS_FOR_A_TEST = 60
 """Without a limit on sizes, a test may not end. That counts as a failure."""
 

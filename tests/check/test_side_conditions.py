@@ -73,6 +73,17 @@ def test_a_set_that_has_the_problem_among_its_instances_is_about_it():
     assert checked(certificate(problem, steps, (Group((0,), levels, (1,), ()),)))[0] == HOLDS
 
 
+def test_a_set_of_another_formula_shows_the_formula_whose_places_it_counts():
+    writer, other = Writer(t.TRUE), formula("1<0")
+    claims = Claim(t.TRUE), Claim(other, (Group((0,), ((t.TRUE,),), (0,), ()),))
+    rows = [row for claim in claims for row in writer.rows(Accepted(claim, [CLOSE]))]
+    assert checked(json.loads(document("model", rows)))[1][2:] == [
+        "valid (another formula): true",
+        "    a mutation of: 1 < 0",
+        "    with 1 < 0 (place 0) as:  true",
+    ]
+
+
 # Reading
 
 
@@ -112,6 +123,8 @@ GROUP = {"places": [0], "levels": [[{"node": 0}]], "tried": [0], "symbols": []}
         (as_problem(["Bool", 1]), "a Bool has the wrong type of value"),
         (as_problem(["Variant", {"node": 0}], ["Not", {"node": 1}]), "only in an annotation"),
         (with_claim(cases=[[[False, "close_true", {"at": 1}]]]), "does not have the right type"),
+        (as_problem(["Sealed", {"node": 0}]), "would shift the places"),
+        (as_problem(["Switch", "f", {"node": 0}, {"node": 0}]), "would shift the places"),
         (with_claim(smooth=1), "a Claim has the wrong type of smooth"),
         (with_claim(groups=[GROUP | {"tried": [False]}]), "a Group has the wrong type of tried"),
     ],

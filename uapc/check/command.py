@@ -11,7 +11,7 @@ from uapc.check.errors import Malformed, Refused
 from uapc.check.mutation import Claim
 from uapc.check.printer import show
 from uapc.check.reading import MAX_DEPTH, MAX_SIZE, Certificate, read
-from uapc.check.terms import atoms
+from uapc.check.terms import Formula, atoms
 
 HOLDS, FAILS, BAD_INPUT = 0, 1, 2
 DEFAULT_SECONDS = 600
@@ -24,8 +24,11 @@ def _whole(node: Any) -> str:
     return text
 
 
-def _described(claim: Claim) -> Iterator[str]:
-    yield _whole(claim.top())
+def _described(claim: Claim, word: str, problem: Formula) -> Iterator[str]:
+    is_other = claim.formula != problem
+    yield f"{word}{' (another formula)' * is_other}: {_whole(claim.top())}"
+    if is_other and claim.groups:  # the top instance may lack some of the places
+        yield f"    a mutation of: {_whole(claim.formula)}"
     own = list(atoms(claim.formula))
     for group in claim.groups:
         written = " and ".join(f"{_whole(own[place])} (place {place})" for place in group.places)
@@ -57,9 +60,8 @@ def verdict(certificate: Certificate, seconds: float) -> tuple[int, list[str]]:
         for number, (claim, proofs) in enumerate(certificate.claims):
             place, cases = f"claims[{number}]", enumerate(proofs)
             holes = dict.fromkeys(checker.holes_of(claim, prove))
-            status, (top, *groups) = FAILS if holes else status, _described(claim)
-            of = "" if claim.formula == certificate.problem else " (another formula)"
-            lines += [f"{'conditional' if holes else 'valid'}{of}: {top}", *groups]
+            status = FAILS if holes else status
+            lines += _described(claim, "conditional" if holes else "valid", certificate.problem)
             for hole in holes:
                 sides = (", ".join(map(_whole, side)) for side in (hole.left, hole.right))
                 lines.append(f"    hole: {' ==> '.join(sides)}")

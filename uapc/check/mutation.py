@@ -107,6 +107,8 @@ class Claim:
     def __post_init__(self) -> None:
         for value in (self, *self.groups):
             require_fields(value)
+        if any(isinstance(atom, t.Sealed | t.Switch) for atom in t.atoms(self.formula)):
+            raise Refused("an atom of a claim prints as several, which would shift the places")
 
     def is_an_instance_of_itself(self) -> bool:
         """Whether each group has a level that changes nothing, so that the formula is claimed."""

@@ -66,8 +66,7 @@ def _explicit(ops: Operations, found: Bindings) -> None:
 
 def _same_at_the_start(ops: Operations, found: Bindings) -> None:
     """A run of no duration exists, and changes only the differential symbols."""
-    _explicit(ops, found)
-    require_no_primes(ops, found["Q"], found["P"])
+    require_no_primes(ops, *found["ode"].equations, found["Q"], found["P"])
 
 
 def _axiom(text: str, side_condition: SideCondition = lambda _ops, _found: None) -> Axiom:

@@ -17,7 +17,6 @@ Rates = Mapping[str, Term]
 """The derivative of each variable that moves. Every other variable is constant."""
 
 DERIVED = MappingProxyType({"=": "=", "!=": "=", ">": ">=", ">=": ">=", "<": "<=", "<=": "<="})
-_OPPOSITE = {"=": "=", ">=": "<=", "<=": ">="}
 
 
 def _times(left: Term, right: Term) -> Term:
@@ -125,7 +124,7 @@ def difference(atom: t.Cmp) -> Term:
 def atom_derivative(atom: Formula, positive: bool, rates: Rates) -> Formula:
     """What keeps an atom true, or its negation if it is not `positive`."""
     if isinstance(atom, t.Cmp):
-        op = DERIVED[atom.op] if positive else _OPPOSITE[DERIVED[atom.op]]
+        op = DERIVED[atom.op if positive else t.NEGATED[atom.op]]
         return t.Cmp(op, derivative(atom.left, rates), derivative(atom.right, rates))
     if atom.names & mask(*rates):
         raise Refused(f"{show(atom)} cannot be differentiated")
