@@ -11,15 +11,8 @@ from functools import partial
 from uapc.check import terms as t
 from uapc.check.errors import Refused
 from uapc.check.printer import show
-from uapc.check.rules.derivatives import (
-    DERIVED,
-    Rates,
-    atom_derivative,
-    derivative,
-    difference,
-    over_atoms,
-    regularity,
-)
+from uapc.check.rules import derivatives
+from uapc.check.rules.derivatives import Rates, derivative, difference, over_atoms, regularity
 from uapc.check.rules.operations import Keep, Operations, Renaming
 from uapc.check.rules.programs import over_all_runs
 from uapc.check.rules.sequent import Place, Sequent, expect
@@ -119,7 +112,7 @@ def di(
     rates = {equation.var: Var(equation.var + "'") for equation in case.ode.equations}
 
     def visit(atom: Formula, positive: bool) -> Formula:
-        compute = partial(atom_derivative, positive=positive, rates=rates)
+        compute = partial(derivatives.atom_derivative, positive=positive, rates=rates)
         return ops.from_atom(compute, atom, seal=False)
 
     step = over_atoms(case.post, case.moving, visit)
@@ -147,7 +140,7 @@ def darboux(
 
     def step(atom: t.Cmp, rates: Rates) -> Formula:
         p = difference(atom)
-        op = DERIVED[atom.op]
+        op = derivatives.DERIVED[atom.op]
         bound = t.Cmp(op, derivative(p, rates), t.BinOp("*", cofactor, p))
         return bound if op == atom.op else t.Imply(atom, bound)
 
