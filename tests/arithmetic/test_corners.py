@@ -3,10 +3,10 @@
 import pytest
 
 from uapc.arithmetic import normal_form
-from uapc.arithmetic.corners import at_corners, ranges
 from uapc.arithmetic.engines import NLSAT
 from uapc.arithmetic.models import Model
-from uapc.arithmetic.strategies import direct
+from uapc.arithmetic.strategies.combinators import direct
+from uapc.arithmetic.strategies.corners import at_corners, ranges
 from uapc.syntax.parser import parse_formula
 
 

@@ -9,12 +9,12 @@ from math import isqrt
 
 import pytest
 
-from uapc.arithmetic import engines, normal_form, relaxations, strategies
+from uapc.arithmetic import engines, normal_form
 from uapc.arithmetic.engines import NLSAT
 from uapc.arithmetic.models import Model
-from uapc.arithmetic.quantifiers import instances
 from uapc.arithmetic.second_solver import cross_check
 from uapc.arithmetic.solver import Sat, Unsat, refute, reset
+from uapc.arithmetic.strategies import combinators, instances, relaxations
 from uapc.check import terms as t
 
 OPERATORS = {
@@ -169,7 +169,7 @@ def test_a_relaxation_keeps_what_is_true(relax):
 def test_a_growing_slice_finds_a_model_of_everything():
     for formula, pins in true_cases(5, 100, specified=True):
         pieces = [piece for part in [formula, *pins] for piece in normal_form.pieces(part)]
-        model = strategies.growing(strategies.direct(NLSAT))(pieces)
+        model = combinators.growing(combinators.direct(NLSAT))(pieces)
         assert all(model.holds(part) for part in [*pins, formula]), formula
 
 

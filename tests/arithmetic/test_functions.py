@@ -7,9 +7,9 @@ from itertools import product
 
 import pytest
 
+from uapc.arithmetic import calls, normal_form
 from uapc.arithmetic import expressions as ex
-from uapc.arithmetic import normal_form
-from uapc.arithmetic.functions import calls, facts
+from uapc.arithmetic.functions import facts
 from uapc.arithmetic.models import Model
 from uapc.arithmetic.solver import Sat, Unknown, Unsat, refute
 from uapc.check.arithmetic import laws

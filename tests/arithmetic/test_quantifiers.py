@@ -9,12 +9,12 @@ from tests.arithmetic.test_differential import evaluate, random_formula, random_
 from tests.arithmetic.test_subqueries import NLSAT, parse, pieces_of
 from uapc.arithmetic import engines, normal_form
 from uapc.arithmetic.models import Model
-from uapc.arithmetic.quantifiers import instances, truth
-from uapc.arithmetic.quantifiers.coefficients import with_fixed_coefficients
-from uapc.arithmetic.quantifiers.idle import with_idle_quantifiers
 from uapc.arithmetic.solver import Sat, Unsat, refute, reset, satisfies
-from uapc.arithmetic.squares import over_squares
-from uapc.arithmetic.strategies import direct, linearised, matched
+from uapc.arithmetic.strategies import instances, truth
+from uapc.arithmetic.strategies.coefficients import with_fixed_coefficients
+from uapc.arithmetic.strategies.combinators import direct, linearised, matched
+from uapc.arithmetic.strategies.idle import with_idle_quantifiers
+from uapc.arithmetic.strategies.squares import over_squares
 from uapc.check import terms as t
 from uapc.syntax.parser import parse_formula
 

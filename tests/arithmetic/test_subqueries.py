@@ -5,13 +5,14 @@ import random
 import pytest
 
 from tests.arithmetic.test_differential import random_formula, random_term
-from uapc.arithmetic import engines, normal_form, pool, relaxations
-from uapc.arithmetic.guessing import guessing
+from uapc.arithmetic import engines, normal_form, pool
 from uapc.arithmetic.models import Model
-from uapc.arithmetic.peeling import peeled
 from uapc.arithmetic.solver import Sat, Unknown, Unsat, refute, reset, settle_ahead, statistics
-from uapc.arithmetic.strategies import abbreviated, direct, with_core
-from uapc.arithmetic.substitution import substituting
+from uapc.arithmetic.strategies import relaxations
+from uapc.arithmetic.strategies.combinators import abbreviated, direct, with_core
+from uapc.arithmetic.strategies.guessing import guessing
+from uapc.arithmetic.strategies.peeling import peeled
+from uapc.arithmetic.strategies.substitution import substituting
 from uapc.check import terms as t
 from uapc.syntax.parser import parse_formula
 

@@ -13,7 +13,7 @@ from tests.support import ROOT
 from uapc.arithmetic import deadline, normal_form, pool
 from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.engines import NLSAT
-from uapc.arithmetic.strategies import direct
+from uapc.arithmetic.strategies.combinators import direct
 from uapc.syntax.parser import parse_formula
 
 PATIENCE = 120

@@ -4,8 +4,8 @@ import pytest
 
 from uapc.arithmetic import normal_form
 from uapc.arithmetic.engines import NLSAT
-from uapc.arithmetic.squares import on_squares, only_squared
-from uapc.arithmetic.strategies import direct
+from uapc.arithmetic.strategies.combinators import direct
+from uapc.arithmetic.strategies.squares import on_squares, only_squared
 from uapc.kernel import Goal
 from uapc.ode.search.universals import universals_to_domain
 from uapc.syntax.parser import parse_formula

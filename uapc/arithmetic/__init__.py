@@ -1,1 +1,1 @@
-"""Real arithmetic: Z3, polynomials and time limits."""
+"""The search in real arithmetic. It is not trusted: proposing/ has its refutations checked."""

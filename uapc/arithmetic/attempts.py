@@ -10,12 +10,8 @@ from uapc.arithmetic import opaque_terms
 from uapc.arithmetic.answers import Effort
 from uapc.arithmetic.engines import CLASSIC, NLQSAT, NLSAT, SMT, SUBSTITUTING, Engine, Outcome
 from uapc.arithmetic.expressions import Expr
-from uapc.arithmetic.guessing import guessing
-from uapc.arithmetic.peeling import peeled
-from uapc.arithmetic.quantifiers.coefficients import with_fixed_coefficients
-from uapc.arithmetic.quantifiers.idle import with_idle_quantifiers
-from uapc.arithmetic.squares import quantifying_squares
-from uapc.arithmetic.strategies import (
+from uapc.arithmetic.strategies.coefficients import with_fixed_coefficients
+from uapc.arithmetic.strategies.combinators import (
     Strategy,
     abbreviated,
     cleared,
@@ -28,7 +24,11 @@ from uapc.arithmetic.strategies import (
     refuting,
     with_core,
 )
-from uapc.arithmetic.substitution import substituting
+from uapc.arithmetic.strategies.guessing import guessing
+from uapc.arithmetic.strategies.idle import with_idle_quantifiers
+from uapc.arithmetic.strategies.peeling import peeled
+from uapc.arithmetic.strategies.squares import quantifying_squares
+from uapc.arithmetic.strategies.substitution import substituting
 
 _LINEAR = direct(SMT.using(rlimit=300_000), track=True)
 _ELIMINATION = Engine(("simplify", "fm", "smt")).using(rlimit=300_000)

@@ -9,11 +9,12 @@ from typing import Any
 
 import z3
 
-from uapc.arithmetic import algebraic, deadline, opaque_terms
+from uapc.arithmetic import deadline, opaque_terms
 from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.answers import statistics
 from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.models import Model
+from uapc.arithmetic.numbers import algebraic
 from uapc.arithmetic.translation import Arbitrary, Ast, array, translator
 
 Outcome = frozenset[int] | Model | None

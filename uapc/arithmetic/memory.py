@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from uapc.arithmetic import expressions as ex
-from uapc.arithmetic.algebraic import Irrational
 from uapc.arithmetic.answers import Effort
 from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.models import Model
+from uapc.arithmetic.numbers.algebraic import Irrational
 
 Query = frozenset[Expr]
 Pieces = tuple[Expr, ...]

@@ -6,11 +6,11 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from uapc.arithmetic import algebraic, deadline, normal_form, opaque_terms
+from uapc.arithmetic import calls, deadline, normal_form, opaque_terms
 from uapc.arithmetic import expressions as ex
-from uapc.arithmetic.algebraic import Value
 from uapc.arithmetic.expressions import Expr
-from uapc.arithmetic.functions import calls, enclosures, reals
+from uapc.arithmetic.numbers import algebraic, enclosures, reals
+from uapc.arithmetic.numbers.algebraic import Value
 from uapc.check.terms import Formula, Term
 
 DEFAULT = 1
@@ -35,7 +35,7 @@ class Model:
         self.reals: dict[Hashable, reals.Real] = {}
         """The values that are not algebraic. `symbols` has rational numbers close to them."""
         self.with_values: dict[Expr, Expr | None] = {}
-        """What `quantifiers/truth.py` has made of some expressions."""
+        """What `strategies/truth.py` has made of some expressions."""
         self._values: dict[Expr, Any] = {}
         self._truths: dict[Expr, bool | None] = {}
 

@@ -6,9 +6,9 @@ import os
 from collections.abc import Sequence
 from fractions import Fraction
 
+from uapc.arithmetic import calls
 from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.expressions import Expr
-from uapc.arithmetic.functions import calls
 from uapc.check import terms as t
 from uapc.check.arithmetic.normal_form import Derivative, Signed, normal, signed_parts
 from uapc.check.arithmetic.polynomials import MAX_EXPONENT

@@ -9,9 +9,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from itertools import combinations
 
+from uapc.arithmetic import calls
 from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.expressions import Expr
-from uapc.arithmetic.functions import calls
 
 _inside: dict[Expr, tuple[Expr, ...]] = ex.memo()
 _definitions: dict[Expr, Expr] = ex.memo()

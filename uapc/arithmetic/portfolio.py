@@ -9,18 +9,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cache
 
-from uapc.arithmetic import deadline, memory, opaque_terms, pool, squares
+from uapc.arithmetic import deadline, memory, opaque_terms, pool
 from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.attempts import has_few_symbols, has_quotients, is_linear
-from uapc.arithmetic.corners import at_corners, corners, ranges
 from uapc.arithmetic.engines import CLASSIC, NLQSAT, NLSAT, SMT, SUBSTITUTING, Engine
 from uapc.arithmetic.expressions import Expr
-from uapc.arithmetic.guessing import guessing
 from uapc.arithmetic.memory import Pieces, Query
 from uapc.arithmetic.models import Model
-from uapc.arithmetic.quantifiers.idle import with_idle_quantifiers
-from uapc.arithmetic.squares import on_squares, only_squared, over_squares, quantifying_squares
-from uapc.arithmetic.strategies import (
+from uapc.arithmetic.strategies import squares
+from uapc.arithmetic.strategies.combinators import (
     Strategy,
     abbreviated,
     cleared,
@@ -30,6 +27,15 @@ from uapc.arithmetic.strategies import (
     instantiated,
     matched,
     within_goal,
+)
+from uapc.arithmetic.strategies.corners import at_corners, corners, ranges
+from uapc.arithmetic.strategies.guessing import guessing
+from uapc.arithmetic.strategies.idle import with_idle_quantifiers
+from uapc.arithmetic.strategies.squares import (
+    on_squares,
+    only_squared,
+    over_squares,
+    quantifying_squares,
 )
 from uapc.arithmetic.translation import Arbitrary
 

@@ -8,9 +8,9 @@ from typing import Any, Literal
 
 from uapc.arithmetic import deadline, normal_form, opaque_terms, pool
 from uapc.arithmetic import expressions as ex
-from uapc.arithmetic.algebraic import show
 from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.functions import refinement
+from uapc.arithmetic.numbers.algebraic import show
 from uapc.check.terms import Formula
 from uapc.errors import InputError
 

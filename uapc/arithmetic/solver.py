@@ -88,7 +88,7 @@ def satisfies(model: Model, formula: Formula) -> bool:
     """Whether a formula is surely true in a model. Unlike `Model.holds`, it asks Z3 if need be."""
     if (known := model.holds(formula)) is not None:
         return known
-    from uapc.arithmetic.quantifiers import truth
+    from uapc.arithmetic.strategies import truth
 
     with _interruptible():
         return truth.satisfies(model, normal_form.normalise(formula))

@@ -16,8 +16,8 @@ from uapc.arithmetic.answers import Effort
 from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.memory import Pieces, Query
 from uapc.arithmetic.models import Model
-from uapc.arithmetic.quantifiers.truth import satisfies
-from uapc.arithmetic.strategies import completed, restricted
+from uapc.arithmetic.strategies.combinators import completed, restricted
+from uapc.arithmetic.strategies.truth import satisfies
 
 Progress = Query | Model | list[Pieces]
 """Some pieces that cannot hold together, a model of all, or the subqueries that are still open."""

@@ -12,10 +12,11 @@ from typing import Any
 
 import z3
 
-from uapc.arithmetic import algebraic, opaque_terms
 from uapc.arithmetic import expressions as ex
+from uapc.arithmetic import opaque_terms
 from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.models import DEFAULT
+from uapc.arithmetic.numbers import algebraic
 
 Ast = Any
 

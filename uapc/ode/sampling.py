@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from uapc.arithmetic import deadline
-from uapc.arithmetic.algebraic import rational
+from uapc.arithmetic.numbers.algebraic import rational
 from uapc.arithmetic.solver import Model, Sat, refute
 from uapc.check.terms import Cmp, Formula, Func, Term, conjunction
 from uapc.ode.numerics import Point, compiled, is_symbol, symbols_of

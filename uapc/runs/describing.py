@@ -11,7 +11,7 @@ from itertools import accumulate
 
 from flint import arb, fmpq
 
-from uapc.arithmetic import algebraic
+from uapc.arithmetic.numbers import algebraic
 from uapc.check.terms import (
     ODE,
     TRUE,

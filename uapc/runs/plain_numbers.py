@@ -6,7 +6,8 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 
-from uapc.arithmetic import algebraic, deadline, normal_form
+from uapc.arithmetic import deadline, normal_form
+from uapc.arithmetic.numbers import algebraic
 from uapc.arithmetic.solver import Model, Sat, refute
 from uapc.check.arithmetic.polynomials import numeral
 from uapc.check.terms import Formula, Term

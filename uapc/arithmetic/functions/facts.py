@@ -9,11 +9,11 @@ from fractions import Fraction
 from functools import cache
 from itertools import islice, product
 
+from uapc.arithmetic import calls, normal_form, opaque_terms
 from uapc.arithmetic import expressions as ex
-from uapc.arithmetic import normal_form, opaque_terms
 from uapc.arithmetic.expressions import Expr
-from uapc.arithmetic.functions import calls, enclosures
 from uapc.arithmetic.models import Model
+from uapc.arithmetic.numbers import enclosures
 from uapc.check.arithmetic import laws
 from uapc.check.arithmetic.evidence import Step
 from uapc.check.errors import Refused

@@ -8,12 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from uapc.arithmetic import calls, opaque_terms
 from uapc.arithmetic import expressions as ex
-from uapc.arithmetic import opaque_terms
 from uapc.arithmetic.expressions import Expr
-from uapc.arithmetic.functions import calls, facts
-from uapc.arithmetic.functions.reals import Real
+from uapc.arithmetic.functions import facts
 from uapc.arithmetic.models import Model
+from uapc.arithmetic.numbers.reals import Real
 from uapc.check.functions import Description
 from uapc.check.variables import is_first_order
 

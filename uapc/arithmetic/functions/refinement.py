@@ -10,12 +10,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 
+from uapc.arithmetic import calls
 from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.expressions import Expr
-from uapc.arithmetic.functions import calls, enclosures, facts
+from uapc.arithmetic.functions import facts
 from uapc.arithmetic.functions.real_models import calls_functions, with_real_functions
 from uapc.arithmetic.memory import Pieces, Query
 from uapc.arithmetic.models import Model
+from uapc.arithmetic.numbers import enclosures
 
 Ask = Callable[[Pieces, float], Query | Model | None]
 """Gives a core or a model of some pieces within a budget, for unknown functions."""
@@ -53,9 +55,10 @@ def known_facts(pieces: Sequence[Expr]) -> list[Expr]:
 
 def facts_that_refuted(pieces: Sequence[Expr]) -> Sequence[Expr]:
     """Those that a refutation of these pieces has used, or else all that are known."""
-    query = frozenset(pieces)
-    used = (found for core, found in _used.items() if core <= query)
-    return next(used, None) or known_facts(pieces) if is_needed(pieces) else ()
+    if not is_needed(pieces):
+        return ()
+    used = [found for core, found in _used.items() if core.issubset(pieces)]
+    return used[0] if used else known_facts(pieces)
 
 
 def decide(pieces: Pieces, budget: float, ask: Ask) -> Query | Model | None:

@@ -29,9 +29,8 @@ class Draft:
         return [piece for formula in self.state for piece in normal_form.pieces(formula)]
 
     def then(self, *step: Any) -> Draft:
-        return Draft(
-            evidence.start((), evidence.after(self.state, step)), (*self.steps, _written(step))
-        )
+        state = operands(t.And, evidence.after(self.state, step))
+        return Draft(state, (*self.steps, _written(step)))
 
     def closed(self, *steps: Step) -> Evidence:
         return *self.steps, *steps

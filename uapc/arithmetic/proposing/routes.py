@@ -8,13 +8,13 @@ from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
-from uapc.arithmetic import corners, normal_form, squares
+from uapc.arithmetic import normal_form
 from uapc.arithmetic.attempts import has_quotients
 from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.normal_form import tree_of
 from uapc.arithmetic.proposing.drafts import Draft
 from uapc.arithmetic.proposing.quantifiers import with_instances
-from uapc.arithmetic.quantifiers import instances
+from uapc.arithmetic.strategies import corners, instances, squares
 from uapc.check import terms as t
 from uapc.check.arithmetic.evidence import Evidence, Step
 from uapc.check.arithmetic.graphs import substituted
@@ -120,7 +120,7 @@ def _at_corners(draft: Draft, ranges: Sequence[tuple[t.Term, ...]], ask: Step) -
         (denied, p) = denied.naming(ends[0].left)
         (denied, q) = denied.naming(ends[1].left)
         weighted = t.BinOp("*", t.BinOp("-", high, u), p), t.BinOp("*", t.BinOp("-", u, low), q)
-        facts = [t.Cmp(inequality.op, t.BinOp("+", *weighted), t.ZERO)]
+        facts: list[t.Formula] = [t.Cmp(inequality.op, t.BinOp("+", *weighted), t.ZERO)]
         facts += (t.Not(t.Cmp(inequality.op, value, t.ZERO)) for value in (p, q))
         denied = denied.having(t.conjunction(facts), lambda d: d.closed(_BY_EQUATIONS))
         return denied.keeping([*bounds, *map(normal, facts)]).closed(_BY_EQUATIONS)

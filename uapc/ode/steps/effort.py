@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from uapc import kernel
 from uapc.arithmetic import deadline
-from uapc.arithmetic.algebraic import Irrational
+from uapc.arithmetic.numbers.algebraic import Irrational
 from uapc.arithmetic.solver import Model, Sat, Unknown, Unsat, refute
 from uapc.check.rules.propositional import negation
 from uapc.kernel import Goal, Refused, Sequent, Step

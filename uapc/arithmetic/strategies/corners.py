@@ -15,7 +15,7 @@ from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.engines import Outcome
 from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.models import Model
-from uapc.arithmetic.strategies import Strategy, completed
+from uapc.arithmetic.strategies.combinators import Strategy, completed
 
 Ranges = dict[Expr, tuple[Expr, Expr]]
 

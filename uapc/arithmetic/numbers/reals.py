@@ -13,11 +13,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from uapc.arithmetic import algebraic
+from uapc.arithmetic import calls
 from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.expressions import Expr
-from uapc.arithmetic.functions import calls, enclosures
-from uapc.arithmetic.functions.enclosures import Ball
+from uapc.arithmetic.numbers import algebraic, enclosures
+from uapc.arithmetic.numbers.enclosures import Ball
 
 _Monomial = frozenset[tuple[Hashable, int]]
 """Constants with their exponents."""

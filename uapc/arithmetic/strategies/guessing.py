@@ -11,7 +11,7 @@ from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.engines import Outcome, leaves
 from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.models import Model
-from uapc.arithmetic.strategies import Strategy
+from uapc.arithmetic.strategies.combinators import Strategy
 
 _VALUES: tuple[Fraction | int, ...] = (1, 2, 0, -1, Fraction(1, 2), 3)
 _LEFT_TO_Z3 = 4

@@ -12,11 +12,11 @@ from functools import partial
 from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.engines import Outcome, leaves
 from uapc.arithmetic.expressions import Expr
-from uapc.arithmetic.guessing import plausible_values
 from uapc.arithmetic.models import Model
-from uapc.arithmetic.quantifiers import instances
-from uapc.arithmetic.quantifiers.truth import satisfies
-from uapc.arithmetic.strategies import Strategy, completed
+from uapc.arithmetic.strategies import instances
+from uapc.arithmetic.strategies.combinators import Strategy, completed
+from uapc.arithmetic.strategies.guessing import plausible_values
+from uapc.arithmetic.strategies.truth import satisfies
 
 _coefficients: dict[Expr, int] = ex.memo()
 _with_numbers: dict[frozenset[tuple[Expr, Expr]], dict[Expr, Expr]] = ex.memo()

@@ -12,7 +12,7 @@ from functools import partial
 from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.engines import Outcome
 from uapc.arithmetic.expressions import Expr
-from uapc.arithmetic.strategies import Strategy
+from uapc.arithmetic.strategies.combinators import Strategy
 
 FEWEST = 2
 """With fewer such symbols, halving does not pay."""

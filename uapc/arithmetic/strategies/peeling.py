@@ -14,7 +14,7 @@ from uapc.arithmetic import expressions as ex
 from uapc.arithmetic.engines import Outcome, leaves
 from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.models import Model
-from uapc.arithmetic.strategies import Strategy, completed, on_slice
+from uapc.arithmetic.strategies.combinators import Strategy, completed, on_slice
 
 
 def peeled(strategy: Strategy) -> Strategy:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import Any
 
-from uapc.arithmetic import algebraic
+from uapc.arithmetic.numbers import algebraic
 
 Ball = Any
 """A `flint.arb`. A comparison of balls is true only if it holds for all their members."""

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from uapc.arithmetic import engines, opaque_terms, relaxations
+from uapc.arithmetic import engines, opaque_terms
 from uapc.arithmetic.engines import Engine, Outcome
 from uapc.arithmetic.expressions import Expr
 from uapc.arithmetic.models import DEFAULT, Model
-from uapc.arithmetic.quantifiers import instances
-from uapc.arithmetic.quantifiers.truth import satisfies
+from uapc.arithmetic.strategies import instances, relaxations
+from uapc.arithmetic.strategies.truth import satisfies
 from uapc.arithmetic.translation import Arbitrary
 
 Strategy = Callable[[Sequence[Expr]], Outcome]

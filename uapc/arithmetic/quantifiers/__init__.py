@@ -1,1 +1,0 @@
-"""Queries with quantifiers: instances that refute them, and ways to find and check a model."""

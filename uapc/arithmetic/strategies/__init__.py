@@ -1,0 +1,1 @@
+"""Ways to decide a query with Z3. combinators.py says what a strategy is."""
