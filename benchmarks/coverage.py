@@ -15,6 +15,7 @@ from benchmarks.arguments import count, seconds
 from benchmarks.hardware import describe_machine
 from benchmarks.markdown import plain, table
 from benchmarks.models import archives_in, name_within
+from uapc.analysis.results import Atom
 from uapc.api import Entry, EntryResult, InputError, analyze_all, load, render
 from uapc.api.file_names import entry_file_names
 from uapc.syntax.source import printable
@@ -29,7 +30,7 @@ _DEFINITIONS = """\
 - **repaired**: a part of one ran. The other entries were proved by `auto`, alone or with hints.
 - **complete**: every optimal set was found and certified.
 - **over-specified**: some certified set removes an assumption, a test or a domain constraint.
-  Weakening one, or removing only assignments and equations, does not count.
+  Weakening one, or changing only statements and the conditions of `if`, does not count.
 - **any change**: some certified set removes or weakens an atom of any kind.
 - **conditional**: not analysed, but it gets a set under `--assume-arithmetic`."""
 
@@ -39,8 +40,30 @@ def is_analysed(result: EntryResult) -> bool:
 
 
 def is_over_specified(result: EntryResult) -> bool:
-    assumed = {a.label for a in result.atoms if a.kind in ("assumption", "test", "domain")}
+    assumed = {a.label for a in result.atoms if a.is_assumed}
     return any(m.level == "R" and m.label in assumed for s in result.sets for m in s.mutations)
+
+
+def _going(result: EntryResult, counts: Callable[[Atom], bool]) -> int:
+    """How many of some atoms a certified set removes."""
+    gone = {m.label for s in result.sets if s.certified for m in s.mutations if m.level == "R"}
+    return sum(atom.label in gone and counts(atom) for atom in result.atoms)
+
+
+_SORTS: dict[str, Callable[[Atom], bool]] = {
+    "negated": lambda atom: atom.dual and not atom.guard,
+    "in an if": lambda atom: atom.guard,
+    "others": lambda atom: not (atom.dual or atom.guard) and atom.kind != "goal",
+}
+
+
+def _atoms_that_go(outcomes: Sequence[Outcome]) -> list[str]:
+    analysed = [outcome.result for outcome in outcomes if is_analysed(outcome.result)]
+    return [
+        f"{sum(_going(result, counts) for result in analysed)} of "
+        f"{sum(counts(atom) for result in analysed for atom in result.atoms if atom.options)}"
+        for counts in _SORTS.values()
+    ]
 
 
 _AMONG_ANALYSED: dict[str, Callable[[EntryResult], bool]] = {
@@ -96,6 +119,10 @@ def report(archives: Mapping[Path, Sequence[Outcome]]) -> Iterator[str]:
     header = ["archive", "entries", "errors", "analysed", *_AMONG_ANALYSED, "conditional"]
     yield table(header, ([name, *_counts(outcomes)] for name, outcomes in groups.items()))
     yield _DEFINITIONS
+    yield "The atoms of the analysed entries that some certified set removes:"
+    yield table(
+        ["archive", *_SORTS], ([name, *_atoms_that_go(one)] for name, one in groups.items())
+    )
     for path, outcomes in archives.items():
         if misses := [outcome for outcome in outcomes if not is_analysed(outcome.result)]:
             yield f"Misses in {plain(str(path))}:"

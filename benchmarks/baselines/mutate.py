@@ -8,7 +8,7 @@ from time import perf_counter
 
 from uapc.analysis import levels
 from uapc.analysis.labels.labelling import label_problem
-from uapc.analysis.results import ASSUMED_KINDS, Atom, Mutation
+from uapc.analysis.results import Atom, Mutation
 from uapc.arithmetic import deadline
 from uapc.bellerophon.language.parser import readable_calls
 from uapc.check.terms import ATOMS, ODE, Loop, Node
@@ -48,7 +48,7 @@ class GreedyMutation:
         """The mutations that have been kept, after each atom."""
         kept: list[Mutation] = []
         for atom in self.atoms:
-            is_open = atom.kind != "goal" and (statements or atom.kind in ASSUMED_KINDS)
+            is_open = atom.kind != "goal" and (statements or atom.is_assumed)
             for level in sorted(atom.options, key=levels.highest_first):
                 if is_open and self._keeps(atom, level):
                     kept.append(levels.mutation_of(atom, {level}))

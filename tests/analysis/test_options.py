@@ -17,7 +17,7 @@ def kinds(text):
 
 def test_kinds_follow_polarity():
     assert kinds("!(p>0) & (q>0 <-> r>0) -> [?a>0;{x'=1 & b>0}]<?c>0;x:=*;>!(d>0)") == [
-        ("p>0", "goal"),
+        ("p>0", "assumption"),
         ("q>0", "goal"),
         ("r>0", "goal"),
         ("a>0", "test"),

@@ -2,6 +2,7 @@
 
 The problem is `∀w A -> ∀w B` for the two sides of an instance, with its claim open. The axiom makes
 one side the other and `id` closes the goal, so the set says just what the axiom demands.
+An atom left of `->` stays, since it would go by `false` in A and by `true` in B.
 """
 
 from functools import partial
@@ -66,7 +67,7 @@ MODAL = [
     *pattern("[∪]", "choice", f"[{A}++{B}]{P}", f"[{A}]{P} & [{B}]{P}", CHOSEN),
     *pattern("[*]", "iterate", f"[{STAR}]{P}", f"{P} & [{A}][{STAR}]{P}", UNROLLED),
     *pattern("⟨·⟩", "diamond", f"![{A}]!{P}", f"<{A}>{P}", TWO),
-    *pattern("K", "k", f"[{A}]({P} -> {Q})", f"[{A}]{P} -> [{A}]{Q}", SPREAD),
+    *pattern("K", "k", f"[{A}]({P} -> {Q})", f"[{A}]{P} -> [{A}]{Q}", "a1+a4+a6:r a3+a7:r"),
     *pattern(
         "I",
         "induction",
@@ -92,7 +93,7 @@ FIRST_ORDER = [
         *(k.instantiate(-1, (), term("1")), ID),
     ),
     *pattern(
-        "∀→", "all_imply", rf"\forall x ({P} -> {Q})", rf"\forall x {P} -> \forall x {Q}", TWO
+        "∀→", "all_imply", rf"\forall x ({P} -> {Q})", rf"\forall x {P} -> \forall x {Q}", "a2+a4:r"
     ),
     *pattern("V∀", "all_vacuous", Q, rf"\forall x {Q}", "a1+a2:r", x=term("x")),
     *pattern("∃", "exists", rf"!\forall x !{P}", rf"\exists x {P}", "a1+a2:r"),
@@ -109,7 +110,7 @@ ODES = [
         f"{Q} -> [{FLOW}](x>0)'",
         f"[{FLOW}]x>0",
         f"[?{Q};]x>0",
-        ("a1+a3+a5+a8:r a4+a6+a9:r", "a1+a3+a6+a8:r a4+a7+a9:r"),
+        ("a4+a6+a9:r", "a4+a7+a9:r"),
         ode=program("{x'=1}"),
     ),
     *conditional(

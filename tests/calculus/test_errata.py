@@ -127,7 +127,7 @@ def test_4_the_copies_of_the_domain_in_di_go_together(refute_wording):
         fuses(step(N),L,K) :- matches(N,L,K), not domain_copy(K).
         fuses(step(0),a3,a6)."""
     steps, instance = (k.close_axiom(1, "ode_invariant"),), {"a3": "r", "a6": "r"}
-    bad = refute_wording(problem, steps, instance, [FUSING], apart, open_goals=True)
+    bad = refute_wording(problem, steps, instance, [FUSING, CLASHES], apart, open_goals=True)
     assert is_false_at("x=0", bad.replace("(0>=x)'", "0>=1"))
 
 

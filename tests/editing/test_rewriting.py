@@ -6,18 +6,18 @@ import pytest
 
 from uapc.analysis import levels
 from uapc.analysis.labels.labelling import label_problem
-from uapc.editing.changes import KEEP, REMOVAL, Change, site_of
+from uapc.editing.changes import change_at, site_of
 from uapc.editing.draft import Draft
 from uapc.editing.edits import splice
 from uapc.editing.tidying import same_up_to_tidying
 from uapc.syntax.archive import loads
 
-CHANGES = {"id": KEEP, "r": REMOVAL, "ge": Change(relation=">="), "le": Change(relation="<=")}
-
 
 def rewritten(entry, level_of):
     problem = label_problem(entry.problem)
-    wanted = {site_of(a.origin): CHANGES[level_of.get(a.label, "id")] for a in problem.atoms}
+    wanted = {
+        site_of(a.origin): change_at(a, level_of.get(x, "id")) for x, a in problem.nodes.items()
+    }
     draft = Draft(entry, wanted)
     text = splice(entry.source.text, draft.edits())
     assert same_up_to_tidying(draft.load().problem, levels.mutated(problem.formula, level_of)), text
@@ -39,7 +39,8 @@ def without(text, labels):
         ("(a>0 & b>0) | c>0 -> p>0", [2], "a>0 | c>0 -> p>0"),
         ("!(a>0) | p>0", [1], "p>0"),
         ("!(a>0) & p>0", [1], "false"),
-        ("!(a>0) -> p>0", [1], "true"),
+        ("!(a>0) -> p>0", [1], "p>0"),
+        ("(a>0 -> b>0) & c>0 -> p>0", [1], "c>0 -> p>0"),
         ("p>0 -> !(a>0)", [2], "p>0 -> false"),
         ("(a>0 <-> b>0) -> p>0", [1], "b>0 -> p>0"),
         ("\\forall a a>0 -> p>0", [1], "p>0"),
@@ -59,7 +60,8 @@ def without(text, labels):
         ("[{x'=1 & a>0};]p>0", [1], "[{?a>0;};]p>0"),
         ("[{x'=1 & a>0} ++ y:=1;]p>0", [1, 2], "[?true; ++ y:=1;]p>0"),
         ("[if (a>0) {x:=1;} else {x:=2;}]p>0", [1], "[{x:=1;}]p>0"),
-        ("[if (!(a>0)) {x:=1;} else {x:=2;}]p>0", [1], "[{x:=2;}]p>0"),
+        ("[if (!(a>0)) {x:=1;} else {x:=2;}]p>0", [1], "[{x:=1;}]p>0"),
+        ("[if (a>0 | b>0) {x:=1;}]p>0", [1], "[if (b>0) {x:=1;}]p>0"),
         ("[if (a>0 & b>0) {x:=1;} else {x:=2;}]p>0", [2, 4], "[if (a>0) {x:=1;}]p>0"),
         ("[if (a>0) {x:=1;} else {x:=2;}]p>0", [2], "[if (a>0) {?true;} else {x:=2;}]p>0"),
         ("[if (a>0) {x:=1;} y:=2;]p>0", [2], "[y:=2;]p>0"),
@@ -105,7 +107,7 @@ NESTED = POSITIVE + " Bool q(Real w) <-> p(w+1) | w=0;"
         (POSITIVE, "p(-1) -> p(y)", [2], POSITIVE, "(-1)>0 -> p(y)"),
         (POSITIVE, "p(x) & p(y)", [1, 2, 3], "Bool p(Real u) <-> 2*u<9;", "p(y)"),
         (WITNESS, "p(y) -> p(y)", [2], WITNESS, "\\exists y_0 (y_0>y) -> p(y)"),
-        (NESTED, "!q(x) -> q(y)", [1], NESTED, "!(2*(x+1)<9 | x=0) -> q(y)"),
+        (NESTED, "!q(x) -> q(y)", [1], NESTED, "!x=0 -> q(y)"),
         ("B p(R,R) <-> (._0>0 & ._1>0).", "p(x,y) -> p(y,x)", [1], None, "y>0 -> p(y,x)"),
         ("HP a ::= {x:=1; y:=2;};", "[a; ++ a;]x>0", [2], None, "[{x:=1;} ++ a;]x>0"),
         ("HP a ::= {x'=1 & y>0};", "[a;]y>0", [1], "HP a ::= {?y>0;};", "[a;]y>0"),

@@ -6,7 +6,6 @@ from itertools import product
 from uapc.arithmetic.solver import Unsat, refute
 from uapc.check.terms import (
     ATOMS,
-    TRUE,
     And,
     Bool,
     Equiv,
@@ -32,7 +31,7 @@ def under(node, assumed, level):
         return Bool(assumed)
     if isinstance(node, ATOMS):
         if node.tag is None or level.get(node.tag.label) == "r":
-            return node if node.tag is None else TRUE
+            return node if node.tag is None else Bool(not node.tag.dual)
         if any(level.get(label) == "r" for label in node.tag.flows):
             return Bool(assumed)
         return node.tag.variants.get(frozenset({(node.tag.label, level.get(node.tag.label))}), node)

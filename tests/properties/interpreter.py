@@ -12,6 +12,7 @@ VARIABLES = "xyz"
 VALUES = [Fraction(n, 2) for n in (-5, -2, -1, 0, 1, 2, 4, 7)]
 TIMES = [Fraction(0), Fraction(1, 2), Fraction(3)]
 ROUNDS = 2
+OPPOSITE = {"<": ">=", "<=": ">", "=": "!=", "!=": "=", ">=": "<", ">": "<="}
 COMPARE = {
     "<": operator.lt,
     "<=": operator.le,
@@ -23,6 +24,7 @@ COMPARE = {
 COMPUTE = {"+": operator.add, "-": operator.sub, "*": operator.mul}
 FORMATS = {
     "true": "true",
+    "if": "if ({}) {{{}}} else {{{}}}",
     "!": "!({})",
     "box": "[{}]({})",
     "diamond": "<{}>({})",
@@ -51,27 +53,51 @@ def mutate(model, choices, terms):
     """The model with its atoms, counted in reading order, at the levels that `choices` names."""
     labels = (f"a{n}" for n in count(1))
 
-    def go(node):
+    def atom(node, dual):
         kind, *parts = node
-        if kind == "ode":
-            equations = [go(equation) for equation in parts[1:]]
-            return ("ode", go(parts[0]), *equations)
-        if kind == "loop":
-            return ("loop", go(parts[0]), parts[1])
-        if kind not in (*COMPARE, ":=", ":=*", "'=", "true"):
-            return (kind, *map(go, parts))
         label = next(labels)
         level = choices.get(label, "id")
+        if level == "id":
+            return node
         if level == "r":
             idle = {"'=": ("'=", parts[0], 0), ":=": ("?", ("true",)), ":=*": ("?", ("true",))}
-            return idle.get(kind, ("true",))
-        if level == "term":
-            return (kind if kind == ":=" else "<=" if "<" in kind else ">=", parts[0], terms[label])
+            return idle.get(kind, ("!", ("true",)) if dual else ("true",))
         if level == "any":
             return (":=*", parts[0])
-        return ({"id": kind, "ge": ">=", "le": "<=", "ne": "!="}[level], *parts)
+        if kind == ":=":
+            return (kind, parts[0], terms[label])
+        kind = OPPOSITE[kind] if dual else kind
+        op = {"ge": ">=", "le": "<=", "ne": "!=", "term": "<=" if "<" in kind else ">="}[level]
+        right = terms[label] if level == "term" else parts[1]
+        return (OPPOSITE[op] if dual else op, parts[0], right)
 
-    return go(model)
+    def condition(node, dual):
+        kind, *parts = node
+        if kind in COMPARE:
+            return atom(node, dual)
+        duals = {"!": [not dual], "|": [True, True], "->": [False, True]}.get(kind, [False, False])
+        return (kind, *map(condition, parts, duals))
+
+    def go(node, sign, assumed):
+        """`sign` is 1 for what is claimed, -1 for what is assumed, and 0 for both."""
+        kind, *parts = node
+        if kind in (*COMPARE, ":=", ":=*", "'=", "true"):
+            return atom(node, assumed and sign == 1)
+        if kind == "ode":
+            equations = [atom(equation, False) for equation in parts[1:]]
+            return ("ode", go(parts[0], sign, sign == -1), *equations)
+        if kind == "loop":
+            return ("loop", go(parts[0], sign, assumed), parts[1])
+        if kind == "if":
+            return ("if", condition(parts[0], False), *(go(p, sign, assumed) for p in parts[1:]))
+        first, *rest = parts
+        assumed = sign == -1 if kind == "?" else assumed
+        sign = 0 if kind == "<->" else sign
+        flipped = -sign if kind in ("!", "->", "box", "dual") else sign
+        first = go(first, flipped, assumed or (kind == "->" and sign == 1))
+        return (kind, first, *(go(part, sign, assumed) for part in rest))
+
+    return go(model, 1, False)
 
 
 def value(term, state):
@@ -108,6 +134,8 @@ def wins(game, state, goal, ours, rounds=ROUNDS):
         return wins(parts[0], state, goal, not ours)
     if kind == ";":
         return wins(parts[0], state, lambda middle: wins(parts[1], middle, goal, ours), ours)
+    if kind == "if":
+        return wins(parts[1] if holds(parts[0], state) else parts[2], state, goal, ours)
     if kind == "++":
         return best(wins(part, state, goal, ours) for part in parts)
     if kind != "loop":

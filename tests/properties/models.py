@@ -5,8 +5,9 @@ import os
 from hypothesis import HealthCheck, assume, settings
 from hypothesis import strategies as st
 
-from tests.properties.interpreter import VARIABLES, counterexample, text
-from uapc.proving.prover import prove_formula
+from tests.properties.interpreter import OPPOSITE, VARIABLES, counterexample, text
+from uapc.proving.prover import prove, prove_formula
+from uapc.syntax.archive import loads
 from uapc.syntax.parser import parse_formula
 
 SCALE = int(os.environ.get("UAPC_TEST_SCALE", "1"))
@@ -75,6 +76,36 @@ def proved_models(draw, size=3):
         model = ("->", assumed, (modality, program, claim))
         if counterexample(model) is None:
             proof = prove_formula(parse_formula(text(model))).proof
+            assume(proof is not None)
+            return model, proof
+    return assume(False)
+
+
+def _joined(inner):
+    connectives = st.sampled_from(["&", "|", "->"])
+    return st.tuples(connectives, inner, inner) | st.tuples(st.just("!"), inner)
+
+
+conditions = _joined(comparisons | _joined(comparisons))
+
+
+@st.composite
+def proved_controllers(draw):
+    """As `proved_models`, with `!` and `->` in the assumptions and tests, and with an `if`."""
+    facts = draw(st.lists(conditions, min_size=2, max_size=2))
+    branches = exact_steps | st.tuples(st.just("?"), conditions)
+    program = ("if", draw(conditions), draw(branches), draw(branches))
+    shape = draw(st.sampled_from(["box", "box", "ode", "loop", "diamond"]))
+    if shape == "ode":
+        _, domain, *equations = draw(odes())
+        negated = ("!", (OPPOSITE[domain[0]], *domain[1:]))
+        program = (";", program, ("ode", negated, *equations))
+    if shape == "loop":
+        program = ("loop", program, ("&", *facts))
+    for claim in [*draw(st.lists(formulas, min_size=6, max_size=6)), *facts]:
+        model = ("->", ("&", *facts), ("diamond" if shape == "diamond" else "box", program, claim))
+        if counterexample(model) is None:
+            proof = prove(loads(text(model)).entries[0]).proof
             assume(proof is not None)
             return model, proof
     return assume(False)

@@ -1,11 +1,12 @@
 from dataclasses import replace
+from itertools import product
 
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from tests.properties import brute_force, interpreter
-from tests.properties.models import proved_models, seeded, terms
+from tests.properties.models import proved_controllers, proved_models, seeded, terms
 from tests.support import all_sets, choices
 from uapc.analysis import levels
 from uapc.analysis.options import CALCULI, Options
@@ -67,6 +68,27 @@ def test_the_interpreter_finds_no_invalid_instance(case, data):
         for instance in [found, *some_instances(analysis, found, 3)]:
             mutant = interpreter.mutate(model, choices(instance), chosen)
             assert interpreter.counterexample(mutant) is None, instance.formula
+
+
+def test_negations_and_conditions_give_no_invalid_instance():
+    changed = set()
+
+    @seeded(50)
+    @given(proved_controllers(), st.data())
+    def check(case, data):
+        model, proof = case
+        analysis, chosen = adventurous(data, proof)
+        atoms = {atom.label: atom for atom in analysis.atoms}
+        for found in some_sets(analysis)[:2]:
+            for instance in [found, *some_instances(analysis, found, 3)]:
+                mutant = interpreter.mutate(model, choices(instance), chosen)
+                assert interpreter.counterexample(mutant) is None, instance.formula
+            changed.update(
+                (atoms[m.label].dual, atoms[m.label].guard, m.level) for m in found.mutations
+            )
+
+    check()
+    assert changed >= set(product([False, True], [False, True], "R"))
 
 
 def test_the_interpreter_does_find_invalid_instances():

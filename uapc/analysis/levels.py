@@ -11,10 +11,13 @@ from uapc.analysis.results import Atom, Mutation
 from uapc.check.mutation import follows as follows
 from uapc.check.mutation import idle
 from uapc.check.terms import (
+    FALSE,
+    NEGATED,
     ODE,
     TRUE,
     Assign,
     AssignAny,
+    Bool,
     Cmp,
     Equation,
     Formula,
@@ -86,13 +89,26 @@ def _turned(atom: Cmp | Assign, turn: Turn) -> Node | None:
     return Assign(atom.var, right)
 
 
+def opposite(atom: Node) -> Node:
+    """The comparison that holds where this one does not. Any other atom stays."""
+    return Cmp(NEGATED[atom.op], atom.left, atom.right) if isinstance(atom, Cmp) else atom
+
+
 def generalisations(
-    atom: Node, turns: Iterable[Turn], term: Term | None = None, any_value: bool = False
+    atom: Node,
+    turns: Iterable[Turn],
+    term: Term | None = None,
+    any_value: bool = False,
+    dual: bool = False,
 ) -> dict[str, Node]:
     """The forms of G that change an atom: the declared ones, or the one with the user's term.
 
-    Only with `any_value` can an assignment become `x:=*`.
+    Only with `any_value` can an assignment become `x:=*`. A level acts on the opposite of a `dual`
+    atom: `ge` makes `x<0` of `x<=0`, so that `!x<=0` turns from `x>0` into `x>=0`.
     """
+    if dual:
+        forms = generalisations(opposite(atom), turns, term)
+        return {level: opposite(form) for level, form in forms.items()}
     found: dict[str, Node] = {}
     if term is None and isinstance(atom, Cmp | Assign):
         for turn in turns:
@@ -112,15 +128,16 @@ def chooses_any(form: Node) -> bool:
 
 
 def takes_term(atom: Node) -> bool:
-    return isinstance(atom, Assign) or (isinstance(atom, Cmp) and atom.op != "!=")
+    weakened = opposite(atom) if tag_of(atom).dual else atom
+    return isinstance(atom, Assign) or (isinstance(weakened, Cmp) and weakened.op != "!=")
 
 
-def labelled(atom: N, label: str, forms: dict[str, Node]) -> N:
+def labelled(atom: N, label: str, forms: dict[str, Node], dual: bool = False) -> N:
     variants = {frozenset({(label, level)}): form for level, form in forms.items()}
     # Without an assignment, its variable keeps the value it had.
     overwrites = isinstance(atom, Statement) and not isinstance(atom, Equation)
     hidden = {str(atom.head): frozenset({label})} if overwrites else {}
-    return atom.retag(Tag(label, variants, hidden=hidden))
+    return atom.retag(Tag(label, variants, hidden=hidden, dual=dual))
 
 
 def label_of(atom: Node) -> str:
@@ -128,12 +145,17 @@ def label_of(atom: Node) -> str:
     return tag_of(atom).label or ""
 
 
+def truth_for(atom: Node) -> Bool:
+    """What takes the place of a labelled formula that is removed."""
+    return FALSE if tag_of(atom).dual else TRUE
+
+
 def at_level(atom: Node, level: str) -> Node:
     """A labelled atom at a level, without its label. A removed statement is an idle one."""
     if level != REMOVE:
         form: Node = variant(atom, frozenset({(label_of(atom), level)}))
         return AssignAny(str(form.head)) if chooses_any(form) else form.retag(None)
-    return idle(atom) if isinstance(atom, Statement) else TRUE
+    return idle(atom) if isinstance(atom, Statement) else truth_for(atom)
 
 
 def text_of(atom: Node, level: str = ID) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
-from uapc.analysis.results import KINDS, STATEMENT_KINDS, Atom
+from uapc.analysis.results import GUARDS, KINDS, PROGRAM, Atom
 from uapc.errors import InputError
 from uapc.syntax.parser import parse_equations, parse_formula, parse_program
 from uapc.syntax.printer import show
@@ -22,7 +22,7 @@ _NEAREST = 5
 
 @dataclass(frozen=True)
 class Options:
-    """An ATOM is a label, the text of an atom, or a kind."""
+    """An ATOM is a label, the text of an atom, a kind, or `if` for the conditions of `if`."""
 
     calculus: str = "tight"
     keep: tuple[str, ...] = ()
@@ -50,7 +50,7 @@ class Options:
     compose: str = "lexicographic"
     """How several preferences make one."""
     keep_program: bool = False
-    """Short for keeping the kinds `assignment` and `ode`."""
+    """Short for keeping `assignment`, `ode` and `if`."""
 
     def __post_init__(self) -> None:
         # One string for a list of them, or a dictionary for pairs, can mean only one thing.
@@ -62,7 +62,7 @@ class Options:
             items = given.items() if isinstance(given, Mapping) else given
             object.__setattr__(self, name, (given,) if isinstance(given, str) else tuple(items))
         if self.keep_program:
-            object.__setattr__(self, "keep", tuple(dict.fromkeys((*self.keep, *STATEMENT_KINDS))))
+            object.__setattr__(self, "keep", tuple(dict.fromkeys((*self.keep, *PROGRAM))))
         checks: list[tuple[str, Iterable[str], Sequence[str]]] = [
             ("calculus", [self.calculus], CALCULI),
             ("engine", [self.engine], ENGINES),
@@ -107,6 +107,8 @@ def select(selector: str, atoms: Sequence[Atom], scope: Scope | None = None) -> 
     selector = selector.strip()
     if re.fullmatch(r"[ah]\d+", selector):
         return [atom for atom in atoms if atom.label == selector]
+    if selector == GUARDS:
+        return [atom for atom in atoms if atom.guard]
     if selector in KINDS:
         return [atom for atom in atoms if atom.kind == selector]
     spellings = _spellings(selector, scope)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from uapc.analysis.labels.labelling import LabelledProof, check_options
 from uapc.analysis.offering import labelled_under
 from uapc.analysis.options import Options
 from uapc.analysis.replay import certification as replay
+from uapc.analysis.replay.alike import changing_alike
 from uapc.analysis.results import Atom, Mutation, MutationSet, OpenLevel, Summary
 from uapc.analysis.search.demands import stated_demands
 from uapc.analysis.search.program import is_bundled
@@ -164,6 +166,9 @@ class Analysis:
             self.certified.add(answer)
         else:
             found = self.certify(answer, optimal)
+        with self._ledger.in_use():
+            alike = changing_alike(self.labelled, found.admitted, self.search.fused_with)
+        found = replace(found, alike=alike)
         self._tally.add(m.label for m in found.mutations if m.choice == levels.REMOVE)
         return found
 

@@ -12,6 +12,10 @@ from uapc.runs.results import Run
 ASSUMED_KINDS = ("assumption", "test", "domain")
 STATEMENT_KINDS = ("assignment", "ode")
 KINDS = (*ASSUMED_KINDS, "goal", *STATEMENT_KINDS)
+GUARDS = "if"
+"""As an ATOM, it names the atoms in the condition of every `if`."""
+CLASSES = (*KINDS, GUARDS)
+PROGRAM = (*STATEMENT_KINDS, GUARDS)
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +31,20 @@ class Atom:
     origin: Origin | None
     options: Mapping[str, str] = field(default_factory=dict)
     """Its text at each level that changes it: a form of G, such as `ge` or `term`, or `r`."""
+    dual: bool = False
+    """Whether it goes by becoming `false`, as under a negation."""
+    guard: bool = False
+    """Whether it is in the condition of an `if`. Its kind is then `test`."""
+
+    @property
+    def shapes_program(self) -> bool:
+        """Whether a change to it makes a different model, and not a more general one."""
+        return self.guard or self.kind in STATEMENT_KINDS
+
+    @property
+    def is_assumed(self) -> bool:
+        """Whether the model only assumes less without it."""
+        return self.kind in ASSUMED_KINDS and not self.guard
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,6 +63,14 @@ class Mutation:
 
 
 @dataclass(frozen=True, slots=True)
+class Alike:
+    """The two copies of an atom in `?P; a ++ ?!P; b`, and a text that both can take at once."""
+
+    labels: tuple[str, str]
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
 class MutationSet:
     """Levels for the atoms such that every choice at or below them is valid."""
 
@@ -58,6 +84,8 @@ class MutationSet:
     certified: bool
     admitted: Mapping[str, frozenset[str]] = field(default_factory=dict, repr=False)
     """For every label, hints too, the levels that instances can take. An exact hint has one."""
+    alike: tuple[Alike, ...] = ()
+    """These hold all together, in the place of what the set says of their labels."""
 
 
 @dataclass(frozen=True, slots=True)

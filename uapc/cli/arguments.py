@@ -130,11 +130,11 @@ assuming_options: Decorator[Any] = together(
     ),
 )
 keep_option: Decorator[Any] = together(
-    repeatable("--keep", "ATOM", "Leave ATOM as it is. ATOM is a label, a text or a kind."),
+    repeatable("--keep", "ATOM", "Leave ATOM as it is. ATOM is a label, a text, a kind or `if`."),
     click.option(
         "--keep-program",
         is_flag=True,
-        help="Leave every statement as it is. Short for --keep assignment --keep ode.",
+        help="Leave every statement, and the condition of every if, as it is.",
     ),
 )
 cap_option = repeatable(

@@ -23,7 +23,7 @@ from uapc.workers.follow_ups.minimizing import Minimize
 @shared.keep_option
 @shared.cap_option
 @shared.weight_option
-@click.option("--statements", is_flag=True, help="Let assignments and equations go too.")
+@click.option("--statements", is_flag=True, help="Let statements and conditions of if go too.")
 @shared.certificates_option
 @shared.format_option(*FORMATS)
 @click.option(

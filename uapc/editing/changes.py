@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from uapc.analysis import levels
+from uapc.analysis.labels.senses import hint_senses
+from uapc.analysis.labels.tags import tag_of
 from uapc.analysis.proof_analysis import Analysis
 from uapc.check.terms import Assign, AssignAny, Cmp, Node, Origin, atoms
 from uapc.syntax.archive import Entry
@@ -29,6 +31,8 @@ class Change:
     """The new annotation of a loop or an ODE."""
     once: bool = False
     """Whether a loop gives way to its body."""
+    dual: bool = False
+    """Whether the atom gets stronger. If it is removed, `false` takes its place."""
 
 
 KEEP, REMOVAL = Change(), Change(removed=True)
@@ -38,20 +42,24 @@ def site_of(origin: Origin) -> Site:
     return tuple((place.start, place.end) for place in (*origin.via, origin))
 
 
-def _change(atom: Node, level: str) -> Change:
+def change_at(atom: Node, level: str) -> Change:
+    """What a level does to the text of a labelled atom."""
     if level == levels.REMOVE:
-        return REMOVAL if atom.tag else KEEP
+        return replace(REMOVAL, dual=tag_of(atom).dual) if atom.tag else KEEP
     form = levels.at_level(atom, level)
     if form != atom and isinstance(form, AssignAny):
         return Change(term="*")
     if form == atom or not isinstance(form, Cmp | Assign):
         return KEEP
     term = None if form.parts[-1] == atom.parts[-1] else show(form.parts[-1])
-    return Change(relation=form.op if isinstance(form, Cmp) else None, term=term)
+    relation = form.op if isinstance(form, Cmp) else None
+    return Change(relation=relation, term=term, dual=tag_of(atom).dual)
 
 
 def _meet(first: Change, second: Change) -> Change:
     """The greatest change that goes beyond neither."""
+    if first.dual != second.dual:
+        return KEEP
     if first.removed or second.removed:
         return second if first.removed else first
     return first if first == second else KEEP
@@ -83,21 +91,24 @@ def wanted_changes(
     """
 
     def changes(nodes: Iterable[Node]) -> list[tuple[Node, Change]]:
-        return [(n, _change(n, level_of.get(levels.label_of(n), levels.ID))) for n in nodes]
+        return [(n, change_at(n, level_of.get(levels.label_of(n), levels.ID))) for n in nodes]
 
     problem = changes(analysis.labelled.problem.nodes.values())
-    problem += [(atom, REMOVAL) for atom in gone]
+    problem += [(atom, change_at(atom, levels.REMOVE)) for atom in gone]
     hints = changes(_hint_atoms(analysis))
     wanted = {site_of(atom.origin): change for atom, change in problem if atom.origin}
     used = _met((site_of(atom.origin), change) for atom, change in hints if atom.origin)
     by_text = _met(problem) | _met(hints)
     known = {site[-1] for site in wanted}
-    for atom in (atom for hint in written for atom in atoms(hint)):
+    senses = (pair for hint in written for pair in zip(atoms(hint), hint_senses(hint), strict=True))
+    for atom, negated in senses:
         if atom.origin is None:
             continue
         site = site_of(atom.origin)
         # An unused hint that reaches into a definition of the problem goes where that goes.
-        if site in used or (atom in by_text and site[-1] not in known):
+        # `false` would not drop an atom that is plainly asserted.
+        follows = atom in by_text and not (by_text[atom].dual and negated is None)
+        if site in used or (follows and site[-1] not in known):
             wanted.setdefault(site, used.get(site) or by_text[atom])
     return wanted
 

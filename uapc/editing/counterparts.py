@@ -6,7 +6,7 @@ from typing import Any
 
 from uapc.bellerophon.language.likeness import likeness
 from uapc.bellerophon.language.locators import Position
-from uapc.check.terms import ATOMS, ODE, TRUE, Cmp, Loop, Modality, Node, Statement, Test
+from uapc.check.terms import ATOMS, ODE, TRUE, Bool, Cmp, Loop, Modality, Node, Statement, Test
 from uapc.check.variables import with_parts
 from uapc.editing.changes import KEEP, Change, Changes, site_of
 from uapc.editing.tidying import SKIP, reduced, tidied
@@ -27,7 +27,7 @@ class Counterparts:
         if isinstance(node, ATOMS):
             change = self._change(node)
             if change.removed:
-                return SKIP if isinstance(node, Statement) else TRUE
+                return SKIP if isinstance(node, Statement) else Bool(not change.dual)
             if change.relation and isinstance(node, Cmp):
                 return Cmp(change.relation, node.left, node.right)
             return node

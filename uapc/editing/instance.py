@@ -11,7 +11,7 @@ from uapc.analysis.options import no_such_atom, select
 from uapc.analysis.proof_analysis import Analysis
 from uapc.analysis.questions.reasons import Reasons, unmet_requirements
 from uapc.analysis.replay.certification import replay_instance
-from uapc.analysis.results import KINDS, Atom
+from uapc.analysis.results import CLASSES, Atom
 from uapc.analysis.search.proposals import Answer
 from uapc.arithmetic import deadline
 from uapc.check.terms import Formula, Node
@@ -32,7 +32,7 @@ class Instance:
     level_of: Mapping[str, str]
     proof: Proof
     gone: tuple[Node, ...] = ()
-    """The atoms of the entry that the analysed problem already has `true` for."""
+    """The atoms of the entry that the analysed problem already has a truth value for."""
 
     @property
     def problem(self) -> Formula:
@@ -87,7 +87,7 @@ def _named(analysis: Analysis, mutate: Sequence[tuple[str, str]], lenient: bool)
             message = f'the level "{level}" is not one of {", ".join(known)}'
             raise InputError(printable(f"{message}; --level turns further ones on"))
         atoms = select(selector, analysis.atoms, analysis.scope)
-        is_kind = selector.strip() in KINDS
+        is_kind = selector.strip() in CLASSES
         if not (atoms or lenient or is_kind):
             raise no_such_atom(selector, analysis.atoms)
         for atom in atoms:

@@ -28,7 +28,7 @@ class Revision:
     edits: tuple[Edit, ...] = ()
     """In the characters of the original file. There are none if no atom changes."""
     notes: tuple[str, ...] = ()
-    """For the user: a changed claim, and the tactics that were replaced, added or unchecked."""
+    """For the user: a changed claim or `if`, and tactics that were replaced, added or unchecked."""
     removed_statements: tuple[Atom, ...] = ()
     """The assignments and equations that the edits delete."""
 
@@ -60,16 +60,19 @@ def revision_for(entry: Entry, analysis: Analysis, instance: Instance) -> Revisi
     """The checked edits that turn an entry into an instance of an analysis."""
     reprover = Reprover(entry, analysis, instance)
     edits = tuple(reprover.draft().edits())
-    notes = (*_changes_of_claim(analysis, instance), *reprover.notes)
+    notes = (*_changes_of_meaning(analysis, instance), *reprover.notes)
     statements = (atom for atom in analysis.atoms if atom.kind in STATEMENT_KINDS)
     removed = tuple(atom for atom in statements if instance.level_of[atom.label] == REMOVE)
     return Revision(entry.name, edits, notes, removed)
 
 
-def _changes_of_claim(analysis: Analysis, instance: Instance) -> Iterator[str]:
+def _changes_of_meaning(analysis: Analysis, instance: Instance) -> Iterator[str]:
     goals = (atom.label for atom in analysis.atoms if atom.kind == "goal")
     if changed := [label for label in goals if instance.level_of[label] != ID]:
         yield f"the claim was changed ({', '.join(changed)}), so the new model may say less"
+    guards = (atom.label for atom in analysis.atoms if atom.guard)
+    if changed := [label for label in guards if instance.level_of[label] != ID]:
+        yield f"the condition of an if was changed ({', '.join(changed)}): the controller differs"
 
 
 def apply_all(source: Source, revisions: Iterable[Revision]) -> str:

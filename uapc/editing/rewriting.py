@@ -141,7 +141,7 @@ class Rewriter:
         change = self._change(phrase, frame)
         if change.removed:
             is_statement = phrase.kind in ("assignment", "any_assignment")
-            return self._skip(phrase) if is_statement else self._truth(phrase, True)
+            return self._skip(phrase) if is_statement else self._truth(phrase, not change.dual)
         edits = frame.arguments.edits(phrase)
         first, last = phrase.parts[0], phrase.parts[-1]
         if change.relation:

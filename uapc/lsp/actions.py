@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from uapc.analysis.levels import REMOVE
-from uapc.analysis.results import STATEMENT_KINDS
 from uapc.api import Atom, EntryResult, MutationSet
 from uapc.lsp.places import Span, atoms_at, span
 from uapc.report.text.sets import headline
@@ -57,14 +56,14 @@ def _offer(
             named = f"{texts} ({', '.join(atom.label for atom in changed)})"
             weaker = " and ".join(dict.fromkeys(atom.options[level] for atom in changed))
             title = f"Remove {named}" if level == REMOVE else f"Weaken {named} to {weaker}"
-            title += _DIFFERENT * any(atom.kind in STATEMENT_KINDS for atom in changed)
+            title += _DIFFERENT * any(atom.shapes_program for atom in changed)
             yield Offer(title, [(atom.label, _spelled(level)) for atom in changed])
             return
 
 
 def _whole(result: EntryResult, number: int, found: MutationSet) -> Offer:
     """It names its mutations, since another search may number the sets differently."""
-    statements = {atom.label for atom in result.atoms if atom.kind in STATEMENT_KINDS}
+    statements = {atom.label for atom in result.atoms if atom.shapes_program}
     title = f"Apply set {number}: {headline(result, found).rstrip('.')}"
     title += _DIFFERENT * any(mutation.label in statements for mutation in found.mutations)
     return Offer(title, [(m.label, _spelled(m.choice)) for m in found.mutations], is_set=True)

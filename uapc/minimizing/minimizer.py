@@ -17,7 +17,7 @@ from uapc.analysis.levels import ID, REMOVE
 from uapc.analysis.options import Options, select
 from uapc.analysis.proof_analysis import Analysis
 from uapc.analysis.replay.certification import top_instance
-from uapc.analysis.results import ASSUMED_KINDS, STATEMENT_KINDS, Atom, MutationSet
+from uapc.analysis.results import PROGRAM, Atom, MutationSet
 from uapc.arithmetic import deadline
 from uapc.check.terms import Bool, Formula, Node
 from uapc.errors import InternalError, OutOfTime
@@ -36,13 +36,13 @@ _ATOM_SHARE = 1 / 25
 
 def first_options(options: Options, statements: bool) -> Options:
     """The options of the analysis that minimizing starts from."""
-    keep = options.keep if statements else (*options.keep, *STATEMENT_KINDS)
+    keep = options.keep if statements else (*options.keep, *PROGRAM)
     return replace(options, keep=keep, most_removals=True)
 
 
 @dataclass(frozen=True)
 class Best:
-    """The latest proof, of the problem with `true` for the atoms in `gone`, and its set."""
+    """The latest proof, of the problem with a truth value for the atoms in `gone`, and its set."""
 
     analysis: Analysis
     found: MutationSet
@@ -52,7 +52,7 @@ class Best:
 
 
 class Minimizer:
-    """Labels are those of the original problem: an atom that is gone stays as a labelled `true`."""
+    """Labels are those of the original problem: an atom that is gone stays, as a truth value."""
 
     def __init__(self, first: Analysis, prove_seconds: float) -> None:
         self._first, self._problem = first, first.labelled.problem
@@ -77,7 +77,7 @@ class Minimizer:
         return sorted(free, key=lambda atom: -weights.get(atom.label, 1))
 
     def _is_left(self, atom: Atom) -> bool:
-        removable = atom.kind in ASSUMED_KINDS and REMOVE in atom.options
+        removable = atom.is_assumed and REMOVE in atom.options
         return removable and self._level_of.get(atom.label) != REMOVE
 
     def _left(self) -> Iterator[Atom]:
@@ -159,11 +159,11 @@ class Minimizer:
         if self.best is None or atom.label in self._unprovable:
             return
         removed = (a for a in self._problem.atoms if self._level_of[a.label] == REMOVE)
-        gone = frozenset({atom.label, *(a.label for a in removed if a.kind in ASSUMED_KINDS)})
+        gone = frozenset({atom.label, *(a.label for a in removed if a.is_assumed)})
         old, level_of = self.best.analysis.labelled, top_instance(self.best.found.admitted)
         try:
             with deadline.within(seconds):
-                proof = prove_without(self._with_true_for(gone), old, atom.label, level_of)
+                proof = prove_without(self._without(gone), old, atom.label, level_of)
                 if proof is None:
                     deadline.check()  # a failure at the limit may be a success with more time
         except OutOfTime:
@@ -174,10 +174,13 @@ class Minimizer:
         else:
             self._adopt(Analysis(proof, self._options, lenient=True), gone)
 
-    def _with_true_for(self, gone: frozenset[str]) -> Formula:
+    def _without(self, gone: frozenset[str]) -> Formula:
         """A truth value that has a place gets a label, so the labels stay as they were."""
         nodes = self._problem.nodes
-        forms: dict[str, Node] = {label: Bool(True, origin=nodes[label].origin) for label in gone}
+        forms: dict[str, Node] = {
+            label: Bool(levels.truth_for(nodes[label]).value, origin=nodes[label].origin)
+            for label in gone
+        }
         return levels.mutated(self._problem.formula, {}, forms)
 
     def _options_by_label(self) -> Options:
@@ -224,7 +227,7 @@ class Minimizer:
             if atom.label == label or old == new:
                 continue
             # A level that the user declares need not make its atom weaker.
-            forms = (levels.at_level(self._problem.nodes[atom.label], m) for m in (old, new))
-            if atom.kind not in ASSUMED_KINDS or not levels.follows(*forms):
+            forms = [levels.at_level(self._problem.nodes[atom.label], m) for m in (old, new)]
+            if not atom.is_assumed or not levels.follows(*forms[:: -1 if atom.dual else 1]):
                 return False
         return True

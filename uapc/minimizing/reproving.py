@@ -20,7 +20,7 @@ Mutate = Callable[[Node], Node]
 def prove_without(
     problem: Formula, old: LabelledProof, gone: str, level_of: Mapping[str, str]
 ) -> Proof | None:
-    """A proof of `problem`, which is that of `old` with `true` for some atoms, among them `gone`.
+    """A proof of `problem`, which is that of `old` without some atoms, among them `gone`.
 
     `level_of` is the set that the old proof allows. The end of the time limit raises `OutOfTime`.
     """
@@ -42,8 +42,8 @@ def _hints_to_drop(
 ) -> Iterator[frozenset[str]]:
     """A hint that repeats the lost atom may have to go with it, or may follow from the rest."""
     idle = frozenset(hint.label for hint in old.hints if level_of.get(hint.label) == REMOVE)
-    text = next(atom.text for atom in old.problem.atoms if atom.label == gone)
-    twins = frozenset(hint.label for hint in old.hints if hint.text == text)
+    lost = next(atom for atom in old.problem.atoms if atom.label == gone)
+    twins = frozenset(hint.label for hint in old.hints if hint.text == lost.text)
     yield idle | twins
     yield idle
 
@@ -53,7 +53,7 @@ def _dropping(dropped: frozenset[str]) -> Mutate:
         if atom.tag is None:
             return atom
         drops = label_of(atom) in dropped and not isinstance(atom, Statement)
-        return TRUE if drops else at_level(atom, ID)
+        return at_level(atom, REMOVE if drops else ID)
 
     return mutate
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 
-from uapc.analysis.results import STATEMENT_KINDS, Atom, Finding, OpenLevel
+from uapc.analysis.results import Atom, Finding, OpenLevel
 from uapc.report.result import EntryResult
 
 _UNUSED_HINT = "unused-hint"
@@ -14,8 +14,8 @@ _UNUSED_HINT = "unused-hint"
 def needing_the_program(
     result: EntryResult, fused: Iterable[tuple[str, ...]] = ()
 ) -> frozenset[str]:
-    """The labels that change only with the program: its statements, and atoms fused with one."""
-    statements = frozenset(atom.label for atom in result.atoms if atom.kind in STATEMENT_KINDS)
+    """The labels that change only with the program: its own, and atoms fused with them."""
+    statements = frozenset(atom.label for atom in result.atoms if atom.shapes_program)
     return statements.union(*(group for group in fused if statements.intersection(group)))
 
 

@@ -139,6 +139,7 @@ def _atom(atom: Atom) -> Json:
         "line": origin and origin.line,
         "column": origin and origin.column,
         "kind": atom.kind,
+        **dict.fromkeys(["dual"] * atom.dual + ["guard"] * atom.guard, True),
         "via": [{"line": use.line, "column": use.column} for use in origin.via] if origin else [],
     }
 
@@ -152,6 +153,8 @@ def _set(result: EntryResult, index: int) -> Json:
         "formula": found.formula,
         "certified": found.certified,
     }
+    if found.alike:
+        described["alike"] = [asdict(alike) for alike in found.alike]
     if index in result.bounds:
         described["bounds"] = [asdict(bound) for bound in result.bounds[index]]
     return described

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from uapc.analysis.results import Alike
 from uapc.report.result import EntryResult
 from uapc.syntax.source import printable
 
@@ -107,3 +108,9 @@ def failure_words(result: EntryResult) -> str:
         return f'"{name}": not proved: the model is wrong, and `uapc prove` shows how'
     detail = "\n".join(lines)
     return f'"{name}": {status_words(result)}' + f": {detail}" * bool(detail)
+
+
+def alike_words(alike: Alike) -> str:
+    first, second = alike.labels
+    both = "go" if alike.text in ("true", "false") else f"be {alike.text}"
+    return f"{first} and {second} are the two copies of one condition, and can {both} alike."

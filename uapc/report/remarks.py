@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from uapc.analysis.results import STATEMENT_KINDS, Atom, Mutation
+from uapc.analysis.results import Atom, Mutation
 from uapc.check.terms import Origin
 from uapc.minimizing.results import Minimal
 from uapc.report.auditing import symptom_words
@@ -114,7 +114,7 @@ def _mutations(result: EntryResult) -> Iterator[Remark]:
         for mutation in found.mutations:
             seen.setdefault(mutation.label, []).append((number, mutation))
     changed = (atom for atom in result.atoms if atom.label in seen)
-    for atom in sorted(changed, key=lambda atom: atom.kind in STATEMENT_KINDS):
+    for atom in sorted(changed, key=lambda atom: atom.shapes_program):
         number, best = max(seen[atom.label], key=lambda pair: pair[1].level == "R")
         everywhere = [m for _, m in seen[atom.label]].count(best) == len(result.sets)
         certain = result.summary and atom.label in result.summary.always
@@ -131,7 +131,7 @@ def _mutations(result: EntryResult) -> Iterator[Remark]:
 def _change(atom: Atom, mutation: Mutation, where: str) -> Remark:
     gone = mutation.level == "R"
     text = f"{atom.label} ({atom.text}) {'can go' if gone else f'can be {mutation.text}'} {where}"
-    if atom.kind in STATEMENT_KINDS and not mutation.keeps_every_run:
+    if atom.shapes_program and not mutation.keeps_every_run:
         text += " This makes a different model."
     return Remark(REMOVABLE if gone else WEAKENABLE, text, (atom,))
 

@@ -2,29 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from uapc.analysis import levels
 from uapc.analysis.declared_levels import turns_of
 from uapc.analysis.labels.any_value import any_levels
 from uapc.analysis.labels.notes import Notes
+from uapc.analysis.labels.senses import complementary_tests, dropping, hint_senses, occurrences
 from uapc.analysis.labels.steps import labelled_premises
 from uapc.analysis.labels.tags import tag_of, variant
 from uapc.analysis.options import Options, is_hint_label, nearest, no_such_atom, select
-from uapc.analysis.results import KINDS, Atom
-from uapc.check.rules.sequent import ASSUMPTION, GOAL, MIXED, polarity_of_part
+from uapc.analysis.results import CLASSES, Atom
+from uapc.check.rules.sequent import ASSUMPTION
 from uapc.check.terms import (
-    ATOMS,
-    ODE,
     Bool,
-    Equation,
     Formula,
     Node,
     Statement,
     Term,
-    Test,
     atoms,
 )
 from uapc.check.variables import map_atoms, primes
@@ -34,6 +31,9 @@ from uapc.syntax.parser import parse_term
 from uapc.syntax.scope import Scope
 from uapc.syntax.source import printable
 
+_COPYING = ("congruence", "axiom")
+"""The hints of these rules spell out a part of the goal, and assert nothing."""
+
 
 @dataclass(frozen=True)
 class LabelledProblem:
@@ -41,34 +41,17 @@ class LabelledProblem:
     atoms: tuple[Atom, ...]
     nodes: dict[str, Node]
     """The atom of each label, as it was written."""
-    polarities: dict[str, int]
-    """That of a statement is the one that a test in its place would have."""
     turns: tuple[levels.Turn, ...] = ()
     """The declarations of the levels that are on."""
     withheld: frozenset[str] = frozenset()
     """The labels that are not offered `x:=*`."""
 
 
-def _describe(label: str, node: Node, kind: str) -> Atom:
+def _describe(label: str, node: Node, kind: str, guard: bool = False) -> Atom:
     changing = [level for choices in tag_of(node).variants for _, level in choices]
     changing += [] if isinstance(node, Bool) else [levels.REMOVE]
     options = {level: levels.text_of(node, level) for level in changing}
-    return Atom(label, levels.text_of(node), kind, node.origin, options)
-
-
-def _occurrences(problem: Formula) -> Iterator[tuple[Node, str, int]]:
-    """Each occurrence of an atom with its kind and polarity, in reading order."""
-    pending: list[tuple[Node, int, str]] = [(problem, GOAL, "assumption")]
-    while pending:
-        node, polarity, role = pending.pop()
-        if isinstance(node, Statement):
-            yield node, "ode" if isinstance(node, Equation) else "assignment", polarity
-        elif isinstance(node, ATOMS):
-            yield node, role if polarity == ASSUMPTION else "goal", polarity
-        else:
-            role = "test" if isinstance(node, Test) else "domain" if isinstance(node, ODE) else role
-            parts = reversed(list(enumerate(node.parts)))
-            pending += [(part, polarity_of_part(node, i, polarity), role) for i, part in parts]
+    return Atom(label, levels.text_of(node), kind, node.origin, options, tag_of(node).dual, guard)
 
 
 def _label(
@@ -77,31 +60,38 @@ def _label(
     turns: tuple[levels.Turn, ...],
     withheld: frozenset[str],
 ) -> LabelledProblem:
+    # The two copies of the condition of an `if` have one origin, and so get one label.
+    guards: dict[object, bool] = {
+        (atom.origin, atom): dual
+        for plain, negated in complementary_tests(problem)
+        for (atom, dual), copy in zip(dropping(plain), atoms(negated), strict=True)
+        if atom.origin is not None and atom.origin == copy.origin
+    }
     labels: list[str | None] = []
     by_origin: dict[object, str] = {}
-    kinds: dict[str, str] = {}
-    polarities: dict[str, int] = {}
+    described: dict[str, Atom] = {}
     nodes: dict[str, Node] = {}
-    for index, (node, kind, polarity) in enumerate(_occurrences(problem)):
+    for index, (node, kind, polarity, dual) in enumerate(occurrences(problem)):
         if isinstance(node, Bool) and node.origin is None:
             labels.append(None)  # a domain that was not written
             continue
-        # The two copies of the condition of an `if` have one origin.
         label = by_origin.setdefault((node.origin or index, node), f"a{len(by_origin) + 1}")
         labels.append(label)
-        if kinds.setdefault(label, kind) != kind:
-            kinds[label] = "goal"
-        if polarities.setdefault(label, polarity) != polarity:
-            polarities[label] = MIXED
-        if label not in nodes:
-            # Where one run is enough, `x:=*` would weaken the claim and not widen the model.
-            any_value = polarity == ASSUMPTION and label not in withheld
-            forms = levels.generalisations(node, turns, terms.get(label), any_value)
-            nodes[label] = node if isinstance(node, Bool) else levels.labelled(node, label, forms)
+        if label in nodes:
+            if described[label].kind != kind and not described[label].guard:
+                described[label] = replace(described[label], kind="goal")
+            continue
+        guard = (node.origin, node) in guards and not isinstance(node, Statement)
+        kind, dual = ("test", guards[node.origin, node]) if guard else (kind, dual)
+        # Where one run is enough, `x:=*` would weaken the claim and not widen the model.
+        any_value = polarity == ASSUMPTION and label not in withheld
+        forms = levels.generalisations(node, turns, terms.get(label), any_value, dual)
+        is_fixed = isinstance(node, Bool)
+        nodes[label] = node if is_fixed else levels.labelled(node, label, forms, dual)
+        described[label] = _describe(label, nodes[label], kind, guard)
     order = iter(labels)
     formula = map_atoms(problem, lambda node: nodes.get(next(order) or "", node))
-    described = tuple(_describe(label, node, kinds[label]) for label, node in nodes.items())
-    return LabelledProblem(formula, described, nodes, polarities, turns, withheld)
+    return LabelledProblem(formula, tuple(described.values()), nodes, turns, withheld)
 
 
 def label_problem(
@@ -127,7 +117,7 @@ def label_problem(
             if not levels.takes_term(plain.nodes[atom.label]):
                 raise InputError(
                     f"{atom.label} ({atom.text}) takes no term: only assignments and "
-                    "comparisons other than != do"
+                    "comparisons do, other than != and a negated ="
                 )
             terms[atom.label] = term
     return _label(problem, terms, turns, withheld) if terms else plain
@@ -135,7 +125,9 @@ def label_problem(
 
 def check_options(options: Options, problems: Sequence[tuple[Formula, Scope | None]]) -> None:
     """Refuse an ATOM that none of the problems has, or a term that one of them cannot use."""
-    selectors = [s for s in options.selectors() if s.strip() not in KINDS and not is_hint_label(s)]
+    selectors = [
+        s for s in options.selectors() if s.strip() not in CLASSES and not is_hint_label(s)
+    ]
     for selector, _ in options.generalize:
         if is_hint_label(selector):
             raise InputError(f"{selector} is a hint, which takes the term of the atom it repeats")
@@ -214,30 +206,44 @@ class _Twins:
         return found
 
 
+def _is_dual(atom: Node, negated: bool | None, rule: str, twins: dict[str, Node]) -> bool:
+    """A hint goes as its twins do, unless it is plainly asserted: then `true` drops it."""
+    if isinstance(atom, Statement) or (negated is None and rule not in _COPYING):
+        return False
+    of_twins = {tag_of(twin).dual for twin in twins.values()}
+    return of_twins.pop() if len(of_twins) == 1 else bool(negated)
+
+
 def label_proof(proof: Proof | ConditionalProof, problem: LabelledProblem) -> LabelledProof:
     """Run the steps of a proof again, on the labelled problem and with labelled hints."""
     assumed = proof.assumed if isinstance(proof, ConditionalProof) else ()
     result = LabelledProof(problem, assumed=assumed)
     any_terms = any(levels.TERM in atom.options for atom in problem.atoms)
     any_values = any(map(any_levels, problem.nodes.values()))
+    any_duals = any(atom.dual for atom in problem.atoms)
     all_twins = _Twins()
 
     def label_hint(number: int, goal: Sequent, step: Step, hint: Node) -> Node:
         context = all_twins.among(_context(goal, step), hint)
-        everywhere = goal.left + goal.right if any_terms or any_values else ()
-        twins = all_twins.among(everywhere, hint)
+        senses = list(hint_senses(hint))
+        may_follow = any_duals and (step.rule in _COPYING or {*senses} != {None})
+        everywhere = goal.left + goal.right if any_terms or any_values or may_follow else ()
+        twins, next_sense = all_twins.among(everywhere, hint), iter(senses).__next__
 
         def visit(atom: Node) -> Node:
+            negated = next_sense()
             if isinstance(atom, Bool):
                 return atom
+            dual = _is_dual(atom, negated, step.rule, context[atom] or twins[atom])
             label = f"h{len(result.hints) + 1}"
             any_value = label not in problem.withheld and any(map(any_levels, twins[atom].values()))
-            forms = levels.generalisations(atom, problem.turns, any_value=any_value)
+            forms = levels.generalisations(atom, problem.turns, None, any_value, dual)
             # An invariant that repeats an atom has to be able to follow it to the user's term.
             for other, twin in twins[atom].items():
                 form = variant(twin, frozenset({(other, levels.TERM)}))
-                forms = forms if form is twin else {levels.TERM: form}
-            atom = levels.labelled(atom, label, forms)
+                follows = form is not twin and tag_of(twin).dual == dual
+                forms = {levels.TERM: form} if follows else forms
+            atom = levels.labelled(atom, label, forms, dual)
             result.hints.append(_describe(label, atom, step.rule))
             result.hint_nodes[label], result.introduced[label] = atom, number
             result.repeated[label] = list(context[atom])

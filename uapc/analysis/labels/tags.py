@@ -28,6 +28,8 @@ class Tag:
     """The flows that reached a divisor, an exponent or a radicand."""
     shadows: bool = False
     """Removing this write leaves something else than `?true`, such as a stopped substitution."""
+    dual: bool = False
+    """Removing its label makes it `false`, and not `true`."""
 
     @property
     def names(self) -> int:

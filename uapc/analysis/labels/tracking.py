@@ -15,7 +15,7 @@ from functools import partial
 from typing import Any
 
 from uapc.analysis.labels.notes import Notes, Place
-from uapc.analysis.labels.tags import Choices, Tag, tag_of, variant
+from uapc.analysis.labels.tags import REMOVE, Choices, Tag, tag_of, variant
 from uapc.analysis.labels.variants import (
     AS_WRITTEN,
     merge_hidden,
@@ -24,9 +24,11 @@ from uapc.analysis.labels.variants import (
     variants_from,
 )
 from uapc.check.arithmetic.polynomials import generators
+from uapc.check.errors import Refused
 from uapc.check.rules.operations import Operations, holders
 from uapc.check.terms import (
     ATOMS,
+    FALSE,
     ZERO,
     Assign,
     AssignAny,
@@ -126,7 +128,8 @@ class Tracking(Searching):
             fragile |= sources(source)
         hidden = merge_hidden([hidden, origin.hidden])
         flows = tag.flows | sources(source)
-        tag = Tag(tag.label, variants_from(results), flows, hidden, fragile, tag.shadows)
+        variants = variants_from(results)
+        tag = changed(tag, variants=variants, flows=flows, hidden=hidden, fragile=fragile)
         written: Node = results[AS_WRITTEN]
         return written.retag(tag)
 
@@ -155,7 +158,7 @@ class Tracking(Searching):
             self.notes.add("renames", [tag.label])
         variants = {choices: go(version) for choices, version in tag.variants.items()}
         hidden = {other.get(name, name): labels for name, labels in tag.hidden.items()}
-        return result.retag(Tag(tag.label, variants, tag.flows, hidden, tag.fragile, tag.shadows))
+        return result.retag(changed(tag, variants=variants, hidden=hidden))
 
     def exact(self, node: N) -> N:
         self.place("text", node)
@@ -189,23 +192,31 @@ class Tracking(Searching):
 
     def _tabulate_from_atom(
         self, compute: Callable[..., Formula], inputs: Sequence[Node], seal: bool
-    ) -> tuple[Formula, dict[Choices, Any]]:
+    ) -> tuple[Formula, dict[Choices, Any], bool]:
+        """The result as written, its variants, and whether it is dual."""
+
         def one(subject: Node, *others: Node) -> Formula:
             bare = subject if subject.tag is None else subject.retag(None)
             return _PLAIN.from_atom(compute, bare, *others, seal=seal)
 
         results = tabulate(self.notes, one, inputs)
-        return results[AS_WRITTEN], variants_from(results)
+        (atom, *statements), dual = inputs, False
+        if tag_of(atom).dual:
+            try:
+                dual = compute(FALSE, *statements) == FALSE
+            except Refused:
+                self.notes.add("misfit", [tag_of(atom).label], REMOVE)
+        return results[AS_WRITTEN], variants_from(results), dual
 
     def from_atom(
         self, compute: Callable[..., Formula], atom: Node, *statements: Node, seal: bool = True
     ) -> Formula:
         """A new occurrence of the atom, into which the statements flow.
 
-        `compute` must give `true` for `true`, which is what a removed atom becomes.
+        A removed atom is a truth value. `compute` must give that one for it, or else `true`.
         """
         inputs = [atom, *statements]
-        result, variants = self._tabulate_from_atom(compute, inputs, seal)
+        result, variants, dual = self._tabulate_from_atom(compute, inputs, seal)
         tags = [node.tag for node in inputs if node.tag is not None]
         if not tags:
             return result
@@ -216,15 +227,17 @@ class Tracking(Searching):
         for name in unmask(primed | _all_reads(inputs)) if flows else ():
             hidden[name] = hidden.get(name, frozenset()) | flows
         fragile = frozenset().union(*(tag.fragile for tag in tags))
-        return result.retag(Tag(tag_of(atom).label, variants, flows, hidden, fragile))
+        return result.retag(Tag(tag_of(atom).label, variants, flows, hidden, fragile, dual=dual))
 
     def condition(self, compute: Callable[[Any], Formula], atom: Node) -> Formula:
         """It has no flows: the rule must see to it that removing one only weakens the result."""
-        result, variants = self._tabulate_from_atom(compute, [atom], seal=True)
+        result, variants, dual = self._tabulate_from_atom(compute, [atom], seal=True)
         if atom.tag is None:
             return result
         label = atom.tag.label
-        return result.retag(Tag(label, _own_variants(self.notes, label, result, variants)))
+        return result.retag(
+            Tag(label, _own_variants(self.notes, label, result, variants), dual=dual)
+        )
 
     def along(
         self,
@@ -313,6 +326,8 @@ def _note_match(notes: Notes, a: Node, b: Node) -> None:
         return
     if apart:
         notes.add("matches", [first.label], str(second.label))
+    if first.dual != second.dual:
+        notes.add("differs", labels, REMOVE)
     offered = frozenset().union(*first.variants, *second.variants)
     for level in {level for label, level in offered if label in labels}:
         choices = frozenset((str(label), level) for label in labels)

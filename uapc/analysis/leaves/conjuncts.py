@@ -113,13 +113,14 @@ def _signed_atoms(formula: Formula, wanted: bool) -> Iterator[tuple[Node, bool]]
             pending += [(part, wanted_of_part(node, i, sign)) for i, part in enumerate(node.parts)]
 
 
-def _only_weakens(atom: Node) -> bool:
-    """Whether each generalisation of an occurrence's own label follows from it."""
+def _effect(atom: Node, wanted: bool) -> Effect:
+    """What the levels of its own label do through an occurrence. A dual one gets stronger."""
     tag = tag_of(atom)
     for choices, form in tag.variants.items():
-        if tag.label in dict(choices) and not (len(choices) == 1 and follows(atom, form)):
-            return False
-    return True
+        towards_removal = follows(form, atom) if tag.dual else follows(atom, form)
+        if tag.label in dict(choices) and not (len(choices) == 1 and towards_removal):
+            return Effect.EITHER
+    return Effect.HARDER if wanted != tag.dual else Effect.EASIER
 
 
 class Conjunct:
@@ -136,8 +137,7 @@ class Conjunct:
             tag = tag_of(atom)
             varying = {label for choices in tag.variants for label, _ in choices}
             if tag.label is not None:
-                weaker = Effect.HARDER if sign else Effect.EASIER
-                self._note(tag.label, weaker if _only_weakens(atom) else Effect.EITHER, tag.label)
+                self._note(tag.label, _effect(atom, sign), tag.label)
             for label in tag.flows:
                 if label in varying:
                     self._note(label, Effect.EITHER, label)

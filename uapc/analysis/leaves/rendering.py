@@ -11,7 +11,7 @@ from typing import Any
 
 from uapc.analysis.labels.tags import tag_of, variant
 from uapc.analysis.leaves.ranges import ONLY_ID, LevelRange, Levels
-from uapc.analysis.levels import ID, REMOVE
+from uapc.analysis.levels import ID, REMOVE, truth_for
 from uapc.check.terms import (
     ATOMS,
     FALSE,
@@ -86,7 +86,7 @@ class Rendering:
 
         def under(chosen: dict[str, str], unchosen: list[str]) -> Formula:
             if own is not None and chosen.get(own) == REMOVE:
-                return TRUE
+                return truth_for(atom)
             if own not in unchosen and any(chosen.get(group) == REMOVE for group in flows):
                 # Without a statement that flowed into it, its text is unknown.
                 return TRUE if wanted else FALSE

@@ -9,7 +9,7 @@ from fractions import Fraction
 from uapc.analysis import levels
 from uapc.analysis.proof_analysis import Analysis
 from uapc.analysis.replay import certification as replay
-from uapc.analysis.results import ASSUMED_KINDS, Atom, Bound, MutationSet
+from uapc.analysis.results import Atom, Bound, MutationSet
 from uapc.arithmetic import deadline
 from uapc.arithmetic.solver import Unsat, refute
 from uapc.check.arithmetic.polynomials import number, numeral
@@ -80,16 +80,23 @@ def simplest(low: Fraction, high: Fraction) -> Fraction:
 
 
 class _Trial:
-    """One comparison, and the labels that move with it, on top of a set."""
+    """One comparison, and the labels that move with it, on top of a set.
+
+    For a dual atom it works on the opposite comparison, which is the one that gets looser.
+    """
 
     def __init__(self, analysis: Analysis, found: MutationSet, atom: Cmp, moving: list[str]):
+        self._dual = next(x.dual for x in analysis.atoms if x.label in moving)
         self._labelled, self._found = analysis.labelled, found
         self._fused_with = analysis.search.fused_with
         self._top = replay.top_instance(found.admitted)
         self.atom, self._moving = atom, moving
 
+    def as_written(self, form: Node) -> Node:
+        return levels.opposite(form) if self._dual else form
+
     def _forms(self, form: Node) -> dict[str, Node]:
-        return dict.fromkeys(self._moving, form)
+        return dict.fromkeys(self._moving, self.as_written(form))
 
     def holds(self, form: Cmp) -> bool:
         try:
@@ -152,22 +159,29 @@ def _trials(analysis: Analysis, found: MutationSet, atom: Atom) -> list[_Trial]:
     """The atom moving alone, and together with the hints that repeat it."""
     top = replay.top_instance(found.admitted)
     form = levels.at_level(analysis.labelled.problem.nodes[atom.label], top[atom.label])
+    form = levels.opposite(form) if atom.dual else form
     fused_with = analysis.search.fused_with
     group = [
         x
         for x in (*analysis.atoms, *analysis.hints)
         if fused_with[x.label] == fused_with[atom.label]
     ]
+
+    def is_twin(other: Atom) -> bool:
+        return (other.text, other.dual) == (atom.text, atom.dual)
+
     inequality = isinstance(form, Cmp) and form.op[0] in "<>"
-    if not isinstance(form, Cmp) or not inequality or any(x.text != atom.text for x in group):
+    if not isinstance(form, Cmp) or not inequality or not all(map(is_twin, group)):
         return []
-    if any(x.kind == "goal" or ("cap", x.label, "id") in analysis.description for x in group):
+    if any(
+        x.kind == "goal" or x.guard or ("cap", x.label, "id") in analysis.description for x in group
+    ):
         return []
     alone = [x.label for x in group]
     echoes = [
         hint.label
         for hint in analysis.hints
-        if hint.text == atom.text and hint.label not in alone and top[hint.label] != levels.REMOVE
+        if is_twin(hint) and hint.label not in alone and top[hint.label] != levels.REMOVE
     ]
     return [
         _Trial(analysis, found, form, alone + extra) for extra in ([[], echoes] if echoes else [[]])
@@ -182,7 +196,7 @@ def loosen(analysis: Analysis, found: MutationSet) -> Iterator[Bound]:
     """
     try:
         for atom in analysis.atoms:
-            trials = _trials(analysis, found, atom) if atom.kind in ASSUMED_KINDS else []
+            trials = _trials(analysis, found, atom) if atom.is_assumed else []
             if not trials:
                 continue
             reached = [(*trial.farthest(), trial) for trial in trials]
@@ -195,7 +209,7 @@ def loosen(analysis: Analysis, found: MutationSet) -> Iterator[Bound]:
                 slack, form, exact, formula = Fraction(0), best.atom, False, found.formula
             yield Bound(
                 atom.label,
-                show(form),
+                show(best.as_written(form)),
                 slack > 0,
                 exact,
                 formula,

@@ -88,11 +88,8 @@ def _nearby(case: Invariance, formula: Formula, depth: int, backward: bool, sure
         if isinstance(node, t.And | t.Or | t.Imply):
             left = go(node.left, sure != isinstance(node, t.Imply))
             return type(node)(left, go(node.right, sure))
-        # `along` makes `true` of both truth values, so they do not go through it.
         if all(isinstance(part, t.Bool | t.Switch) for part in walk(node)):
             return node
-        if t.FALSE in walk(node):
-            raise Refused(f"expected a comparison, but found {show(node)}")
 
         def compute(atom: t.Cmp, rates: Rates) -> Formula:
             if sure:

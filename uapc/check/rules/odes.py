@@ -61,11 +61,11 @@ class Invariance:
         return Sequent(self.context.left + assumed, (claim, *self.context.right))
 
     def along(self, compute: Callable[[t.Cmp, Rates], Formula], atom: Formula) -> Formula:
-        """A sealed formula about a comparison and its derivatives; `true` for a truth value."""
+        """A sealed formula about a comparison and its derivatives. A truth value stays."""
 
         def one(subject: Formula, rates: Rates) -> Formula:
             if isinstance(subject, t.Bool):
-                return TRUE
+                return subject
             return compute(expect(subject, t.Cmp, "a comparison"), rates)
 
         return self.ops.along(one, atom, self.ode.equations)

@@ -18,6 +18,7 @@ from uapc.report.outcomes import (
     CHECKED_WORDS,
     ENDING_WORDS,
     VERDICT_WORDS,
+    alike_words,
     condition_words,
     incompleteness,
     truth_words,
@@ -51,6 +52,7 @@ def templates() -> Environment:
         "verdict_words": VERDICT_WORDS,
         "incompleteness": incompleteness,
         "condition_words": condition_words,
+        "alike_words": alike_words,
         "truth_words": truth_words,
         "states": STATES,
     }

@@ -88,7 +88,7 @@ class EntryPage:
         return found
 
     def kind(self, atom: Atom) -> str:
-        return _KINDS.get(atom.kind, atom.kind)
+        return "condition of an if" if atom.guard else _KINDS.get(atom.kind, atom.kind)
 
     def data(self) -> dict[str, Any]:
         """What the script needs. Most reasons are the same in every set, so each is sent once."""

@@ -109,12 +109,19 @@ def _message_lines(message: str, indent: str) -> list[str]:
 def _cautions(result: EntryResult, style: Style) -> Iterator[str]:
     changed = {m.label for found in result.sets for m in found.mutations if not m.keeps_every_run}
     statements = [a.label for a in result.atoms if a.label in changed and a.kind in STATEMENT_KINDS]
+    guards = [a.label for a in result.atoms if a.label in changed and a.guard]
     goals = [a.label for a in result.atoms if a.label in changed and a.kind == "goal"]
     if statements:
         yield from style.wrap(
             f"Removing or changing a statement ({', '.join(statements)}) makes a different model, "
             "not a more general one: it says only that the proof never used that statement. "
             "--keep-program leaves the statements alone.",
+            "Note: ",
+        )
+    if guards:
+        yield from style.wrap(
+            f"Changing the condition of an if ({', '.join(guards)}) makes a different controller, "
+            "which takes the other branch in some states. --keep if leaves the conditions alone.",
             "Note: ",
         )
     if goals:

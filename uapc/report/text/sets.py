@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from uapc.analysis.results import Atom, Mutation, MutationSet
 from uapc.report.grouping import needing_the_program
+from uapc.report.outcomes import alike_words
 from uapc.report.result import EntryResult
 from uapc.report.text.source import GONE, INSIDE, MIXED, WEAKER, MarkedSource
 from uapc.report.text.style import Style, counted, table, with_commas
@@ -21,7 +22,7 @@ _LEGEND = {
 
 
 def kind_word(atom: Atom) -> str:
-    return _KIND_WORDS.get(atom.kind, atom.kind.replace("_", " "))
+    return "if" if atom.guard else _KIND_WORDS.get(atom.kind, atom.kind.replace("_", " "))
 
 
 def place(result: EntryResult, atom: Atom) -> str:
@@ -48,6 +49,9 @@ def set_lines(result: EntryResult, index: int, style: Style) -> Iterator[str]:
     for group in found.fused:
         if changed.intersection(group) and (not index or group not in result.sets[0].fused):
             yield from style.wrap(f"Change {' and '.join(group)} alike, or not at all.", "  ")
+    for alike in found.alike:
+        if not index or alike not in result.sets[0].alike:
+            yield from style.wrap(alike_words(alike), "  ")
     hints = {hint.label: hint for hint in result.hints}
     rows = [(hints[mutation.label], mutation) for mutation in found.hints]
     if rows and result.calculus == "diag":
