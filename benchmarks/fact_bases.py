@@ -15,8 +15,8 @@ from pathlib import Path
 import uapc
 from benchmarks.arguments import count, seconds
 from benchmarks.known import add_known_option
+from uapc.analysis.export import is_complete
 from uapc.analysis.folders import ENCODINGS, RULES
-from uapc.analysis.search.export import is_complete
 from uapc.syntax.source import printable
 from uapc.workers.batch import Batch, LiveResult
 from uapc.workers.follow_ups.analysing import EVERY_SET

@@ -6,7 +6,7 @@ from itertools import islice
 import pytest
 
 from tests.support import analysis_of, choices
-from uapc.analysis.leaves import leaf as leaves
+from uapc.analysis.leaves import asking
 from uapc.analysis.questions.instances import InstanceSpace, list_instances
 from uapc.analysis.questions.loosening import loosen
 from uapc.analysis.questions.proof_view import proof_with_sets
@@ -74,7 +74,7 @@ def test_a_limit_that_is_just_enough_is_complete():
 
 def test_without_answers_from_z3_atoms_stay(monkeypatch):
     analysis = analysis_of(TWO_WAYS)
-    monkeypatch.setattr(leaves, "refute", lambda *_, **__: solver.Unknown())
+    monkeypatch.setattr(asking, "refute", lambda *_, **__: solver.Unknown())
     assert [choices(found) for found in analysis.sets()] == [{}]
     assert not analysis.complete
     assert analysis.summary().undecided == ("a1", "a2", "a3")

@@ -8,6 +8,7 @@ import pytest
 
 from tests.support import ROOT, all_sets, analysis_of, choices
 from uapc.analysis import proof_analysis
+from uapc.analysis.leaves import asking
 from uapc.analysis.leaves import leaf as leaves
 from uapc.analysis.leaves.budget import Budget
 from uapc.analysis.replay import certification as replay
@@ -39,7 +40,7 @@ def no_answer(monkeypatch):
                 return solver.Unknown()
             return solver.refute(formulas, **limits)
 
-        monkeypatch.setattr(leaves, "refute", refute)
+        monkeypatch.setattr(asking, "refute", refute)
         monkeypatch.setattr(leaves, "settle_ahead", lambda _, seconds: waits.append(seconds))
         return waits
 

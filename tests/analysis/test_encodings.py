@@ -7,10 +7,10 @@ import pytest
 
 from tests.support import CASES, ROOT, all_sets, analysis_of, proof_of
 from uapc import kernel
+from uapc.analysis.export import fact_base
 from uapc.analysis.options import CALCULI, Options
 from uapc.analysis.proof_analysis import Analysis
 from uapc.analysis.replay import certification as replay
-from uapc.analysis.search.export import fact_base
 from uapc.analysis.search.program import LogicProgram, encoding_names
 from uapc.errors import InputError, InternalError
 from uapc.syntax.archive import load, loads

@@ -6,8 +6,8 @@ import clingo
 import pytest
 
 from tests.support import ROOT, analysis_of
+from uapc.analysis.export import fact_base, fact_bases, is_complete
 from uapc.analysis.leaves.leaf import Leaf
-from uapc.analysis.search.export import fact_base, fact_bases, is_complete
 from uapc.errors import InputError
 from uapc.syntax.archive import loads
 

@@ -35,7 +35,7 @@ def facts(file: str, **arguments: Any) -> int:
 
     Stock clingo on these facts, the rules and an encoding gives the optimal sets.
     """
-    from uapc.analysis.search.export import is_complete
+    from uapc.analysis.export import is_complete
 
     task = shared.task_of(arguments, export_facts)
     entries = shared.selected_entries([file], arguments["entry"])

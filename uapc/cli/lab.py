@@ -74,7 +74,7 @@ def _members(
 @shared.rules_option
 def export(files: Sequence[str], out: str, **arguments: Any) -> int:
     """Write what `uapc facts` prints, for every entry, to DIR/ARCHIVE/ENTRY.lp."""
-    from uapc.analysis.search.export import is_complete
+    from uapc.analysis.export import is_complete
 
     if not files and not arguments["family"]:
         raise click.UsageError("Give a FILE or a --family.")

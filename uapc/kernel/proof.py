@@ -33,8 +33,8 @@ class Inference:
     sequent: Sequent
     step: Step
     premises: tuple[int, ...]
-    notes: frozenset[tuple[str, ...]] = frozenset()
-    """Always empty. The releases had this field, so programs may still name it."""
+    notes: object = frozenset()
+    """Empty in a proof. The analysis fills it in its own copies of the nodes."""
 
 
 @dataclass(frozen=True, slots=True)

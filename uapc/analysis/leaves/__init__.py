@@ -13,9 +13,10 @@ its *conjuncts* `x>0`, `y>0` and `!x+1>0` all hold. Z3 is asked about many insta
     conjuncts.py   a sequent as conjuncts, and the groups in each
     rendering.py   a conjunct for a range, as one formula
     failures.py    the conjuncts of a leaf as one question, or as several
-    leaf.py        asks Z3, and remembers valid ranges, nogoods and doubts
+    asking.py      asks Z3, and remembers valid ranges and nogoods
     nogoods.py     from a countermodel to a small nogood
     removals.py    tries each removal alone, with rotation.py
+    leaf.py        puts these together, and finds doubts
     budget.py      the time that all leaves share
 
 Nothing here is trusted: replay proves each set again.

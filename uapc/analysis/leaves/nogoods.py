@@ -7,8 +7,8 @@ for free. Had y been 0, it would have taken another question. What cannot be put
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
+from uapc.analysis.leaves.asking import AskedLeaf
 from uapc.analysis.leaves.conjuncts import Conjunct
 from uapc.analysis.leaves.failures import Failure
 from uapc.analysis.leaves.ranges import ONLY_ID, Effect, LevelRange, Levels, Nogood
@@ -16,11 +16,8 @@ from uapc.analysis.levels import ID, REMOVE, highest
 from uapc.arithmetic import solver
 from uapc.arithmetic.solver import Model, Sat
 
-if TYPE_CHECKING:
-    from uapc.analysis.leaves.leaf import Leaf
 
-
-def satisfies(leaf: Leaf, model: Model, conjunct: Conjunct, levels: LevelRange) -> bool:
+def satisfies(leaf: AskedLeaf, model: Model, conjunct: Conjunct, levels: LevelRange) -> bool:
     """Whether a conjunct holds in some instance, at each of the levels given for an exact hint."""
     effects = leaf.failure.effects
     worst = {
@@ -30,7 +27,7 @@ def satisfies(leaf: Leaf, model: Model, conjunct: Conjunct, levels: LevelRange) 
     return solver.satisfies(model, conjunct.render(worst, leaf.exact))
 
 
-def widened(leaf: Leaf, failing: LevelRange, relied_on: Failure, model: Model) -> Nogood:
+def widened(leaf: AskedLeaf, failing: LevelRange, relied_on: Failure, model: Model) -> Nogood:
     """The nogood of a failing range. An exact hint gets every level at which it fails as well."""
     nogood = {
         group: frozenset({highest(levels)})
@@ -54,7 +51,7 @@ def widened(leaf: Leaf, failing: LevelRange, relied_on: Failure, model: Model) -
 class Explanation:
     """A range that gets lower and lower, always with a countermodel."""
 
-    def __init__(self, leaf: Leaf, failing: LevelRange, countermodel: Model) -> None:
+    def __init__(self, leaf: AskedLeaf, failing: LevelRange, countermodel: Model) -> None:
         self._leaf, self._levels = leaf, dict(failing)
         for group, alike in leaf.alike.items():
             # One removal stands for all that are alike.

@@ -3,23 +3,20 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING
 
+from uapc.analysis.leaves.asking import AskedLeaf
 from uapc.analysis.leaves.conjuncts import Conjunct
-from uapc.analysis.leaves.nogoods import satisfies, widened
+from uapc.analysis.leaves.nogoods import Explanation, satisfies, widened
 from uapc.analysis.leaves.ranges import LevelRange
 from uapc.analysis.leaves.rotation import Rotation
 from uapc.analysis.levels import REMOVE
 from uapc.arithmetic.solver import Model, Sat
 
-if TYPE_CHECKING:
-    from uapc.analysis.leaves.leaf import Leaf
-
 
 class Removals:
     """The nogoods that it finds go to its leaf."""
 
-    def __init__(self, leaf: Leaf) -> None:
+    def __init__(self, leaf: AskedLeaf) -> None:
         self._leaf = leaf
         self._tried: set[str] = set()
 
@@ -35,7 +32,7 @@ class Removals:
                 self._tried.update(leaf.alike.get(group, [group]))
                 levels = self._without(group)
                 if isinstance(answer := leaf.ask(levels), Sat):
-                    leaf.learn(levels, answer.model)
+                    leaf.record(Explanation(leaf, levels, answer.model).nogood())
                     if not self._tried.issuperset(groups):
                         self._rotate(group, answer.model)
 

@@ -27,7 +27,7 @@ def show_proof(entry: Entry, proof: AnyProof, options: Options, channel: Channel
 
 
 def export_facts(entry: Entry, proof: AnyProof, options: Options, channel: Channel) -> None:
-    from uapc.analysis.search.export import fact_bases
+    from uapc.analysis.export import fact_bases
 
     analysis = open_analysis(entry, proof, options, channel)
     assumed = dict.fromkeys(analysis.labelled.assumed)
