@@ -24,6 +24,7 @@ from uapc.check.terms import (
     Node,
     Or,
     Program,
+    Sealed,
     conjunction,
     mask,
     walk,
@@ -92,5 +93,6 @@ def _soon(equations: tuple[Equation, ...], formula: Formula) -> Formula:
     with suppress(Refused):
         # The second premise of this rule claims that the formula holds just after now.
         goal = Goal(Sequent((), (Box(ODE(equations, TRUE), formula),)))
-        return goal.apply(kernel.lie_invariant(1, _DERIVATIVES))[1].sequent[1]
+        found = goal.apply(kernel.lie_invariant(1, _DERIVATIVES))[1].sequent[1]
+        return found.body if isinstance(found, Sealed) else found
     return And(_continuous(formula, moving), _open(formula))

@@ -39,9 +39,10 @@ from uapc.check.terms import (
     Test,
     Var,
     conjunction,
+    conjuncts,
     walk,
 )
-from uapc.check.variables import primes
+from uapc.check.variables import free_variables, primes
 from uapc.errors import OutOfTime
 from uapc.runs.checking.paths import Require
 from uapc.runs.checking.states import State
@@ -86,6 +87,7 @@ class Escapes:
     def __init__(self, body: Program, timed: bool) -> None:
         self.lines, self._timed = lines_of(body), timed
         self._clock = fresh("clock", body.names)
+        self._read = free_variables(body)
         self._known: dict[Formula, Line] = {}
         self._witnessed: dict[Line, int] = {}
 
@@ -116,17 +118,23 @@ class Escapes:
     def standing_still(self, state: State, work: Work) -> Iterator[tuple[Line, State]]:
         """Rounds that take no time, each with a new state that it leads to. The first is empty."""
         level: list[tuple[Line, State]] = [((), state)]
-        seen = {state.key}
+        seen = {self._what_counts(state)}
         yield level[0]
         for _ in range(_ROUNDS_BEFORE_TIME):
             earlier, level = level, []
             for before, start in earlier:
                 for line in self.lines:
                     for made, end in first_run(at_once(line), start, work):
-                        if end.key not in seen and len(level) < _STATES_PER_ROUND:
-                            seen.add(end.key)
+                        if (key := self._what_counts(end)) not in seen and len(
+                            level
+                        ) < _STATES_PER_ROUND:
+                            seen.add(key)
                             level.append(((*before, *made), end))
                             yield level[-1]
+
+    def _what_counts(self, state: State) -> object:
+        """The values that a round can read before it writes them."""
+        return State({x: v for x, v in state.values.items() if x.names & self._read}).key
 
     def _through(self, before: Line, line: Line, state: State, work: Work) -> Iterator[Line]:
         """Escapes along a line that may be open to a state, those without quantifiers first."""
@@ -144,6 +152,8 @@ class Escapes:
         for at, ode in flows if self._timed else ():
             lasting = Test(And(ode.domain, for_a_moment(ode, ode.domain)))
             tried = (*plain[:at], lasting, *plain[at + 1 :])
+            if not _may_begin(tried[: at + 1], state, work):
+                continue
             made = [made for made, _ in first_run(tried, state, work) if has_quota or not chooses]
             for one in (*made, *[tried] * chooses):
                 then = conjunction([ode.domain, can_run(one[at + 1 :])])
@@ -161,11 +171,13 @@ def _may_begin(line: Line, state: State, work: Work) -> bool:
     """Whether the tests pass that read no chosen value, and none that an ODE has changed."""
     open_values = 0
     for part, plain in zip(line, at_once(line), strict=True):
-        if isinstance(plain, Test) and not plain.names & open_values:
-            if not may_hold(state, plain.formula, work):
+        if isinstance(plain, Test):
+            settled = (f for f in conjuncts(plain.formula) if not f.names & open_values)
+            if not all(may_hold(state, formula, work) for formula in settled):
                 return False
         elif isinstance(part, Assign) and not part.term.names & open_values:
             state = state.after({Var(part.var): evaluate(part.term, state.values)})
+            open_values &= ~part.writes
             continue
         open_values |= part.writes
     return True
@@ -173,6 +185,8 @@ def _may_begin(line: Line, state: State, work: Work) -> bool:
 
 def first_run(line: Line, state: State, work: Work) -> list[tuple[Line, State]]:
     """One run of a line without ODEs, or none if none is found. Each `x:=*` gets a term."""
+    if any(isinstance(part, AssignAny) for part in line) and not _may_begin(line, state, work):
+        return []
     try:
         return list(islice(_runs(line, 0, state, work.part(_WITNESS_WORK)), 1))
     except OutOfTime:

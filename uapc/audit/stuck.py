@@ -10,7 +10,7 @@ from uapc.audit.escapes import Escapes, Line, at_once
 from uapc.audit.knowledge import Knowledge
 from uapc.audit.loops import ControlLoop
 from uapc.audit.results import NO_ANSWER, NOTE, RULED_OUT, STUCK, WARNING, Flaw, Verdict, found
-from uapc.audit.traps import PROOF_SECONDS, Obstacle, Traps, facts_of, has_lasted, run_into
+from uapc.audit.traps import PROOF_SECONDS, Obstacle, Traps, facts_of, run_into
 from uapc.audit.wording import placed, the_loop, when
 from uapc.check.terms import (
     FALSE,
@@ -37,19 +37,17 @@ def audit(site: ControlLoop, known: Knowledge, work: Work) -> Verdict:
     if traps.are_ruled_out():
         what = "The loop's body, or what follows it," if site.way_out else "The loop's body"
         return Verdict(RULED_OUT, f"{what} always has a run.")
-    at_the_start = [
-        flaw
-        for arrival in [next(traps.at_the_start(), None)]
-        if arrival and (flaw := _flaw(site, traps, Box(body, FALSE), arrival, work))
-    ]
-    later = (_flaw(site, traps, Box(body, FALSE), one, work) for one in traps.after_some_time())
-    flaws = chain((flaw for flaw in later if flaw and flaw.severity == WARNING), at_the_start)
-    return next(map(found, flaws), Verdict(NO_ANSWER))
+    notes: list[Flaw] = []
+    no_run = Box(body, FALSE)
+    for arrival in chain(traps.at_the_start(), traps.after_some_rounds()):
+        if flaw := _flaw(site, traps, no_run, arrival):
+            if flaw.severity == WARNING:
+                return found(flaw)
+            notes.append(flaw)
+    return found(notes[0]) if notes else Verdict(NO_ANSWER)
 
 
-def _flaw(
-    site: ControlLoop, traps: Traps, no_run: Formula, arrival: Arrival, work: Work
-) -> Flaw | None:
+def _flaw(site: ControlLoop, traps: Traps, no_run: Formula, arrival: Arrival) -> Flaw | None:
     if not evidence.proves(
         Imply(conjunction(facts_of(arrival.state, no_run)), no_run), PROOF_SECONDS
     ):
@@ -63,8 +61,9 @@ def _flaw(
     domains = {id(part) for ode in site.odes for part in conjuncts(ode.domain)}
     by_controller = domains.isdisjoint(map(id, guards))
     reads_state = any(guard.names & (site.moving or site.loop.writes) for guard in guards)
-    is_late = has_lasted(arrival) if site.odes else any(s.kind == "round" for s in run.steps)
-    is_serious = is_late or (by_controller and reads_state) or not traps.spare_some_start()
+    is_serious = (
+        arrival.has_rounds or (by_controller and reads_state) or not traps.spare_some_start()
+    )
     if not is_serious:
         advice = "If such a start is not meant, add an assumption that rules it out."
     elif by_controller:

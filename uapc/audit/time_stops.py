@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from functools import reduce
+from functools import partial, reduce
 from itertools import chain
 
 from uapc.arithmetic.solver import Sat
@@ -24,7 +24,7 @@ from uapc.audit.results import (
     Verdict,
     found,
 )
-from uapc.audit.traps import PROOF_SECONDS, Obstacle, Traps, facts_of, has_lasted, run_into
+from uapc.audit.traps import PROOF_SECONDS, Obstacle, Traps, facts_of, run_into
 from uapc.audit.wording import placed, the_loop, when
 from uapc.check.arithmetic.polynomials import number
 from uapc.check.terms import (
@@ -80,11 +80,11 @@ def audit(site: ControlLoop, known: Knowledge, work: Work) -> Verdict:
         # A state without any run is `stuck`.
         lines = traps.escapes.lines
         traps.wanted.append(reduce(Or, [can_run(at_once(line)) for line in lines]))
-        for arrival in chain(traps.after_some_time(), traps.at_the_start()):
+        for arrival in chain(traps.at_the_start(), traps.after_some_rounds()):
             if flaw := _flaw(site, body, traps, arrival, work):
                 if flaw.severity == WARNING:
                     return found(flaw)
-                notes.append(flaw)
+                notes.insert(0, flaw)
     return found(notes[0]) if notes else Verdict(NO_ANSWER)
 
 
@@ -102,12 +102,12 @@ def _flaw(
     own = Work(20_000)  # a confirmed finding is not given up for its wording
     states = [state for _, state in traps.escapes.standing_still(arrival.state, own)]
     obstacles = [one for state in states for one in _in_the_way(traps.escapes, state, own)]
-    if not obstacles or not _stands_still(body, traps.escapes, states, work):
-        return None
     guards = list({id(guard): guard for guard, _ in obstacles}.values())
+    if not guards or not _stands_still(body, traps.escapes, states, guards, work):
+        return None
     run = run_into(arrival, TIME_STOPS, obstacles, site.loop.writes)
     clocks = [name for name in _clocks(site) if any(guard.names & mask(name) for guard in guards)]
-    is_common = has_lasted(arrival) or not traps.spare_some_start()
+    is_common = arrival.has_rounds or not traps.spare_some_start()
     severity = WARNING
     if not clocks and _would_fail(site, guards, arrival.state, own.part(2500)):
         advice = (
@@ -129,7 +129,7 @@ def _flaw(
             else "That is harmless if the system is meant to be at rest there. A branch that "
             "holds it at rest would let time go on."
         )
-        traps.wanted += _elsewhere(guards, site)
+        traps.wanted += [] if clocks else [_elsewhere(guards)]
     message = (
         f"{when(run)}, {the_loop(site.loop)} can be in a state after which no time can ever pass: "
         f"{placed(guards)} would be false a moment later. {advice}"
@@ -137,10 +137,10 @@ def _flaw(
     return Flaw(severity, tuple(guards), message, run)
 
 
-def _elsewhere(guards: Sequence[Formula], site: ControlLoop) -> list[Formula]:
+def _elsewhere(guards: Sequence[Formula]) -> Formula:
     """That a trap is another than the one at these guards, so that a note hides no warning."""
     edges = [Cmp("=", *a.parts) for guard in guards for a in atoms(guard) if isinstance(a, Cmp)]
-    return [Not(conjunction(edges))]
+    return Not(conjunction(edges))
 
 
 def _clocks(site: ControlLoop) -> list[str]:
@@ -177,40 +177,46 @@ def _in_the_way(escapes: Escapes, state: State, work: Work) -> Iterator[Obstacle
                         break
 
 
-def _stands_still(body: Program, escapes: Escapes, states: Sequence[State], work: Work) -> bool:
-    """Whether it is proved that a new clock stays at 0, in any number of rounds from `states[0]`.
-
-    The invariant is that the state is one of those that rounds without time lead to.
-    """
-    chosen = 0
-    for line in escapes.lines:
-        if any(first_run(at_once(line), state, work) for state in states):
-            chosen |= mask(*(part.var for part in line if isinstance(part, AssignAny)))
-    changing = [Var(x) for x in unmask(free_variables(body) & body.writes & ~chosen)]
-    cases = list(dict.fromkeys(tuple(facts_of(state, changing)) for state in states))
-    shared = conjunction([fact for fact in cases[0] if all(fact in case for case in cases)])
-    exactly = reduce(Or, map(conjunction, cases))
+def _stands_still(
+    body: Program, escapes: Escapes, states: Sequence[State], guards: Sequence[Formula], work: Work
+) -> bool:
+    """Whether it is proved that a new clock stays at 0 in all rounds from the first state."""
     clock = fresh("clock", body.names)
     stopped = Cmp("=", Var(clock), ZERO)
     constants = facts_of(states[0], [x for x in symbols_of([body]) if not x.names & body.writes])
-    start = conjunction([*facts_of(states[0], body), stopped])
-    for kept in dict.fromkeys([shared, *[exactly] * (len(cases) <= _MOST_CASES)]):
-        invariant = And(stopped, kept)
-        if not _seems_to_trap(escapes, conjunction([*constants, kept]), work):
-            continue
+    tested = {id(f) for p in statements(body) if isinstance(p, Test) for f in conjuncts(p.formula)}
+    failing = [Not(guard) for guard in guards if id(guard) in tested]
 
-        def clocked(part: Program, invariant: Formula = invariant) -> Program:
-            if isinstance(part, ODE):
-                part = with_clock(part, clock)
-                still = [Cmp("=", Var(e.var), Func("old", (Var(e.var),))) for e in part.equations]
-                return with_invariants(part, (conjunction(still),))
+    def clocked(invariant: Formula, part: Program) -> Program:
+        if not isinstance(part, ODE):
             return with_invariants(part, (invariant,)) if isinstance(part, Loop) else part
+        ode = with_clock(part, clock)
+        kept = [Var(name) for name in unmask(invariant.names & ode.writes)]
+        still = conjunction([Cmp("=", x, Func("old", (x,))) for x in kept])
+        # A later test lets the ODE run, but then to where that test fails.
+        return with_invariants(
+            ode, (reduce(Or, [f for f in failing if f.names & ode.writes], still),)
+        )
 
-        if evidence.proves(
-            Imply(start, Box(rewritten(Loop(body), clocked), stopped)), PROOF_SECONDS
-        ):
-            return True
+    for trap in dict.fromkeys(_descriptions(body, states, guards)):
+        if _seems_to_trap(escapes, conjunction([*constants, trap]), work):
+            start = conjunction([*constants, *facts_of(states[0], trap), stopped])
+            loop = rewritten(Loop(body), partial(clocked, And(stopped, trap)))
+            return evidence.proves(Imply(start, Box(loop, stopped)), PROOF_SECONDS)
     return False
+
+
+def _descriptions(
+    body: Program, states: Sequence[State], guards: Sequence[Formula]
+) -> Iterator[Formula]:
+    """Invariants that hold in all of some states, the weakest first."""
+    live = free_variables(body) & body.writes
+    chosen = mask(*(part.var for part in statements(body) if isinstance(part, AssignAny)))
+    for variables in (live & conjunction(guards).names, live & ~chosen, live):
+        cases = [tuple(facts_of(state, [*map(Var, unmask(variables))])) for state in states]
+        yield conjunction([fact for fact in cases[0] if all(fact in case for case in cases)])
+        if len(distinct := list(dict.fromkeys(cases))) <= _MOST_CASES:
+            yield reduce(Or, map(conjunction, distinct))
 
 
 def _seems_to_trap(escapes: Escapes, invariant: Formula, work: Work) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from itertools import islice
 
 from flint import arb
 
@@ -41,6 +42,7 @@ class Traps:
         self._site, self._known, self.escapes, self._work = site, known, escapes, work
         self._symbols = symbols_of([site.lead, site.loop, site.claim])
         self._suspect: State | None = None
+        self._needs_time = False
         self._covered: dict[Formula, bool] = {}
         self.wanted: list[Formula] = []
         """What else has to hold of a trap, for it to be of interest."""
@@ -68,16 +70,20 @@ class Traps:
                 break
         return False
 
-    def after_some_time(self) -> Iterator[Arrival]:
-        """Runs into a state without a known escape, after some time if the loop has an ODE."""
-        work, timed = self._work, bool(self._site.odes)
+    def after_some_rounds(self) -> Iterator[Arrival]:
+        """Runs with rounds into a state without a known escape. Ask `at_the_start` first."""
+        work, timed = self._work, self._needs_time
         yield from self._arrivals(lambda to: to.solve(1, work.part(2500), timed))
         yield from self._arrivals(lambda to: to.walk(work.part(6000)))
         yield from self._arrivals(lambda to: to.solve(2, work.part(2500), timed))
         yield from self._arrivals(lambda to: to.walk(work.part(3000), self._suspect_constants()))
 
-    def at_the_start(self) -> Iterator[Arrival]:
-        yield from self._arrivals(lambda to: to.solve(0, self._work.part(2500)))
+    def at_the_start(self) -> list[Arrival]:
+        """One start without a known escape, if any is found."""
+        found = list(islice(self._arrivals(lambda to: to.solve(0, self._work.part(2500))), 1))
+        # Such a start is often not meant, and a round that takes no time would only repeat it.
+        self._needs_time = bool(found and self._site.odes)
+        return found
 
     def spare_some_start(self) -> bool:
         """Whether some start seems to have an escape. A warning rests on a no, but claims none."""
@@ -100,6 +106,8 @@ class Traps:
                     return
                 aim = self._aim()
                 for arrival in search(Explorer(self._site.lead, self._site.plays, aim=aim)):
+                    if self._needs_time and not _has_lasted(arrival):
+                        continue
                     if not self.escapes.add_one_from(arrival.state, self._work):
                         self._work.spend(500)
                         plain = arrival.plainest()
@@ -145,7 +153,7 @@ def facts_of(state: State, about: Node | Sequence[Term]) -> list[Formula]:
     return facts
 
 
-def has_lasted(arrival: Arrival) -> bool:
+def _has_lasted(arrival: Arrival) -> bool:
     return any(one.evolution and one.evolution.time > 0 for one in arrival.made)
 
 

@@ -105,6 +105,8 @@ def _changes_nothing(
                 work.ask(Unrolling("approximate").follow(route.moves).conditions), Unsat
             ):
                 return False
+        if any(Explorer(lead, site.plays, same).walk(work.part(_WORK_FOR_THE_OPPOSITE))):
+            return False
     return evidence.proves(Box(lead, Box(loop, same)), _SECONDS)
 
 

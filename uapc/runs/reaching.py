@@ -66,6 +66,10 @@ class Arrival:
         return self._plainer() or self
 
     @property
+    def has_rounds(self) -> bool:
+        return any(isinstance(one.move, Loop) for one in self.made)
+
+    @property
     def run(self) -> Run:
         """A test that nobody wrote, such as one for the assumptions, is no step of it."""
         *steps, last = self.made
