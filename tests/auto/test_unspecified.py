@@ -148,6 +148,7 @@ def test_what_can_go(problem, sets):
     [
         ("x>0 -> [ctrl; {?x<0; x:=-x; ++ ?x>0;}]x>0", []),
         ("c>0 -> [ctrl; {?c<0; x:=-x; ++ ?x>0;}]x>0", ["dead-branch"]),
+        ("v>0 -> [ctrl; t:=1/v; x:=1;]x>0", []),
         ("[ctrl; ?v>0; t:=1/v; x:=1;]x>0", ["unguarded-divisor"]),
     ],
 )

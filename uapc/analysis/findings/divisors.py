@@ -42,6 +42,7 @@ from uapc.check.terms import (
 )
 from uapc.check.variables import is_first_order, map_atoms, replace
 from uapc.syntax.printer import show
+from uapc.tactics.shapes import is_unspecified
 
 KIND = "unguarded-divisor"
 Known = list[Formula]
@@ -131,7 +132,8 @@ def _lost_guards(
         flow = _Flow(condition, checked)
         return not flow.exposed(_changed(problem, rest)) and flow.is_decided
 
-    labelled = [label for label in assumed if label in nodes]
+    # An unspecified program may undo an atom, so there it is not enough to say the condition.
+    labelled = [] if is_unspecified(problem) else [label for label in assumed if label in nodes]
     if alone := [x for x in labelled if says_it(x, levels.ID) and not says_it(x, changes[x])]:
         return alone
     needed = minimal(assumed, guarded_with) if guarded_with(assumed) else []
