@@ -47,3 +47,12 @@ def test_pieces_leave_the_notebook_and_each_other_alone():
     assert style.startswith(".uapc-result {")
     assert not re.search(r":root|^body", style, re.M)
     assert set(re.findall(r' id="(.*?)"', first)).isdisjoint(re.findall(r' id="(.*?)"', second))
+
+
+def test_a_finding_shows_its_run():
+    (entry,) = uapc.loads("x=0 -> [{?x<2; x:=x+1;}*@invariant(x<=3)]x<=3").entries
+    result = uapc.analyze(entry)
+    (stuck,) = (finding for finding in result.findings if finding.kind == "stuck")
+    for shown in result, stuck:
+        assert 'data-severity="warning"' in body(shown._repr_html_())
+        assert "<li>x = 2</li>" in shown._repr_html_()

@@ -136,7 +136,8 @@ def test_the_api_compares_too(tmp_path):
 
     (tmp_path / "old.json").write_text(render(results("x>=0 & y>0 -> x>=0"), "json"))
     baseline, now = load_baseline(tmp_path / "old.json"), results("z>0 & y>0 & x>=0 -> x>=0")
-    assert baseline.new_in(now) == [[("removable", ("a1",))]]
+    ((item,),) = baseline.new_in(now)
+    assert (item.rule, item.labels) == ("removable", ("a1",))
     assert render(now, "sarif", baseline).count('"baselineState": "new"') == 1
 
 
@@ -156,3 +157,14 @@ def test_the_manuals_recipe_and_hook_fail_only_on_what_is_new(uapc, tmp_path, mo
     assert uapc(check, *Path().glob(pattern)).status == 0
     path.write_text("z>7 & " + DEAD)
     assert (uapc(*recipe).status, uapc(*hook, path).status) == (1, 1)
+
+
+def test_a_finding_of_the_audit_is_new_only_with_other_guards(against):
+    loop = "{} -> [{{?{}; x:=x+1;}}*@invariant(x<=3)]x<=3"
+    judge = against(car=loop.format("x=0 & y=0", "x<2"))
+    assert (
+        judge("--fail-on=stuck", text="\n", car=loop.format("z=0 & y=0 & x=0", "x<2")).status == 0
+    )
+    done = judge("--fail-on=stuck", "--format=sarif", car=loop.format("x=0 & y=0", "x<1"))
+    assert done.status == 1
+    assert ("new", "stuck", "x<1") in states(done)

@@ -247,3 +247,26 @@ async def test_a_flood_of_edits(tmp_path):
     assert found.broken >= 20
     assert found.workers >= 3
     assert (editor.messages, editor.process.returncode) == ([], 0)
+
+
+async def test_a_finding_of_the_audit_has_its_severity_and_its_run(editor):
+    stuck = entry("stuck", "x=0 -> [{?x<2; x:=x+1;}*@invariant(x<=3)]x<=3")
+    resting = entry("rests", "v>=0 & x<=0 -> [{a:=-1; {v'=a & v>=0}}*@invariant(x<=0)]x<=0")
+    buffer = editor.open(NEW, stuck + resting)
+    await buffer.settled(2)
+    buffer.set("\n" + buffer.text)
+    by_code = {found.code: found for found in await buffer.diagnostics()}
+    found = by_code["stuck"]
+    assert (buffer.under(found.range), found.severity) == ("x<2", types.DiagnosticSeverity.Warning)
+    assert "line 4" in found.message
+    steps = [(buffer.under(x.location.range), x.message) for x in found.related_information]
+    assert ("x:=x+1;", "x:=x+1: x = 2") in steps
+    assert re.search(r"4 +x:=x\+1 +x = 2", await buffer.hover("x<2"))
+    assert by_code["time-stops"].severity == types.DiagnosticSeverity.Information
+
+
+async def test_a_negated_atom_can_go_too(editor):
+    buffer = editor.open(NEW, "x>=0 & !(y>1) -> x>=0")
+    assert faded(buffer, await buffer.settled()) == ["y>1"]
+    await buffer.run((await buffer.actions("y>1"))["Remove y>1 (a2)"])
+    assert buffer.text == "x>=0 -> x>=0"
