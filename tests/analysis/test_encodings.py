@@ -10,7 +10,6 @@ from uapc import kernel
 from uapc.analysis.export import fact_base
 from uapc.analysis.options import CALCULI, Options
 from uapc.analysis.proof_analysis import Analysis
-from uapc.analysis.questions.export import fact_base
 from uapc.analysis.replay import certification as replay
 from uapc.analysis.search.program import LogicProgram, encoding_names
 from uapc.errors import InputError, InternalError

@@ -8,10 +8,6 @@ import pytest
 from tests.support import ROOT, analysis_of
 from uapc.analysis.export import fact_base, fact_bases, is_complete
 from uapc.analysis.leaves.leaf import Leaf
-<<<<<<< HEAD
-=======
-from uapc.analysis.questions.export import fact_base, fact_bases, is_complete
->>>>>>> f4f2301 (Cut the import circles of the analysis)
 from uapc.errors import InputError
 from uapc.syntax.archive import loads
 

@@ -35,11 +35,7 @@ def facts(file: str, **arguments: Any) -> int:
 
     Stock clingo on these facts, the rules and an encoding gives the optimal sets.
     """
-<<<<<<< HEAD
     from uapc.analysis.export import is_complete
-=======
-    from uapc.analysis.questions.export import is_complete
->>>>>>> f4f2301 (Cut the import circles of the analysis)
 
     task = shared.task_of(arguments, export_facts)
     entries = shared.selected_entries([file], arguments["entry"])

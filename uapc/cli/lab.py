@@ -74,11 +74,7 @@ def _members(
 @shared.rules_option
 def export(files: Sequence[str], out: str, **arguments: Any) -> int:
     """Write what `uapc facts` prints, for every entry, to DIR/ARCHIVE/ENTRY.lp."""
-<<<<<<< HEAD
     from uapc.analysis.export import is_complete
-=======
-    from uapc.analysis.questions.export import is_complete
->>>>>>> f4f2301 (Cut the import circles of the analysis)
 
     if not files and not arguments["family"]:
         raise click.UsageError("Give a FILE or a --family.")

@@ -13,12 +13,7 @@ its *conjuncts* `x>0`, `y>0` and `!x+1>0` all hold. Z3 is asked about many insta
     conjuncts.py   a sequent as conjuncts, and the groups in each
     rendering.py   a conjunct for a range, as one formula
     failures.py    the conjuncts of a leaf as one question, or as several
-<<<<<<< HEAD
     asking.py      asks Z3, and remembers valid ranges and nogoods
-=======
-    asking.py      asks Z3, and remembers valid ranges
-    leaf.py        learns nogoods and doubts from the answers
->>>>>>> f4f2301 (Cut the import circles of the analysis)
     nogoods.py     from a countermodel to a small nogood
     removals.py    tries each removal alone, with rotation.py
     leaf.py        puts these together, and finds doubts

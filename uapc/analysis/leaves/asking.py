@@ -1,29 +1,17 @@
-<<<<<<< HEAD
 """Asks Z3 whether a leaf holds in a range, and remembers the answers."""
-=======
-"""Asks Z3 whether a leaf holds in a range, and remembers the ranges in which it does."""
->>>>>>> f4f2301 (Cut the import circles of the analysis)
 
 from __future__ import annotations
 
 from uapc.analysis.leaves.budget import Budget
 from uapc.analysis.leaves.failures import Failure
-<<<<<<< HEAD
 from uapc.analysis.leaves.ranges import ONLY_ID, LevelRange, Levels, Nogood
-=======
-from uapc.analysis.leaves.ranges import ONLY_ID, LevelRange, Levels
->>>>>>> f4f2301 (Cut the import circles of the analysis)
 from uapc.analysis.levels import ID, REMOVE
 from uapc.arithmetic import deadline
 from uapc.arithmetic.solver import Sat, Unknown, Unsat, refute
 from uapc.check.terms import Formula
 
 
-<<<<<<< HEAD
 class AskedLeaf:
-=======
-class AskingLeaf:
->>>>>>> f4f2301 (Cut the import circles of the analysis)
     """One of the failures of the leaf at node `number`.
 
     `possible` has the levels that each group can take here. An `exact` group is a hint that takes
@@ -45,13 +33,10 @@ class AskingLeaf:
         self.as_written: LevelRange = dict.fromkeys(self.groups, ONLY_ID)
         self.valid: list[LevelRange] = [self.as_written]
         """Ranges that hold. A group that one leaves out can take any level."""
-<<<<<<< HEAD
         self.nogoods: list[Nogood] = []
         self.doubts: list[Nogood] = []
         self.unanswered = False
         """Whether it has had a doubt, or `missing_nogoods` has had no answer."""
-=======
->>>>>>> f4f2301 (Cut the import circles of the analysis)
         self.alike = {
             group: groups
             for found in failure.interchangeable()
@@ -101,7 +86,6 @@ class AskingLeaf:
             holds = self._ask_z3(self.as_written, None if may_ask else 0) is None
             self._own_core = self.valid[-1] if holds else self.as_written
         return self._own_core
-<<<<<<< HEAD
 
     def record(self, nogood: Nogood) -> None:
         self.nogoods.append(nogood)
@@ -109,5 +93,3 @@ class AskingLeaf:
             rest = {g: levels for g, levels in nogood.items() if g != group}
             others = (other for other in self.alike[group] if other != group)
             self.nogoods += [{**rest, other: nogood[group]} for other in others]
-=======
->>>>>>> f4f2301 (Cut the import circles of the analysis)

@@ -1,21 +1,11 @@
-<<<<<<< HEAD
 """A leaf that learns from Z3's answers: nogoods from countermodels, and doubts from silence."""
-=======
-"""What a leaf learns from its questions: nogoods, and doubts where Z3 gives no answer."""
->>>>>>> f4f2301 (Cut the import circles of the analysis)
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
 
-<<<<<<< HEAD
 from uapc.analysis.leaves.asking import AskedLeaf
-=======
-from uapc.analysis.leaves.asking import AskingLeaf
-from uapc.analysis.leaves.budget import Budget
-from uapc.analysis.leaves.failures import Failure
->>>>>>> f4f2301 (Cut the import circles of the analysis)
 from uapc.analysis.leaves.nogoods import Explanation
 from uapc.analysis.leaves.ranges import ONLY_ID, LevelRange, Levels, Nogood
 from uapc.analysis.leaves.removals import Removals
@@ -28,30 +18,10 @@ from uapc.check.terms import FALSE, Formula, Not, Or, conjunction
 _MOST_TRIES_IN_VAIN = 4
 
 
-<<<<<<< HEAD
 class Leaf(AskedLeaf):
     @cached_property
     def _removals(self) -> Removals:
         return Removals(self)
-=======
-class Leaf(AskingLeaf):
-    """A leaf that learns from the answers that it gets."""
-
-    def __init__(
-        self,
-        number: int,
-        failure: Failure,
-        possible: LevelRange,
-        exact: frozenset[str],
-        budget: Budget,
-    ) -> None:
-        super().__init__(number, failure, possible, exact, budget)
-        self.nogoods: list[Nogood] = []
-        self.doubts: list[Nogood] = []
-        self.unanswered = False
-        """Whether it has had a doubt, or `missing_nogoods` has had no answer."""
-        self._removals = Removals(self)
->>>>>>> f4f2301 (Cut the import circles of the analysis)
 
     def objections(self, levels: LevelRange, likely_valid: bool = True) -> list[Nogood]:
         """What brief questions show against a range. Without any, it is valid or it is hard.
@@ -64,8 +34,7 @@ class Leaf(AskingLeaf):
         if untried := self._removals.untried(levels):
             if self.ask(levels, seconds=None if likely_valid else 0) is None:
                 return []
-            for nogood in self._removals.try_each(untried):
-                self.record(nogood)
+            self._removals.try_each(untried)
         if len(self.nogoods) == known and isinstance(answer := self.ask(levels), Sat):
             self.learn(levels, answer.model)
         return self.nogoods[known:]

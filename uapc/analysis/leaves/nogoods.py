@@ -8,11 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-<<<<<<< HEAD
 from uapc.analysis.leaves.asking import AskedLeaf
-=======
-from uapc.analysis.leaves.asking import AskingLeaf
->>>>>>> f4f2301 (Cut the import circles of the analysis)
 from uapc.analysis.leaves.conjuncts import Conjunct
 from uapc.analysis.leaves.failures import Failure
 from uapc.analysis.leaves.ranges import ONLY_ID, Effect, LevelRange, Levels, Nogood
@@ -21,11 +17,7 @@ from uapc.arithmetic import solver
 from uapc.arithmetic.solver import Model, Sat
 
 
-<<<<<<< HEAD
 def satisfies(leaf: AskedLeaf, model: Model, conjunct: Conjunct, levels: LevelRange) -> bool:
-=======
-def satisfies(leaf: AskingLeaf, model: Model, conjunct: Conjunct, levels: LevelRange) -> bool:
->>>>>>> f4f2301 (Cut the import circles of the analysis)
     """Whether a conjunct holds in some instance, at each of the levels given for an exact hint."""
     effects = leaf.failure.effects
     worst = {
@@ -35,11 +27,7 @@ def satisfies(leaf: AskingLeaf, model: Model, conjunct: Conjunct, levels: LevelR
     return solver.satisfies(model, conjunct.render(worst, leaf.exact))
 
 
-<<<<<<< HEAD
 def widened(leaf: AskedLeaf, failing: LevelRange, relied_on: Failure, model: Model) -> Nogood:
-=======
-def widened(leaf: AskingLeaf, failing: LevelRange, relied_on: Failure, model: Model) -> Nogood:
->>>>>>> f4f2301 (Cut the import circles of the analysis)
     """The nogood of a failing range. An exact hint gets every level at which it fails as well."""
     nogood = {
         group: frozenset({highest(levels)})
@@ -63,11 +51,7 @@ def widened(leaf: AskingLeaf, failing: LevelRange, relied_on: Failure, model: Mo
 class Explanation:
     """A range that gets lower and lower, always with a countermodel."""
 
-<<<<<<< HEAD
     def __init__(self, leaf: AskedLeaf, failing: LevelRange, countermodel: Model) -> None:
-=======
-    def __init__(self, leaf: AskingLeaf, failing: LevelRange, countermodel: Model) -> None:
->>>>>>> f4f2301 (Cut the import circles of the analysis)
         self._leaf, self._levels = leaf, dict(failing)
         for group, alike in leaf.alike.items():
             # One removal stands for all that are alike.

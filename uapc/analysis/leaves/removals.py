@@ -2,40 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from functools import cached_property
 
-<<<<<<< HEAD
 from uapc.analysis.leaves.asking import AskedLeaf
 from uapc.analysis.leaves.conjuncts import Conjunct
 from uapc.analysis.leaves.nogoods import Explanation, satisfies, widened
 from uapc.analysis.leaves.ranges import LevelRange
-=======
-from uapc.analysis.leaves.asking import AskingLeaf
-from uapc.analysis.leaves.conjuncts import Conjunct
-from uapc.analysis.leaves.nogoods import Explanation, satisfies, widened
-from uapc.analysis.leaves.ranges import LevelRange, Nogood
->>>>>>> f4f2301 (Cut the import circles of the analysis)
 from uapc.analysis.leaves.rotation import Rotation
 from uapc.analysis.levels import REMOVE
 from uapc.arithmetic.solver import Model, Sat
 
 
 class Removals:
-<<<<<<< HEAD
     """The nogoods that it finds go to its leaf."""
 
     def __init__(self, leaf: AskedLeaf) -> None:
-=======
-    def __init__(self, leaf: AskingLeaf) -> None:
->>>>>>> f4f2301 (Cut the import circles of the analysis)
         self._leaf = leaf
         self._tried: set[str] = set()
 
     def untried(self, levels: LevelRange) -> list[str]:
         return [g for g in self._leaf.groups if REMOVE in levels[g] and g not in self._tried]
 
-    def try_each(self, groups: list[str]) -> Iterator[Nogood]:
+    def try_each(self, groups: list[str]) -> None:
         leaf = self._leaf
         needed = leaf.own_core() if len(groups) > 1 else leaf.as_written
         self._tried.update(group for group in groups if group not in needed)
@@ -44,13 +32,9 @@ class Removals:
                 self._tried.update(leaf.alike.get(group, [group]))
                 levels = self._without(group)
                 if isinstance(answer := leaf.ask(levels), Sat):
-<<<<<<< HEAD
                     leaf.record(Explanation(leaf, levels, answer.model).nogood())
-=======
-                    yield Explanation(leaf, levels, answer.model).nogood()
->>>>>>> f4f2301 (Cut the import circles of the analysis)
                     if not self._tried.issuperset(groups):
-                        yield from self._rotate(group, answer.model)
+                        self._rotate(group, answer.model)
 
     def _without(self, group: str) -> LevelRange:
         return {**self._leaf.as_written, group: self._leaf.up_to(group, REMOVE)}
@@ -61,7 +45,7 @@ class Removals:
         index = {conjunct: number for number, conjunct in enumerate(failure.conjuncts)}
         return Rotation(failure.formulas(self._leaf.as_written)), index
 
-    def _rotate(self, removed: str, model: Model) -> Iterator[Nogood]:
+    def _rotate(self, removed: str, model: Model) -> None:
         """Find the other removals that fail for a countermodel close to this one."""
         leaf, failure = self._leaf, self._leaf.failure
         own = failure.conjuncts_of[removed]
@@ -77,4 +61,4 @@ class Removals:
                 if all(satisfies(leaf, moved, c, levels) for c in failure.conjuncts_of[group]):
                     self._tried.update(leaf.alike.get(group, [group]))
                     alone = {group: frozenset({REMOVE})}
-                    yield widened(leaf, levels, failure, moved) if leaf.exact else alone
+                    leaf.record(widened(leaf, levels, failure, moved) if leaf.exact else alone)

@@ -27,11 +27,7 @@ def show_proof(entry: Entry, proof: AnyProof, options: Options, channel: Channel
 
 
 def export_facts(entry: Entry, proof: AnyProof, options: Options, channel: Channel) -> None:
-<<<<<<< HEAD
     from uapc.analysis.export import fact_bases
-=======
-    from uapc.analysis.questions.export import fact_bases
->>>>>>> f4f2301 (Cut the import circles of the analysis)
 
     analysis = open_analysis(entry, proof, options, channel)
     assumed = dict.fromkeys(analysis.labelled.assumed)
