@@ -8,7 +8,6 @@ from itertools import chain, takewhile
 from typing import NamedTuple
 
 from uapc.arithmetic.solver import Sat, Unsat
-from uapc.audit import evidence
 from uapc.audit.conditions import without_programs
 from uapc.audit.knowledge import Knowledge, by_its_domain
 from uapc.audit.loops import ControlLoop, as_plays, in_sequence, rewritten, sequence
@@ -22,7 +21,7 @@ from uapc.audit.results import (
     Verdict,
     found,
 )
-from uapc.audit.traps import PROOF_SECONDS, state_of
+from uapc.audit.traps import state_of
 from uapc.audit.wording import listed, placed
 from uapc.check.terms import (
     Assign,
@@ -30,7 +29,6 @@ from uapc.check.terms import (
     Box,
     Choice,
     Formula,
-    Imply,
     Loop,
     Not,
     Program,
@@ -151,8 +149,7 @@ def _may_always_stay(site: ControlLoop, pick: _Pick, known: Knowledge, work: Wor
     while isinstance(answer := work.ask([*known.facts, Not(without_programs(passes))]), Sat):
         if not known.rules_out(state_of(answer.model, symbols), work):
             return False
-    claim = Imply(conjunction(known.facts), passes)
-    return isinstance(answer, Unsat) and evidence.proves(claim, PROOF_SECONDS)
+    return isinstance(answer, Unsat) and known.prove(passes)
 
 
 def _flaw(site: ControlLoop, pick: _Pick, run: Run) -> Flaw:

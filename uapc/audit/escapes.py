@@ -16,7 +16,7 @@ from itertools import islice
 
 from uapc import kernel
 from uapc.audit.conditions import can_run, for_a_moment
-from uapc.audit.loops import sequence
+from uapc.audit.loops import sequence, statements
 from uapc.check.terms import (
     FALSE,
     ODE,
@@ -40,6 +40,7 @@ from uapc.check.terms import (
     Var,
     conjunction,
     conjuncts,
+    mask,
     walk,
 )
 from uapc.check.variables import free_variables, primes
@@ -87,6 +88,9 @@ class Escapes:
     def __init__(self, body: Program, timed: bool) -> None:
         self.lines, self._timed = lines_of(body), timed
         self._clock = fresh("clock", body.names)
+        self._assigned = mask(
+            *(p.var for p in statements(body) if isinstance(p, Assign | AssignAny))
+        )
         self._read = free_variables(body)
         self._known: dict[Formula, Line] = {}
         self._witnessed: dict[Line, int] = {}
@@ -104,9 +108,14 @@ class Escapes:
 
     def add_one_from(self, state: State, work: Work) -> bool:
         """Whether a new escape was found that this state can take."""
-        for before in self.standing_still(state, work) if self._timed else [((), state)]:
-            for line in self.lines:
-                for escape in self._through(before[0], line, state, work):
+        lines = [
+            line for line in self.lines if not self._timed or self._may_last(line, state, work)
+        ]
+        for before, _ in (
+            self.standing_still(state, work) if self._timed and lines else [((), state)]
+        ):
+            for line in lines:
+                for escape in self._through(before, line, state, work):
                     work.spend(10 * len(escape))
                     condition = can_run(escape)
                     if condition not in self._known and may_hold(state, condition, work):
@@ -114,6 +123,14 @@ class Escapes:
                         self._witnessed[line] = self._witnessed.get(line, 0) + 1
                         return True
         return False
+
+    def _may_last(self, line: Line, state: State, work: Work) -> bool:
+        """False if each of its ODEs is held up by something that no assignment can change."""
+        needs = (conjuncts(for_a_moment(ode, ode.domain)) for ode in line if isinstance(ode, ODE))
+        return any(
+            all(may_hold(state, need, work) for need in some if not need.names & self._assigned)
+            for some in needs
+        )
 
     def standing_still(self, state: State, work: Work) -> Iterator[tuple[Line, State]]:
         """Rounds that take no time, each with a new state that it leads to. The first is empty."""

@@ -1,4 +1,4 @@
-"""What is proved to hold at the start of every round of a loop."""
+"""What holds at the start of every round of a loop."""
 
 from __future__ import annotations
 
@@ -27,6 +27,7 @@ from uapc.check.terms import (
     conjunction,
     conjuncts,
     unmask,
+    walk,
 )
 from uapc.check.variables import free_variables, is_first_order
 from uapc.kernel import AnyProof, Proof
@@ -45,6 +46,8 @@ class Knowledge:
         self._site = site
         self.constants = _about_constants(site)
         self.facts = list(self.constants)
+        self._unproved: list[Formula] = []
+        self.is_never_stuck = False
         inductions = list(_inductions(site, proof))
         self.invariants = list(
             dict.fromkeys([*(found for found, _ in inductions), *invariants_of(site.loop)])
@@ -56,26 +59,32 @@ class Knowledge:
         self._guesses = list(dict.fromkeys(_guesses(site, self.constants)))
 
     def rules_out(self, state: State, work: Work) -> bool:
-        """Try to learn a fact that is false in a state."""
+        """Try to learn a fact that is false in a state. It is proved once something rests on it."""
+        body = rewritten(self._site.plays.body, by_its_domain)
         for candidates in (self._inductive, self._guesses):
             for fact in [one for one in candidates if not may_hold(state, one, work)]:
                 candidates.remove(fact)
-                is_kept = candidates is self._inductive or self._is_kept(fact, work)
-                if is_kept and _is_valid(Box(self._site.lead, fact), work):
+                claims: list[Formula] = [Box(self._site.lead, fact)]
+                if candidates is self._guesses:
+                    claims.append(Imply(conjunction([*self.facts, fact]), Box(body, fact)))
+                if all(_seems_valid(claim, work) for claim in claims):
                     self.facts += [part for part in conjuncts(fact) if part not in self.facts]
+                    self._unproved += claims
                     return True
         return False
 
-    def _is_kept(self, fact: Formula, work: Work) -> bool:
-        body = rewritten(self._site.plays.body, by_its_domain)
-        return _is_valid(Imply(conjunction([*self.facts, fact]), Box(body, fact)), work)
+    def prove(self, claim: Formula) -> bool:
+        """Whether it is proved that a claim holds at the start of every round."""
+        while self._unproved:
+            if not evidence.proves(self._unproved[0], _SECONDS):
+                return False
+            del self._unproved[0]
+        return evidence.proves(Imply(conjunction(self.facts), claim), _SECONDS)
 
 
-def _is_valid(claim: Formula, work: Work) -> bool:
-    plain = without_programs(claim)
-    if is_first_order(plain) and not isinstance(work.ask([Not(plain)]), Unsat):
-        return False
-    return evidence.proves(claim, _SECONDS)
+def _seems_valid(claim: Formula, work: Work) -> bool:
+    work.spend(sum(1 for _ in walk(claim)))
+    return isinstance(work.ask([Not(without_programs(claim))]), Unsat)
 
 
 def by_its_domain(program: Program) -> Program:

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import or_
 
+from uapc.check.arithmetic.polynomials import number
 from uapc.check.terms import (
     ODE,
     TRUE,
@@ -73,6 +75,21 @@ class ControlLoop:
     def moving(self) -> int:
         """The variables that have a differential equation."""
         return mask(*(equation.var for ode in self.odes for equation in ode.equations))
+
+    @cached_property
+    def clocks(self) -> list[str]:
+        """The variables of rate 1 or -1. One that falls and drives another is a speed."""
+        equations = [equation for ode in self.odes for equation in ode.equations]
+        return [
+            e.var
+            for e in equations
+            if number(e.term) == 1 or (number(e.term) == -1 and not mask(e.var) & self.driving)
+        ]
+
+    @cached_property
+    def driving(self) -> int:
+        """The variables that the right sides of the ODEs read."""
+        return reduce(or_, (e.term.names for ode in self.odes for e in ode.equations), 0)
 
     @cached_property
     def way_out(self) -> Program | None:

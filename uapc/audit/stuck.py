@@ -14,15 +14,18 @@ from uapc.audit.traps import PROOF_SECONDS, Obstacle, Traps, facts_of, run_into
 from uapc.audit.wording import placed, the_loop, when
 from uapc.check.terms import (
     FALSE,
+    ZERO,
     Assign,
     Box,
     Choice,
+    Cmp,
     Formula,
     Imply,
     Test,
     Var,
     conjunction,
     conjuncts,
+    mask,
 )
 from uapc.runs.checking.states import State
 from uapc.runs.checking.values import evaluate
@@ -35,6 +38,7 @@ def audit(site: ControlLoop, known: Knowledge, work: Work) -> Verdict:
     body = Choice(site.plays.body, site.way_out) if site.way_out else site.plays.body
     traps = Traps(site, known, Escapes(body, timed=False), work)
     if traps.are_ruled_out():
+        known.is_never_stuck = True
         what = "The loop's body, or what follows it," if site.way_out else "The loop's body"
         return Verdict(RULED_OUT, f"{what} always has a run.")
     notes: list[Flaw] = []
@@ -60,10 +64,8 @@ def _flaw(site: ControlLoop, traps: Traps, no_run: Formula, arrival: Arrival) ->
     run = run_into(arrival, STUCK, obstacles, site.loop.writes)
     domains = {id(part) for ode in site.odes for part in conjuncts(ode.domain)}
     by_controller = domains.isdisjoint(map(id, guards))
-    reads_state = any(guard.names & (site.moving or site.loop.writes) for guard in guards)
-    is_serious = (
-        arrival.has_rounds or (by_controller and reads_state) or not traps.spare_some_start()
-    )
+    is_oversight = any(_is_taken_for_granted(site, g, id(g) in domains) for g in guards)
+    is_serious = arrival.has_rounds or not is_oversight or not traps.spare_some_start()
     if not is_serious:
         advice = "If such a start is not meant, add an assumption that rules it out."
     elif by_controller:
@@ -79,6 +81,14 @@ def _flaw(site: ControlLoop, traps: Traps, no_run: Formula, arrival: Arrival) ->
         f"The model is safe there only because it stops, which the real system will not. {advice}"
     )
     return Flaw(WARNING if is_serious else NOTE, tuple(guards), message, run)
+
+
+def _is_taken_for_granted(site: ControlLoop, guard: Formula, in_domain: bool) -> bool:
+    """Whether authors often do not bother to assume it: `T>=0`, or a domain such as `v>=0`."""
+    if not guard.names & (site.moving or site.loop.writes):
+        return True
+    is_sign = isinstance(guard, Cmp) and ZERO in guard.parts
+    return in_domain and (is_sign or bool(guard.names & mask(*site.clocks)))
 
 
 def _in_the_way(line: Line, state: State, work: Work) -> Iterator[Obstacle]:

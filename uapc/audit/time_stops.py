@@ -26,7 +26,6 @@ from uapc.audit.results import (
 )
 from uapc.audit.traps import PROOF_SECONDS, Obstacle, Traps, facts_of, run_into
 from uapc.audit.wording import placed, the_loop, when
-from uapc.check.arithmetic.polynomials import number
 from uapc.check.terms import (
     ODE,
     ONE,
@@ -77,9 +76,8 @@ def audit(site: ControlLoop, known: Knowledge, work: Work) -> Verdict:
         )
     notes: list[Flaw] = []
     with suppress(OutOfTime):
-        # A state without any run is `stuck`.
-        lines = traps.escapes.lines
-        traps.wanted.append(reduce(Or, [can_run(at_once(line)) for line in lines]))
+        if not known.is_never_stuck:  # a state without any run is `stuck`
+            traps.wanted.append(reduce(Or, [can_run(at_once(one)) for one in traps.escapes.lines]))
         for arrival in chain(traps.at_the_start(), traps.after_some_rounds()):
             if flaw := _flaw(site, body, traps, arrival, work):
                 if flaw.severity == WARNING:
@@ -106,7 +104,7 @@ def _flaw(
     if not guards or not _stands_still(body, traps.escapes, states, guards, work):
         return None
     run = run_into(arrival, TIME_STOPS, obstacles, site.loop.writes)
-    clocks = [name for name in _clocks(site) if any(guard.names & mask(name) for guard in guards)]
+    clocks = [name for name in site.clocks if any(guard.names & mask(name) for guard in guards)]
     is_common = arrival.has_rounds or not traps.spare_some_start()
     severity = WARNING
     if not clocks and _would_fail(site, guards, arrival.state, own.part(2500)):
@@ -141,17 +139,6 @@ def _elsewhere(guards: Sequence[Formula]) -> Formula:
     """That a trap is another than the one at these guards, so that a note hides no warning."""
     edges = [Cmp("=", *a.parts) for guard in guards for a in atoms(guard) if isinstance(a, Cmp)]
     return Not(conjunction(edges))
-
-
-def _clocks(site: ControlLoop) -> list[str]:
-    """The variables of rate 1 or -1. One that falls and drives another is a speed."""
-    equations = [equation for ode in site.odes for equation in ode.equations]
-    driving = reduce(int.__or__, (equation.term.names for equation in equations))
-    return [
-        e.var
-        for e in equations
-        if number(e.term) == 1 or (number(e.term) == -1 and not mask(e.var) & driving)
-    ]
 
 
 def _in_the_way(escapes: Escapes, state: State, work: Work) -> Iterator[Obstacle]:

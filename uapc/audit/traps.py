@@ -11,13 +11,12 @@ from itertools import islice
 from flint import arb
 
 from uapc.arithmetic.solver import Model, Sat, Unsat
-from uapc.audit import evidence
 from uapc.audit.conditions import without_programs
 from uapc.audit.escapes import Escapes
 from uapc.audit.knowledge import Knowledge
 from uapc.audit.loops import ControlLoop
 from uapc.check.arithmetic.polynomials import numeral
-from uapc.check.terms import Cmp, Diamond, Formula, Imply, Node, Term, conjunction, walk
+from uapc.check.terms import Cmp, Diamond, Formula, Node, Term, conjunction, walk
 from uapc.check.variables import is_first_order
 from uapc.errors import OutOfTime
 from uapc.ode.numerics import symbols_of
@@ -51,10 +50,9 @@ class Traps:
 
     def are_ruled_out(self) -> bool:
         """Whether it is proved that each round starts in a state with an escape."""
-        if not self._are_covered([]):
-            return False
-        facts = conjunction(self._known.facts)
-        return evidence.proves(Imply(facts, self.escapes.some_run), PROOF_SECONDS)
+        is_covered = self._are_covered([])
+        self._covered[conjunction(self.escapes.none_known)] = is_covered
+        return is_covered and self._known.prove(self.escapes.some_run)
 
     def _are_covered(self, among: Sequence[Formula]) -> bool:
         """Learn escapes and facts until no state is left, or until one resists."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from functools import reduce
 
 from uapc.arithmetic.solver import Sat, Unsat
 from uapc.audit import evidence
@@ -65,7 +64,7 @@ def audit(site: ControlLoop, known: Knowledge, work: Work) -> Verdict:
         words = "Without the controller's guards, a run breaks the claim."
     else:
         explorer = Explorer(sequence([site.lead, *ghosts]), site.plays, same)
-        words = "A run changes what the claim reads, and there is no guard to do without."
+        words = "A run changes what the claim reads, and no choice has a guard."
     if not site.is_game and any(explorer.walk(work.part(_WORK_FOR_THE_OPPOSITE))):
         return Verdict(RULED_OUT, words)
     if guards and _holds_of(site, loop, known, work):
@@ -137,7 +136,6 @@ def guards_of(site: ControlLoop) -> list[Formula]:
 
     In `a:=*; ?a<=A & v+a<=V` only the second is one. The first is the range of the actuator.
     """
-    rates = reduce(int.__or__, (e.term.names for ode in site.odes for e in ode.equations), 0)
 
     def guards(program: Program, in_branch: bool) -> Iterator[Formula]:
         chosen = 0
@@ -147,7 +145,9 @@ def guards_of(site: ControlLoop) -> list[Formula]:
             elif isinstance(part, Test):
                 for guard in conjuncts(part.formula):
                     read = free_variables(guard)
-                    if read & site.loop.writes & ~chosen and (in_branch or read & chosen & rates):
+                    if read & site.loop.writes & ~chosen and (
+                        in_branch or read & chosen & site.driving
+                    ):
                         yield guard
             elif isinstance(part, Choice | Loop):
                 for branch in part.parts:

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 from uapc.arithmetic import deadline
 from uapc.arithmetic.solver import Sat, Unknown, Unsat, refute
-from uapc.check.terms import Formula
+from uapc.check.terms import Formula, Quantifier, walk
 from uapc.errors import OutOfTime
 
-_QUESTION, _UNANSWERED = 50, 1000
+_QUESTION, _UNANSWERED = 30, 1000
 
 
 class Work:
@@ -33,7 +33,9 @@ class Work:
 
     def ask(self, formulas: Sequence[Formula]) -> Unsat | Sat | Unknown:
         """Whether some formulas can hold together. The answer guides a search, and is no proof."""
-        self.spend(_QUESTION)
+        parts = [part for formula in formulas for part in walk(formula)]
+        is_quantified = any(isinstance(part, Quantifier) for part in parts)
+        self.spend(_QUESTION + len(parts) * (3 if is_quantified else 1) // 3)
         answer = refute(formulas, briefly=True)
         if isinstance(answer, Unknown):
             self.spend(_UNANSWERED)

@@ -20,7 +20,7 @@ def run_lines(run: Run, style: Style, indent: str = "    ") -> Iterator[str]:
         (step.origin, _cut(step.text, f" for {step.duration}" * bool(step.duration)), step.values)
         for step in run.steps
     ]
-    if len(steps) > _MOST_STEPS:
+    if len(steps) > _MOST_STEPS + 1:
         half = _MOST_STEPS // 2
         steps[half:-half] = [(None, f"({counted(len(steps) - 2 * half, 'more step')})", {})]
     words = ENDING_WORDS[run.ending]
