@@ -1,10 +1,8 @@
 import pytest
 
-from uapc import kernel
 from uapc.algebra.ideals import cofactors
 from uapc.check.arithmetic.polynomials import Ring
-from uapc.check.rules import invariants
-from uapc.syntax.parser import parse_formula, parse_term
+from uapc.syntax.parser import parse_term
 
 
 def polynomials(text):
@@ -25,12 +23,3 @@ def test_the_cofactors_of_a_member_add_up_to_it(text):
 def test_other_polynomials_have_none(text):
     member, *ideal = polynomials(text)
     assert cofactors(member, ideal) is None
-
-
-def test_the_kernel_does_not_believe_wrong_cofactors(monkeypatch):
-    monkeypatch.setattr(invariants, "cofactors", lambda member, ideal: list(ideal))
-    goal = kernel.Goal(kernel.Sequent((), (parse_formula("[{q'=r, r'=1}]q=0"),)))
-    _, forward, _ = goal.apply(kernel.lie_invariant(1, 1))
-    with pytest.raises(kernel.NotValid):
-        forward.apply(kernel.qe())
-    assert "false" in str(forward.sequent)

@@ -1,7 +1,10 @@
 import pytest
 
+from uapc.arithmetic.proposing import refuted
 from uapc.arithmetic.second_solver import cross_check
 from uapc.arithmetic.solver import Sat, Unsat, refute, reset
+from uapc.check.arithmetic.evidence import require_refuted
+from uapc.check.errors import Refused
 from uapc.check.terms import Not
 from uapc.syntax.parser import parse_formula
 
@@ -81,6 +84,7 @@ def _fresh():
 def test_valid_formulas_are_proved(text):
     negation = [Not(parse_formula(text))]
     assert refute(negation) == Unsat(frozenset({0}))
+    assert refuted(negation, 60)
     assert cross_check(negation, 0.5) != "conflict"
 
 
@@ -90,4 +94,7 @@ def test_invalid_formulas_have_countermodels(text):
     answer = refute([Not(formula)])
     assert isinstance(answer, Sat)
     assert answer.model.holds(formula) is not True
+    for tactic, functions in (("nlqsat", "congruent"), ("smt", "declared")):
+        with pytest.raises(Refused):
+            require_refuted([Not(formula)], (("z3", tactic, 0, False, functions),), 0.2)
     assert cross_check([Not(formula)], 0.5) != "agree"

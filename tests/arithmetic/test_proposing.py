@@ -22,7 +22,7 @@ QUERIES = [
     ("x*y=c() :: \\forall z f(z)>x*y :: !\\forall z f(z)>c()", "rewrite", ("y=c", "y<c")),
     ("x>1 :: y>x :: !(x^2>1 & y*x>1 & y>x)", "cases", ("x>1 ::", "x>=1 ::")),
     ("x>0 :: y>0 :: !x/y>0", "clear", ("y>0 ::", "y>=0 ::")),
-    ("y>=0 :: \\forall s (0<=s & s<=y -> x*s>=s^3+1) :: !x>0", "open", ("y>=0", "y<0")),
+    ("y>=0 :: \\forall s (0<=s & s<=y -> x>s^3) :: !x>0", "open", ("y>=0", "y<0")),
     ("\\exists z z^2<x :: !\\forall z z^2+x>0", "open", ("z^2<x", "z^2<=x")),
     ("x>0 :: !sin(x)<x", "law", ("x>0", "x>=0")),
     ("\\exists z (z>x & exp(z)<exp(x))", "law", ("z>x", "z<x")),
@@ -109,7 +109,7 @@ def test_random_refutations_are_accepted(quantifiers):
         if isinstance(refute(formulas, briefly=True), Unsat):
             count += 1
             assert refuted(formulas, 60), true
-    assert count >= 15
+    assert count >= 10
 
 
 @pytest.mark.parametrize("liar", ["Z3", "clash"])

@@ -11,6 +11,7 @@ import pytest
 
 from tests.arithmetic.test_differential import evaluate, random_term, true_cases
 from tests.arithmetic.test_functions import problem
+from tests.test_docs import blocks
 from uapc.certifying.smt import queries
 from uapc.check import terms as t
 from uapc.check.arithmetic import laws, procedures
@@ -20,7 +21,7 @@ from uapc.check.arithmetic.normal_form import normal
 from uapc.check.arithmetic.polynomials import number
 from uapc.check.errors import NoAnswer, Refused
 from uapc.check.functions import Description, Solution, call
-from uapc.syntax.parser import parse_formula, parse_term
+from uapc.syntax.parser import parse_formula
 
 DEFINITIONS = """
     Real f(Real u); Real c; Bool p(Real u);
@@ -220,7 +221,7 @@ def test_the_bounds_on_pi_hold():
 
 @pytest.mark.parametrize("law", laws.LAWS)
 def test_a_law_is_read_as_the_parser_of_models_reads_it(law):
-    unchained = law
+    unchained = law.replace("-pi/2", "(-pi)/2")
     while (spelt := _unchained(unchained)) != unchained:
         unchained = spelt
     ours, theirs = (start([f]) for f in (laws.read(law), problem(unchained)))
@@ -269,7 +270,11 @@ def _sum(terms):
     [
         (lambda: _doubled(lambda a, b: t.BinOp("*", a, b), X, 20), (), "term is too large"),
         (lambda: _sum(t.BinOp("/", X, t.Var(f"v{n}")) for n in range(102)), [("clear",)], "divis"),
-        (lambda: parse_term("(1/x^1000)^2+1"), [("clear",)], "exponent"),
+        (
+            lambda: t.BinOp("+", t.BinOp("^", term("1/x^1000"), term("2")), X),
+            [("clear",)],
+            "exponent",
+        ),
     ],
 )
 def test_what_would_grow_without_bounds_is_refused(large, steps, reason):
@@ -365,3 +370,9 @@ def test_no_steps_refute_what_a_plain_evaluator_finds_true(quantifiers):
 def test_the_negation_of_what_it_finds_true_is_refuted():
     for true, pins in true_cases(10, 80, specified=True):
         require_refuted([*pins, t.Not(true)], (SMT,), 20)
+
+
+def test_the_example_in_the_manual():
+    (example,) = blocks("docs/evidence.md", "python")
+    exec(example, names := {})
+    assert start(names["core"]) == list(map(parse_formula, ["0<x", "0<y", "x/y<=0 | y<=0"]))
