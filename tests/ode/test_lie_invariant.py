@@ -9,7 +9,7 @@ import pytest
 from uapc import kernel
 from uapc.analysis.labels.notes import Notes
 from uapc.analysis.labels.steps import labelled_premises
-from uapc.analysis.labels.tags import Tag
+from uapc.analysis.tags import Tag
 from uapc.check.terms import ATOMS, TRUE, Box, Switch, atoms
 from uapc.check.variables import map_atoms
 from uapc.kernel import Goal, Refused, Sequent

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping, Set
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from uapc.analysis.labels.tags import ID, REMOVE, Tag, tag_of, variant
 from uapc.analysis.results import Atom, Mutation
+from uapc.analysis.tags import ID, REMOVE, Tag, tag_of, variant
 from uapc.check.mutation import follows as follows
 from uapc.check.mutation import idle
 from uapc.check.terms import (

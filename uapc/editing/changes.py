@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 
 from uapc.analysis import levels
 from uapc.analysis.labels.senses import hint_senses
-from uapc.analysis.labels.tags import tag_of
 from uapc.analysis.proof_analysis import Analysis
+from uapc.analysis.tags import tag_of
 from uapc.check.terms import Assign, AssignAny, Cmp, Node, Origin, atoms
 from uapc.syntax.archive import Entry
 from uapc.syntax.printer import show

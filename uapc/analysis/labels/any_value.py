@@ -10,9 +10,9 @@ from dataclasses import replace
 from itertools import count
 
 from uapc.analysis.labels.steps import before
-from uapc.analysis.labels.tags import tag_of
 from uapc.analysis.labels.tracking import Tracking
 from uapc.analysis.levels import chooses_any
+from uapc.analysis.tags import tag_of
 from uapc.check.rules.sequent import Path
 from uapc.check.terms import Assign, Func, Node, atoms, walk
 from uapc.kernel import Sequent

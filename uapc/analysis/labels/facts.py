@@ -11,8 +11,8 @@ from uapc.analysis.labels.first_release import FIRST_LEVELS, FIRST_RULES
 from uapc.analysis.labels.labelling import LabelledNode, LabelledProof
 from uapc.analysis.labels.notes import Notes, Place
 from uapc.analysis.labels.places import Fact, Places, variable_facts
-from uapc.analysis.labels.tags import tag_of
 from uapc.analysis.options import Options, is_hint_label, no_such_atom, select
+from uapc.analysis.tags import tag_of
 from uapc.check.rules.programs import used_variables
 from uapc.check.terms import ATOMS, DifferentialFormula, Equation, Formula, Modality, Node, atoms
 from uapc.check.variables import is_first_order, primes

@@ -12,9 +12,9 @@ from uapc.analysis.labels.any_value import any_levels
 from uapc.analysis.labels.notes import Notes
 from uapc.analysis.labels.senses import complementary_tests, dropping, hint_senses, occurrences
 from uapc.analysis.labels.steps import labelled_premises
-from uapc.analysis.labels.tags import tag_of, variant
 from uapc.analysis.options import Options, is_hint_label, nearest, no_such_atom, select
 from uapc.analysis.results import CLASSES, Atom
+from uapc.analysis.tags import tag_of, variant
 from uapc.check.rules.sequent import ASSUMPTION
 from uapc.check.terms import (
     Bool,

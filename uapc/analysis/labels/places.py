@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
 
 from uapc.analysis.labels.notes import Notes
-from uapc.analysis.labels.tags import ID, REMOVE, tag_of
+from uapc.analysis.tags import ID, REMOVE, tag_of
 from uapc.check.terms import Bool, Equation, Node, Sealed, Statement, names_of, unmask
 from uapc.check.variables import reads
 

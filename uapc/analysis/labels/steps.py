@@ -12,8 +12,8 @@ from functools import partial
 from typing import Any
 
 from uapc.analysis.labels.notes import Notes
-from uapc.analysis.labels.tags import tag_of
 from uapc.analysis.labels.tracking import Tracking
+from uapc.analysis.tags import tag_of
 from uapc.check.rules.odes import moving_variables, ode_of
 from uapc.check.rules.programs import over_all_runs
 from uapc.check.rules.sequent import Path

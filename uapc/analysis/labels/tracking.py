@@ -15,7 +15,6 @@ from functools import partial
 from typing import Any
 
 from uapc.analysis.labels.notes import Notes, Place
-from uapc.analysis.labels.tags import REMOVE, Choices, Tag, tag_of, variant
 from uapc.analysis.labels.variants import (
     AS_WRITTEN,
     merge_hidden,
@@ -23,6 +22,7 @@ from uapc.analysis.labels.variants import (
     tabulate,
     variants_from,
 )
+from uapc.analysis.tags import REMOVE, Choices, Tag, tag_of, variant
 from uapc.check.arithmetic.polynomials import generators
 from uapc.check.errors import Refused
 from uapc.check.rules.operations import Operations, holders

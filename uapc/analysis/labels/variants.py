@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from uapc.analysis.labels.notes import Notes
-from uapc.analysis.labels.tags import Choices, tag_of, variant
+from uapc.analysis.tags import Choices, tag_of, variant
 from uapc.check.terms import Node
 from uapc.kernel import Refused
 

@@ -10,11 +10,11 @@ from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
-from uapc.analysis.labels.tags import tag_of
 from uapc.analysis.labels.tracking import Tracking
 from uapc.analysis.leaves.ranges import ONLY_ID, Effect, LevelRange
 from uapc.analysis.leaves.rendering import Rendering, wanted_of_part
 from uapc.analysis.levels import TERM, follows
+from uapc.analysis.tags import tag_of
 from uapc.check.arithmetic.polynomials import operands
 from uapc.check.terms import (
     ATOMS,

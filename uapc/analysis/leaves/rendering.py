@@ -9,9 +9,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from uapc.analysis.labels.tags import tag_of, variant
 from uapc.analysis.leaves.ranges import ONLY_ID, LevelRange, Levels
 from uapc.analysis.levels import ID, REMOVE, truth_for
+from uapc.analysis.tags import tag_of, variant
 from uapc.check.terms import (
     ATOMS,
     FALSE,
