@@ -15,7 +15,7 @@ from uapc.analysis.options import Options, is_hint_label, no_such_atom, select
 from uapc.analysis.tags import tag_of
 from uapc.check.rules.programs import used_variables
 from uapc.check.terms import ATOMS, DifferentialFormula, Equation, Formula, Modality, Node, atoms
-from uapc.check.variables import is_first_order, primes
+from uapc.check.variables import is_first_order, primes, reads
 from uapc.syntax.scope import Scope
 
 __all__ = ["Fact", "as_text", "further_facts", "option_facts", "proof_facts"]
@@ -108,7 +108,8 @@ def proof_facts(labelled: LabelledProof) -> Iterator[Fact]:
             yield from ((name, number, label) for label in sorted(labels))
     yield from places.occurrences()
     for label, occurrence in written.items():
-        if label in problem.nodes or label in places.labels:
+        # A long proof has thousands of hints, most of which read the same at every level.
+        if label in problem.nodes or occurrence.writes or occurrence.names & ~reads(occurrence):
             yield from variable_facts(label, occurrence)
 
 

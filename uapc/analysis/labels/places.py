@@ -43,8 +43,6 @@ class Places:
     def __init__(self, written: Mapping[str, Node]) -> None:
         self._written, self._numbers = written, count()
         self._rewritten: dict[int, tuple[int, Node]] = {}
-        self.labels: set[str] = set()
-        """Those that have stood in a place as they were written."""
 
     def of_step(self, number: int, notes: Notes) -> Iterator[Fact]:
         for (rule, name, variables), occurrences in notes.places.items():
@@ -59,7 +57,6 @@ class Places:
     def _name(self, atom: Node) -> str | int:
         label = tag_of(atom).label
         if label is not None and self._written[label] is atom:
-            self.labels.add(label)
             return label
         return self._rewritten.setdefault(id(atom), (len(self._rewritten), atom))[0]
 
