@@ -152,6 +152,7 @@ def test_the_loops_of_a_claim(text, exact):
         ("{x'=-x & x>=0}", "x>=0"),
         ("{x'=1 & abs(x)<=1}", "abs(x)<1"),
         ("{x'=1/x}", "x!=0"),
+        ("{x'=a & \\exists a (a>=1 & x>=a)}", "x>1 | x=1 & a>=0"),
     ],
 )
 def test_when_an_ode_can_last_for_a_moment(ode, condition):

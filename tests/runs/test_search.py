@@ -80,7 +80,9 @@ def test_diamonds_and_games_get_a_start_and_a_proof(text):
     ],
 )
 def test_what_is_true_or_unspecified_gets_none(text):
-    assert RunSearch(parse_formula(text)).advance(1.5) is None
+    search = RunSearch(parse_formula(text))
+    assert search.advance(glances_only=True) is None  # every path, however slow the machine is
+    assert search.advance(0.5) is None
 
 
 def test_real_functions_are_evaluated():
@@ -143,8 +145,19 @@ def test_the_parachute_crashes_without(text):
     assert [(part.text, part.origin.line) for part in run.broken] == [("v>=vmax", 19)]
 
 
-def test_the_public_counterexamples(shared):
+BEYOND_RUNS = {
+    "Primes in postcondition": "an assumed box reads a differential symbol",
+    "Primes in evolution domain constraints (2)": "a domain reads a differential symbol",
+    "Primes in evolution domain constraints (3)": "a domain reads a differential symbol",
+    "Unsound renaming": "a differential has no value",
+}
+
+
+@pytest.mark.parametrize("number", range(23))
+def test_the_public_counterexamples(shared, number, request):
+    """A known miss is tried too, and fails the test once it gets a run."""
     entries = load(shared / "corpus" / "counterexample.kyx").entries
-    plain = [e for e in entries if not e.name.startswith(("Primes", "Unsound renaming"))]
-    assert len(plain) == 18
-    assert [entry.name for entry in plain if find_run(entry.problem) is None] == []
+    assert len(entries) == 23
+    if reason := BEYOND_RUNS.get(entries[number].name):
+        request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
+    assert RunSearch(entries[number].problem).advance(0.5 if reason else 60) is not None

@@ -19,20 +19,23 @@ from uapc.check.terms import (
     Cmp,
     Diamond,
     Equation,
+    Exists,
     Formula,
     Func,
     Node,
     Or,
     Program,
     Sealed,
+    Var,
     conjunction,
     mask,
     walk,
 )
-from uapc.check.variables import primes
+from uapc.check.variables import primes, replace
 from uapc.kernel import Goal, Refused, Sequent
 from uapc.ode.formulas import negation_normal
 from uapc.ode.steps.solutions import solve
+from uapc.syntax.naming import fresh
 from uapc.tactics.chase import chase
 
 _DERIVATIVES = 2
@@ -88,6 +91,11 @@ def _soon(equations: tuple[Equation, ...], formula: Formula) -> Formula:
         return formula
     if isinstance(formula, And | Or):
         return formula.rebuild([_soon(equations, part) for part in formula.parts])
+    if isinstance(formula, Exists) and not formula.body.writes & mask(formula.var):
+        # One value serves for the whole moment. Its name must not be one that a rate reads.
+        name = fresh(formula.var, formula.names | ODE(equations, TRUE).names)
+        body = replace(formula.body, {Var(formula.var): Var(name)})
+        return Exists(name, _soon(equations, negation_normal(body)))
     if not isinstance(formula, Cmp):
         return FALSE
     with suppress(Refused):

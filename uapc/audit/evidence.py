@@ -8,17 +8,22 @@ from contextlib import suppress
 from uapc.arithmetic import deadline
 from uapc.arithmetic.proposing import refuted
 from uapc.certifying import confirm
-from uapc.check.terms import Formula
+from uapc.check.terms import ODE, Formula, Loop, walk
 from uapc.errors import OutOfTime
-from uapc.kernel import Goal, Refused
+from uapc.kernel import Goal, Refused, Sequent
 from uapc.proving.prover import prove_formula
+from uapc.tactics.basics import close_by_arithmetic
+from uapc.tactics.chase import chase
 
 
 def proves(claim: Formula, seconds: float) -> bool:
     """Whether automation proves a formula in time."""
     deadline.check()
     with suppress(OutOfTime), deadline.within(seconds):
-        return prove_formula(claim).proof is not None
+        if any(isinstance(part, Loop | ODE) for part in walk(claim)):
+            return prove_formula(claim).proof is not None
+        root = Goal(Sequent((), (claim,)))
+        return close_by_arithmetic(chase(root, 1)) and is_accepted(root)
     return False
 
 

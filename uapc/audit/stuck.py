@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from fractions import Fraction
 from itertools import chain
 
 from uapc.audit import evidence
@@ -26,9 +27,10 @@ from uapc.check.terms import (
     conjunction,
     conjuncts,
     mask,
+    unmask,
 )
 from uapc.runs.checking.states import State
-from uapc.runs.checking.values import evaluate
+from uapc.runs.checking.values import evaluate, exact
 from uapc.runs.reaching import Arrival
 from uapc.runs.stepping import may_hold
 from uapc.runs.work import Work
@@ -58,7 +60,9 @@ def _flaw(site: ControlLoop, traps: Traps, no_run: Formula, arrival: Arrival) ->
         return None
     work = Work(10_000)  # a confirmed finding is not given up for its wording
     obstacles = [
-        one for line in traps.escapes.lines for one in _in_the_way(line, arrival.state, work)
+        one
+        for line in traps.escapes.lines
+        for one in _in_the_way(line, arrival.state, site.moving, work)
     ]
     guards = [guard for guard, _ in obstacles]
     run = run_into(arrival, STUCK, obstacles, site.loop.writes)
@@ -91,7 +95,7 @@ def _is_taken_for_granted(site: ControlLoop, guard: Formula, in_domain: bool) ->
     return in_domain and (is_sign or bool(guard.names & mask(*site.clocks)))
 
 
-def _in_the_way(line: Line, state: State, work: Work) -> Iterator[Obstacle]:
+def _in_the_way(line: Line, state: State, moving: int, work: Work) -> Iterator[Obstacle]:
     """The false conjuncts of the first test or domain that fails, if each `x:=*` leaves x alone.
 
     A test that a better choice may pass counts only if no other one fails.
@@ -108,4 +112,12 @@ def _in_the_way(line: Line, state: State, work: Work) -> Iterator[Obstacle]:
             excusable += [(guard, state) for guard in false]
         else:
             chosen |= part.writes
-    yield from excusable
+            state = state.after(
+                {
+                    x: exact(Fraction(0))
+                    for x in map(Var, unmask(part.writes))
+                    if x not in state.values
+                }
+            )
+    on_the_state = [one for one in excusable if one[0].names & moving]
+    yield from on_the_state or excusable

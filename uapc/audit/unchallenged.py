@@ -189,7 +189,10 @@ def _ways_out(body: Program, invariant: Formula) -> Iterator[Line]:
         plain = at_once(line)
         for at, ode in enumerate(line):
             if isinstance(ode, ODE):
-                false = without_programs(Diamond(sequence(plain[at + 1 :]), Not(invariant)))
+                rest = sequence(plain[at + 1 :])
+                false: Formula = Not(invariant)
+                if rest.writes & invariant.names:
+                    false = without_programs(Diamond(rest, false))
                 yield (*plain[: at + 1], Test(for_a_moment(ode, And(ode.domain, false))))
                 back = ODE(tuple(Equation(e.var, Neg(e.term)) for e in ode.equations), TRUE)
                 just_before = for_a_moment(back, And(ode.domain, Not(false)))
