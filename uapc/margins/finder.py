@@ -26,8 +26,10 @@ from uapc.syntax.printer import show
 
 _KINDS_OF_WORK = ("follow_unlimited", "follow", "glance", "mend_unlimited", "mend", "refute")
 """Each is a method of `Search`. To follow is to keep the old proof, and to mend is to change it."""
-_SLICES = (0.5, 2.0, 8.0)
+_SLICES = (0.5, 2.0, 8.0, 32.0, 128.0)
 """Seconds for one question. Work that they cut short is taken up again in the next round."""
+_LONGEST_FOR_RUNS = 8.0
+"""Later rounds are only for sources with a limit that may still grow."""
 _QUESTIONS = 5
 """A search for one limit gets the time of so many."""
 _JUST_BEYOND = Fraction(1, 100)
@@ -211,7 +213,7 @@ class Search:
         span = self._wanted.with_size(side.name, size)
         if span in self._unprovable:
             return False
-        answer = mended(self._proof, {self.source: span}, seconds * 2)
+        answer = mended(self._proof, {self.source: span}, seconds * 3)
         if isinstance(answer, Run):
             side.against_claim += filter(None, [failure_in(answer, self.source.error)])
             return False
@@ -240,6 +242,7 @@ class Finder:
                 for search in easy_first:
                     deadline.check()
                     before = search.margin()
-                    search.work(kind, seconds)
+                    if seconds <= _LONGEST_FOR_RUNS or before.unfinished:
+                        search.work(kind, seconds)
                     if search.margin() != before:
                         yield

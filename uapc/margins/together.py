@@ -15,7 +15,7 @@ from uapc.margins.finder import text_of
 from uapc.margins.results import Share, Together
 from uapc.margins.sizes import literal, scaled
 from uapc.margins.trials import Leaves, is_certified, mended, proof_of
-from uapc.margins.widening import COARSE, FINE, largest
+from uapc.margins.widening import COARSE, FINE, largest, next_after
 from uapc.syntax.printer import show
 
 _LEAST = Fraction(1, 1000)
@@ -88,9 +88,9 @@ class Combination:
                 tried[key] = isinstance(found, Proof) and self._take(factor, ranges, found)
             return tried[key]
 
-        least = min(max(self.factor * Fraction(101, 100), _LEAST), Fraction(1))
+        least = next_after(self.factor, COARSE.digits) if self.factor else _LEAST
         if not holds(Fraction(1)):
-            largest(holds, Fraction(f"{float(least):.3g}"), COARSE.digits, most=Fraction(1))
+            largest(holds, least, COARSE.digits, most=Fraction(1))
 
     def _take(self, factor: Fraction, ranges: Ranges, proof: Proof | None) -> bool:
         if proof is None or not is_certified(proof, disturbed(self._problem, ranges)):

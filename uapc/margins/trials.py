@@ -34,7 +34,7 @@ from uapc.tactics.shapes import is_modal
 _Shifts = Sequence[tuple[Term, Term]]
 
 _NOTHING, _ARITHMETIC, _ODES = range(3)
-_GLANCE_SHARE = 0.15
+_GLANCE_SECONDS, _FIRST_TRY_SECONDS = 0.15, 1.5
 _LEAF_SHARE = 1 / 3
 """Of the remaining time, for one leaf of a proof that can still be mended."""
 
@@ -136,16 +136,19 @@ def _has_modal_claim(sequent: Sequent) -> bool:
 
 def mended(old: Proof, ranges: Ranges, seconds: float) -> Proof | Run | bool | None:
     """A proof by any means, or a run against it, or False. None means that the time ran out."""
-    # Mending a false claim takes all the time that it gets, so a run is looked for first.
+    # Mending a false claim takes all the time that it gets, so it takes turns with runs.
     search = RunSearch(disturbed(old.conclusion.right[0], ranges))
-    if run := search.advance(seconds * _GLANCE_SHARE, glances_only=True):
-        return run
-    with suppress(OutOfTime), deadline.within(seconds):
-        if proof := proof_of(old, ranges, mend=True):
-            return proof
+    turns = [(_GLANCE_SECONDS, min(seconds, _FIRST_TRY_SECONDS))]
+    turns += [(seconds / 3, seconds * 2 / 3)] * (seconds > _FIRST_TRY_SECONDS)
+    for for_runs, for_proofs in turns:
+        if run := search.advance(for_runs, glances_only=for_runs == _GLANCE_SECONDS):
+            return run
+        with suppress(OutOfTime), deadline.within(for_proofs):
+            if proof := proof_of(old, ranges, mend=True):
+                return proof
+            deadline.check()
+            return False
         deadline.check()
-        return False
-    deadline.check()
     return None
 
 

@@ -28,7 +28,7 @@ _LARGEST = Fraction(10**12)
 _FIRST_SHARE, _FURTHER_SHARE = Fraction(1, 1000), Fraction(1, 20)
 """The least of a unit that is worth having as a limit, and as an addition to one."""
 _MOST_UNITS = 3
-_SIMPLE = 5000
+_SIMPLE = 1000
 """A fraction is simple if its numerator times its denominator is at most this."""
 
 
@@ -45,7 +45,7 @@ def widen(size: Term, units: Iterable[Term], holds: Holds, precision: Precision)
 def _with_most_of(unit: Term, size: Term, holds: Holds, precision: Precision) -> Term:
     digits = precision.digits
     if unit == ONE and (start := number(size)) is not None:
-        least = start + _last_place(start, digits) if start else precision.smallest
+        least = next_after(start, digits) if start else precision.smallest
         return literal(largest(lambda k: holds(literal(k), unit), least, digits) or start)
     least = _FIRST_SHARE if size == ZERO else _FURTHER_SHARE
     factor = largest(lambda k: holds(added(size, scaled(k, unit)), unit), least, digits)
@@ -94,6 +94,12 @@ def largest(
     if fraction.numerator * fraction.denominator <= _SIMPLE:
         tried(fraction)
     return low
+
+
+def next_after(value: Fraction, digits: int) -> Fraction:
+    """The next larger number that has so many digits."""
+    place = _last_place(value, digits)
+    return (value // place + 1) * place
 
 
 def _last_place(value: Fraction, digits: int) -> Fraction:
