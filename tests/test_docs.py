@@ -21,7 +21,14 @@ def blocks(page, language):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/tutorial.md", "docs/audit-tutorial.md", "docs/certificates.md"]
+    "page",
+    [
+        "README.md",
+        "docs/tutorial.md",
+        "docs/audit-tutorial.md",
+        "docs/certificates.md",
+        "docs/margins.md",
+    ],
 )
 def test_sessions_print_what_the_page_shows(page, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
