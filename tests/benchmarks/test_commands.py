@@ -78,6 +78,13 @@ def test_coverage_counts_and_explains(tmp_path):
     assert done.returncode == 1
 
 
+def test_coverage_counts_the_atoms_that_can_go(tmp_path):
+    model = "!(x<0) & !(y<0) & y<5 -> [if (x>=1 & y>0) {x:=x-1;}]x>=0"
+    (tmp_path / "own.kyx").write_text(archive(guarded=model))
+    atoms = command("benchmarks.coverage", tmp_path).stdout.partition("set removes:")[2]
+    assert cells(atoms, "all") == ["1 of 2", "1 of 2", "1 of 2"]
+
+
 def test_coverage_counts_a_script_for_the_first_release_apart(tmp_path):
     script = 'implyR(1); abbrv("x*x"); cut("abbrv>=0"); <(QE, hideR(1); QE)'
     named = script.replace('"x*x"', '"x*x", "abbrv"')
