@@ -1,4 +1,6 @@
+import os
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pytest
 
@@ -8,6 +10,18 @@ from uapc.syntax.limits import allow_deep_recursion
 from uapc.syntax.parser import parse_formula
 
 allow_deep_recursion()
+
+
+def pytest_configure(config):
+    """No test reads or writes the user's cache folder, and only those of the cache have it on."""
+    folder = TemporaryDirectory(prefix="uapc-tests-")
+    config.add_cleanup(folder.cleanup)
+    # Playwright looks for its browsers in the same folder.
+    own = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    if os.path.isdir(browsers := os.path.join(own, "ms-playwright")):
+        os.environ.setdefault("PLAYWRIGHT_BROWSERS_PATH", browsers)
+    os.environ.update(XDG_CACHE_HOME=folder.name, UAPC_CACHE="off")
+    os.environ.pop("UAPC_CACHE_SIZE", None)
 
 
 @pytest.fixture(scope="session")

@@ -129,6 +129,14 @@ class TestAssumedArithmetic:
         else:
             assert "proved" not in result.out and "certified" not in result.out.lower()
 
+    def test_the_cache_keeps_it_conditional(self, uapc, archive, proofs, tmp_path, monkeypatch):
+        monkeypatch.setenv("UAPC_CACHE", str(tmp_path / "cache"))
+        line = "analyze", archive(entry("m", PARTLY, SPLIT)), "--format", "json"
+        first, second = (uapc(*line, "--assume-arithmetic").entries[0] for _ in range(2))
+        assert (second["status"], second["stats"]["z3_calls"]) == ("conditional", 0)
+        assert first | {"stats": 0} == second | {"stats": 0} and proofs() == ["m"]
+        assert uapc(*line).entries[0]["status"] == "unproved"
+
     def test_the_page_says_so(self, uapc, archive):
         path = archive(entry("m", PARTLY, SPLIT))
         page = uapc("analyze", path, "--assume-arithmetic", "--format", "html").out

@@ -20,6 +20,7 @@ from uapc.analysis.replay import certification as replay
 from uapc.analysis.replay.alike import changing_alike
 from uapc.analysis.results import Atom, Mutation, MutationSet, OpenLevel, Summary
 from uapc.analysis.search.demands import stated_demands
+from uapc.analysis.search.lessons import current_tutor
 from uapc.analysis.search.program import is_bundled
 from uapc.analysis.search.proposals import Answer
 from uapc.analysis.search.second_reading import SecondReading
@@ -108,6 +109,8 @@ class Analysis:
     def search(self) -> PreferringSearch:
         search = make_search(self.labelled, self._given, self.options)
         search.budget.set_aside(min(2 * self._replay_seconds, deadline.remaining() / 2))
+        if tutor := current_tutor():
+            tutor(self, search)
         return search
 
     @cached_property

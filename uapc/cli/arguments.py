@@ -11,6 +11,7 @@ import click
 
 from uapc.analysis.options import CALCULI, COMPOSITIONS, ENGINES, Options
 from uapc.api.projects import distinct_archives
+from uapc.caching.store import configured_store
 from uapc.cli import guard
 from uapc.cli.output import PASSED_OVER, Output, complain
 from uapc.errors import InputError
@@ -115,6 +116,7 @@ proving_options: Decorator[Any] = together(
         default=1,
         help="Work on N entries at once; 0 for one on each processor.  [default: 1]",
     ),
+    click.option("--no-cache", is_flag=True, help="Neither use earlier results nor keep these."),
 )
 assuming_options: Decorator[Any] = together(
     click.option(
@@ -228,7 +230,8 @@ def task_of(arguments: Arguments, follow_up: FollowUp | None) -> Task:
     assuming = arguments.get("assume_arithmetic", False)
     project = tuple(selected_entries(_given_files(), ()))
     tactic, timeout = arguments["tactic"], arguments["timeout"]
-    return Task(follow_up, options, tactic, timeout, lemmas, assuming, project=project)
+    cache = None if arguments["no_cache"] else configured_store(by_default=True)
+    return Task(follow_up, options, tactic, timeout, lemmas, assuming, project=project, cache=cache)
 
 
 def _given_files() -> list[str]:

@@ -20,6 +20,7 @@ _COMMANDS = (
     "why",
     "facts",
     "check",
+    "cache",
     "lsp",
     "lab",
     "schema",

@@ -17,7 +17,7 @@ from uapc.workers.follow_ups.analysing import DEFAULT_LIMIT, Analyse
 
 _OPTIONS_OF_ANALYZE = {
     *("--tactic", "--lemmas", "--timeout", "--jobs", "--assume-arithmetic"),
-    *("--limit", "--calculus", "--keep-program", "--level"),
+    *("--limit", "--calculus", "--keep-program", "--level", "--no-cache"),
 }
 """Those that suit any model. The others name atoms, entries or files to write."""
 

@@ -18,11 +18,15 @@ from uapc.errors import UapcError
 from uapc.processes.interrupts import STOP_SIGNALS
 from uapc.report.result import EntryResult
 from uapc.syntax.archive import Entry
+from uapc.syntax.source import printable
 from uapc.workers.batch import Batch, LiveResult
 from uapc.workers.tasks import Task
 
 _ECHO_SECONDS = 1.0
 """A second signal ends the command at once, unless it is the first again, sent to the group."""
+_RECALLED_STOP = (
+    '"{}": this unfinished result is from the cache; a longer --timeout or --no-cache tries again'
+)
 
 
 class Session:
@@ -94,6 +98,8 @@ class Session:
         for live in self.batch:
             yield live
             self._report_fault(live.wait())
+            if live.recalled_stop:
+                self.complain(_RECALLED_STOP.format(printable(live.result.name)), "note")
 
     def results(self) -> list[EntryResult]:
         return [live.wait() for live in self]

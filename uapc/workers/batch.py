@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any, Self
 
 from uapc.analysis.results import MutationSet
+from uapc.caching.records import Draft
 from uapc.errors import InputError, UapcError
 from uapc.processes.child import Child, wait_for_any
 from uapc.processes.interrupts import uninterrupted
@@ -46,6 +47,8 @@ class LiveResult:
         self.finished = False
         self.started = self.last_heard = 0.0
         self.solver_workers = 1
+        self.recalled_stop = False
+        """Whether the result is the unfinished one of an earlier command."""
         self._advance = advance
 
     def sets(self) -> Iterator[MutationSet]:
@@ -80,6 +83,8 @@ class LiveResult:
                 self._answer = update.value
             elif update.action == "doing":
                 self.activity = update.value
+            elif update.action == "recalled_stop":
+                self.recalled_stop = True
             elif update.action == "done":
                 self.finished = True
 
@@ -107,9 +112,10 @@ class Batch:
             if not isinstance(entry, Entry):
                 kind = type(entry).__name__
                 raise TypeError(f"expected an Entry, one of `load(path).entries`, but got {kind}")
-        task = replace(task, project=task.project or tuple(entries))
+        self._jobs = jobs or _processors()
+        self.task = task = replace(task, project=task.project or tuple(entries), jobs=self._jobs)
         task.prepare(entries)
-        self.task, self._jobs = task, jobs or _processors()
+        self._drafts: dict[LiveResult, Draft] = {}
         calculus = task.options.calculus
         self.entries = [
             LiveResult(EntryResult(entry, calculus=calculus), self._advance) for entry in entries
@@ -173,6 +179,16 @@ class Batch:
         for update in updates:
             if update.action == "lemma":
                 self._waiting.note(live, update.value)
+            elif update.action == "begin_record":
+                self._drafts[live] = Draft(update.value[0], [update.value[1]])
+            elif update.action == "extend_record" and live in self._drafts:
+                self._drafts[live].lines.append(update.value)
+            elif update.action == "end_record":
+                self._keep(self._drafts.pop(live, None), update.value)
+
+    def _keep(self, draft: Draft | None, key: str | None) -> None:
+        if draft and key and self.task.cache:
+            self.task.cache.put(key, draft.data())
 
     def _share_jobs(self) -> None:
         """The jobs that have no entry of their own become solver workers of the running ones."""
@@ -190,15 +206,18 @@ class Batch:
             if not live.finished:
                 live.cut_short("crash", f"the worker process died while {live.activity} ({how})")
         elif time.monotonic() > due:
-            self._reap(live)
+            self._reap(live, at_time_limit=True)
             if not live.finished:
-                live.cut_short("time", f"stopped at the time limit while {live.activity}")
+                live.cut_short("time", _at_time_limit(live))
 
-    def _reap(self, live: LiveResult) -> str:
+    def _reap(self, live: LiveResult, at_time_limit: bool = False) -> str:
         with uninterrupted():
             last, how = self.running.pop(live).kill()
             self._take(live, last)
             self._waiting.note(live, None)
+        if (draft := self._drafts.pop(live, None)) and at_time_limit:
+            draft.stop_at_time_limit(_at_time_limit(live))
+            self._keep(draft, draft.key)
         return how
 
     def _stop_all(self) -> None:
@@ -210,6 +229,10 @@ class Batch:
             if not live.finished:
                 when = f"while {live.activity}" if live.started else "before its turn"
                 live.cut_short("interrupted", f"interrupted {when}")
+
+
+def _at_time_limit(live: LiveResult) -> str:
+    return f"stopped at the time limit while {live.activity}"
 
 
 def _processors() -> int:

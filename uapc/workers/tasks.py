@@ -17,8 +17,10 @@ from uapc.analysis.declared_levels import turns_of
 from uapc.analysis.labels.labelling import check_options, label_problem
 from uapc.analysis.options import Options
 from uapc.arithmetic import deadline, pool, solver
+from uapc.caching.store import Store, configured_store
 from uapc.certifying.ledger import Accepted, Ledger
 from uapc.certifying.writing import Writer
+from uapc.check.terms import Formula
 from uapc.errors import InputError, OutOfTime, UapcError
 from uapc.kernel import AnyProof
 from uapc.processes.serving import Send
@@ -72,7 +74,15 @@ class Task:
     """The entries that lend each other their lemmas. By default, those of the batch."""
     certificate: bool = False
     """Whether the result is to have the certificate."""
+    cache: Store | None = field(default_factory=configured_store)
+    """By default there is one only if `UAPC_CACHE` names its folder."""
+    jobs: int = 1
+    """How many processes its batch may use."""
     proves: ClassVar[bool] = True
+
+    @property
+    def proving_seconds(self) -> float:
+        return self.timeout * (_PROVING_SHARE if self.follow_up else 1)
 
     def for_lemma(self) -> Task:
         """The task for an entry that is only needed as a lemma."""
@@ -98,6 +108,9 @@ class Task:
 
             for path in preference_files(self.options):
                 read_preference(path, 1)
+        if self.cache is not None and self.proves:
+            import_module("uapc.workers.remembering")
+            import_module("uapc.caching.keys").version()  # once, for all workers that fork
         if len(entries) > 1:
             self.preload()
 
@@ -140,9 +153,19 @@ class Task:
             channel.assign(status="unsupported", message=f"uapc cannot handle {entry.unsupported}")
             return
         channel.assign(atoms=label_problem(entry.problem).atoms)
-        share = _PROVING_SHARE if self.follow_up else 1
-        refuter = Refuter(entry.problem)
-        with channel.timing("prove_seconds"), deadline.within(self.timeout * share):
+        proving = partial(self._prove, entry, entry.problem, channel)
+        following = partial(self._follow, entry, channel)
+        if self.cache is not None:
+            from uapc.workers.remembering import Memory, Request
+
+            request = Request(*(getattr(self, name) for name in Request._fields))
+            Memory(self.cache, request, entry, channel).work(proving, following)
+        elif proof := proving():
+            following(proof)
+
+    def _prove(self, entry: Entry, problem: Formula, channel: Channel) -> AnyProof | None:
+        refuter = Refuter(problem)
+        with channel.timing("prove_seconds"), deadline.within(self.proving_seconds):
             attempt = self._attempt(entry, refuter)
         if self.is_lemma:
             channel.lemma(_pickled(attempt))
@@ -169,7 +192,10 @@ class Task:
             channel.doing("looking for a counterexample")
             if run := refuter.counterexample():
                 channel.assign(status="unproved", stopped=None, counterexample=run)
-        elif self.follow_up:
+        return proof
+
+    def _follow(self, entry: Entry, channel: Channel, proof: AnyProof) -> None:
+        if self.follow_up:
             channel.doing("analysing")
             with channel.timing("analyze_seconds"):
                 self.follow_up(entry, proof, self.options, channel)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from time import perf_counter
@@ -50,34 +50,64 @@ class Channel:
         self._send = send
         self._stats = Stats()
         self._timed: tuple[str, float] | None = None
+        self._listener: Callable[[str, Any], None] | None = None
+        self.recalled_proving_seconds = 0.0
+
+    @property
+    def proving_seconds(self) -> float:
+        """What it took to find the proof, even if that was in an earlier command."""
+        return max(self._stats.prove_seconds, self.recalled_proving_seconds)
 
     @property
     def stats(self) -> Stats:
         return self._stats
 
     def assign(self, **fields: object) -> None:
-        self._post("assign", fields)
+        self.post("assign", fields)
 
     def add(self, name: str, item: object, *keys: object) -> None:
         """Add to a list of the result, to a list under one key, or to a table under two."""
-        self._post("add", (name, keys, item))
+        self.post("add", (name, keys, item))
 
     def note(self, message: str) -> None:
-        self._post("note", message)
+        self.post("note", message)
 
     def answer(self, value: object) -> None:
         """Send what a task gives besides the result, such as a fact base."""
-        self._post("answer", value)
+        self.post("answer", value)
 
     def lemma(self, steps: bytes | None) -> None:
         """Send the pickled steps of the proof, for the entries that use this one."""
-        self._post("lemma", steps)
+        self.post("lemma", steps)
 
     def doing(self, activity: str) -> None:
-        self._post("doing", activity)
+        self.post("doing", activity)
 
     def done(self) -> None:
-        self._post("done", None)
+        self.post("done", None)
+
+    def begin_record(self, key: str, head: str) -> None:
+        """Start a record for the cache. If the time limit kills the worker, it gets this key."""
+        self.post("begin_record", (key, head))
+
+    def extend_record(self, line: str) -> None:
+        self.post("extend_record", line)
+
+    def end_record(self, key: str | None) -> None:
+        """Without a key, it is dropped."""
+        self.post("end_record", key)
+
+    def recalled_stop(self) -> None:
+        """Say that the result is the unfinished one of an earlier command."""
+        self.post("recalled_stop", None)
+
+    @contextmanager
+    def overheard_by(self, listener: Callable[[str, Any], None]) -> Iterator[None]:
+        self._listener = listener
+        try:
+            yield
+        finally:
+            self._listener = None
 
     @contextmanager
     def passing_on_refusals(self) -> Iterator[None]:
@@ -104,5 +134,7 @@ class Channel:
             setattr(stats, self._timed[0], perf_counter() - self._timed[1])
         return stats
 
-    def _post(self, action: str, value: object) -> None:
+    def post(self, action: str, value: object) -> None:
+        if self._listener:
+            self._listener(action, value)
         self._send(Update(action, value, self._current_stats()))

@@ -8,7 +8,7 @@ the two give the same set, the doubts do not matter. Where they differ, Z3 gets 
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import takewhile
@@ -18,6 +18,7 @@ from uapc.analysis.labels.labelling import LabelledProof
 from uapc.analysis.leaves.budget import Budget
 from uapc.analysis.leaves.leaf import Leaf, wait_for
 from uapc.analysis.leaves.ranges import LevelRange, Nogood
+from uapc.analysis.search.lessons import Lesson
 from uapc.analysis.search.literals import Answer, Literals
 from uapc.analysis.search.program import LogicProgram
 from uapc.arithmetic import deadline
@@ -59,6 +60,33 @@ class Search(Literals):
 
     def learn(self, objections: Sequence[tuple[Leaf, Nogood]]) -> None:
         self.program.forbid([self.literals(leaf, nogood) for leaf, nogood in objections])
+
+    def lessons(self, given: Collection[Answer]) -> list[Lesson]:
+        """For a later search. No doubt among them rules out an answer that this one has `given`."""
+        doubts: dict[Leaf, list[Nogood]] = {leaf: [] for leaf in self.leaves}
+        for doubt in self._doubts:
+            literals = self.literals(doubt.leaf, doubt.levels)
+            hits = (all((abs(x) in answer) == (x > 0) for x in literals) for answer in given)
+            if doubt.final and not any(hits):
+                doubts[doubt.leaf].append(doubt.levels)
+        return [
+            Lesson(leaf.number, leaf.possible, tuple(leaf.nogoods), tuple(doubts[leaf]))
+            for leaf in self.leaves
+        ]
+
+    def adopt(self, lessons: Sequence[Lesson]) -> None:
+        """Start from what an earlier search of the same proof has learned."""
+        ours = [(leaf.number, leaf.possible) for leaf in self.leaves]
+        if ours != [(lesson.number, lesson.possible) for lesson in lessons]:
+            return
+        pairs = list(zip(self.leaves, lessons, strict=True))
+        self.learn([(leaf, nogood) for leaf, lesson in pairs for nogood in lesson.nogoods])
+        for leaf, lesson in pairs:
+            leaf.nogoods += lesson.nogoods
+            leaf.doubts += lesson.doubts
+            leaf.unanswered |= bool(lesson.doubts)
+            self._add_doubts(leaf, lesson.doubts, final=True)
+        self._refuted += 1  # so the next proposal is taken to be likely to hold
 
     def objections(self, answer: Answer) -> list[tuple[Leaf, Nogood]]:
         """What the leaves have against an answer, when they are asked briefly.
@@ -144,11 +172,11 @@ class Search(Literals):
                 return left
             questions, seconds = left, min(seconds, self.budget.left())
 
-    def _add_doubts(self, leaf: Leaf, doubts: Sequence[Nogood]) -> None:
+    def _add_doubts(self, leaf: Leaf, doubts: Sequence[Nogood], final: bool = False) -> None:
         for levels in doubts:
             switch = self.program.new_switch()
             self.program.forbid([[switch, *self.literals(leaf, levels)]])
-            self._doubts.append(_Doubt(leaf, levels, switch))
+            self._doubts.append(_Doubt(leaf, levels, switch, final))
 
     def _gains(self, hopeful: Answer, cautious: Answer | None) -> list[int] | None:
         """Assumptions for the first step from one set towards a better; None if it is no better."""

@@ -82,7 +82,7 @@ class Parser:
 def tables(path: Path = _GRAMMAR, starts: tuple[str, ...] = STARTS) -> Tables:
     """By default, those of the language of models."""
     grammar = path.read_bytes()
-    folder = _cache_folder()
+    folder = user_cache_folder()
     if folder is None:
         return build_tables(grammar.decode(), starts)
     file = folder / f"grammar-{zlib.crc32(grammar + Path(__file__).read_bytes()):08x}.json"
@@ -123,7 +123,7 @@ def build_tables(grammar: str, starts: tuple[str, ...]) -> Tables:
     return Tables(actions, rules, ends)
 
 
-def _cache_folder() -> Path | None:
+def user_cache_folder() -> Path | None:
     for base in (
         os.environ.get("XDG_CACHE_HOME", ""),
         os.environ.get("LOCALAPPDATA", ""),

@@ -58,6 +58,11 @@ class Analyse:
 
             require_cvc5()
 
+    @property
+    def can_be_recalled(self) -> bool:
+        """Whether the cache may stand in for all of it. It cannot check bounds, or ask cvc5."""
+        return not (self.loosen or self.cross_check)
+
     def __call__(self, entry: Entry, proof: AnyProof, options: Options, channel: Channel) -> None:
         analysis = open_analysis(entry, proof, options, channel)
         findings = _first_findings(analysis, channel, self.audit) if self.conclusions else None

@@ -64,6 +64,7 @@ def joining(revisions: Sequence[Revision], task: Task) -> Task:
         lemmas=task.lemmas,
         project=task.project,
         known=task.known,
+        cache=None,
         revisions=tuple(revisions),
     )
 

@@ -31,7 +31,7 @@ class Minimize:
         from uapc.minimizing.minimizer import Minimizer, first_options
 
         analysis = open_analysis(entry, proof, first_options(options, self.statements), channel)
-        minimizer = Minimizer(analysis, channel.stats.prove_seconds)
+        minimizer = Minimizer(analysis, channel.proving_seconds)
         try:
             with deadline.within(deadline.remaining() * (_SEARCH_SHARE if self.revise else 1)):
                 for _ in minimizer.steps():
