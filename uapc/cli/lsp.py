@@ -17,7 +17,7 @@ from uapc.workers.follow_ups.analysing import DEFAULT_LIMIT, Analyse
 
 _OPTIONS_OF_ANALYZE = {
     *("--tactic", "--lemmas", "--timeout", "--jobs", "--assume-arithmetic"),
-    *("--limit", "--calculus", "--keep-program", "--level", "--no-cache"),
+    *("--limit", "--calculus", "--keep-program", "--level", "--no-audit", "--no-cache"),
 }
 """Those that suit any model. The others name atoms, entries or files to write."""
 
@@ -36,7 +36,8 @@ def lsp(limit: int | None, **arguments: Any) -> int:
         raise InputError("uapc lsp needs the extra \"lsp\": in a clone, pip install '.[lsp]'")
     from uapc.lsp.server import Server
 
-    task = shared.task_of(arguments, Analyse(DEFAULT_LIMIT if limit is None else limit))
+    follow_up = Analyse(DEFAULT_LIMIT if limit is None else limit, audit=not arguments["no_audit"])
+    task = shared.task_of(arguments, follow_up)
     server = Server(task, arguments["jobs"], arguments["lemmas"])
     gc.enable()  # `main` switched it off for the imports
     # Python's own handler would wait for the next message. Workers end with their parent.
