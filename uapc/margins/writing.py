@@ -142,7 +142,7 @@ def _with_tactic(model: str, read: Entry, entry: Entry, proof: Proof) -> str:
         (None, partial(script_from, proof, root, read.scope)),
     ]
     own = [(script.name, script.text.strip("\r\n")) for script in entry.tactics]
-    for seconds, way in ways:
+    for seconds, way in ways if read.problem != entry.problem or not own else ():
         root.undo()
         with (
             suppress(OutOfTime, Refused, InputError),
@@ -152,7 +152,7 @@ def _with_tactic(model: str, read: Entry, entry: Entry, proof: Proof) -> str:
                 script = way()
             if script and _proves(text := archive([(_TACTIC, indent(script, "  "))])):
                 return text
-    if own and _proves(text := archive(own)):  # as uapc mends them
+    if own and _proves(text := archive(own)):  # as uapc mends them, or as they are for the same model
         return text
     deadline.check()
     raise UapcError("the robust model is certified, but no tactic was found that proves it")
