@@ -152,7 +152,7 @@ def _with_tactic(model: str, read: Entry, entry: Entry, proof: Proof) -> str:
                 script = way()
             if script and _proves(text := archive([(_TACTIC, indent(script, "  "))])):
                 return text
-    if own and _proves(text := archive(own)):  # as uapc mends them, or as they are for the same model
+    if own and _proves(text := archive(own)):  # mended, unless the model is the same
         return text
     deadline.check()
     raise UapcError("the robust model is certified, but no tactic was found that proves it")
