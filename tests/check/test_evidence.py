@@ -373,6 +373,6 @@ def test_the_negation_of_what_it_finds_true_is_refuted():
 
 
 def test_the_example_in_the_manual():
-    (example,) = blocks("docs/evidence.md", "python")
+    (example,) = blocks("docs/certificates.md", "python")
     exec(example, names := {})
     assert start(names["core"]) == list(map(parse_formula, ["0<x", "0<y", "x/y<=0 | y<=0"]))

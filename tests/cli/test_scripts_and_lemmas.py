@@ -140,7 +140,7 @@ class TestAssumedArithmetic:
     def test_the_page_says_so(self, uapc, archive):
         path = archive(entry("m", PARTLY, SPLIT))
         page = uapc("analyze", path, "--assume-arithmetic", "--format", "html").out
-        assert "This result is conditional" in page and "Certified by replay" not in page
+        assert "This result is conditional" in page and "Certified by the checker" not in page
 
     def test_a_goal_with_a_countermodel_is_never_assumed(self, uapc, archive):
         path = archive(entry("m", "hard>1 -> hard^3>2", "QE"))

@@ -156,7 +156,7 @@ def test_entries_of_one_file_are_independent(show, cases):
 
 def test_loosened_bounds(show, analysed):
     page = show(*analysed("x>100 -> [x:=x-3;]x>=0", loosened=True))
-    expect(page.locator(".bounds td")).to_have_text(["x>=3", "exact, certified by replay"])
+    expect(page.locator(".bounds td")).to_have_text(["x>=3", "exact, certified by the checker"])
     page.locator(".mark").first.click()
     expect(page.locator(".inspector")).to_contain_text("Its bound can move: x>=3")
 

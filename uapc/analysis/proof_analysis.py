@@ -118,7 +118,7 @@ class Analysis:
         return self.search.preferred()
 
     def sets(self, limit: int | None = None) -> Iterator[MutationSet]:
-        """The optimal sets, each certified by replay. Running out of time just ends them.
+        """The optimal sets, each certified by the checker. Running out of time just ends them.
 
         Shortly before that, the best set is given that is known to hold.
         """

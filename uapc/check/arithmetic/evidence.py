@@ -1,4 +1,4 @@
-"""Evidence that some formulas cannot all hold: a tuple of steps, which docs/evidence.md lists.
+"""Evidence that some formulas cannot all hold: a tuple of steps, which docs/certificates.md lists.
 
 A step works on a *state*: a list of formulas in normal form, none of them a conjunction. If those
 before a step can hold together, so can those after it. The last step shows that they cannot.
