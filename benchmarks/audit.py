@@ -59,10 +59,16 @@ def main(arguments: Sequence[str]) -> int:
     except InputError as error:
         parser.exit(2, f"{error}\n")
     Random(options.seed).shuffle(models)
+    models = models[: options.sample]
+    without: dict[Model, Timed] = {}
+    audited: dict[Model, Timed] = {}
     with timer(options.timeout, options.jobs) as each:
-        without = each(models[: options.sample], ["analyze", "--no-audit"])
-        proved = [model for model, timed in without.items() if timed.entry["status"] == "proved"]
-        audited = each(proved, ["analyze"])
+        # A few at a time, so that a change in the machine's load meets both sides alike.
+        for first in range(0, len(models), options.jobs):
+            without |= (
+                done := each(models[first : first + options.jobs], ["analyze", "--no-audit"])
+            )
+            audited |= each([m for m in done if done[m].entry["status"] == "proved"], ["analyze"])
     print(*report(without, audited), sep="\n\n")
     print(f"\nThis took {time.monotonic() - start:.0f} s on {describe_machine()}.")
     return 0

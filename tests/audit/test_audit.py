@@ -161,3 +161,7 @@ def test_when_an_ode_can_last_for_a_moment(ode, condition):
         [for_a_moment(program, program.domain), parse_formula(condition)]
     )
     assert prove_formula(same).proof is not None
+
+
+def test_values_that_grow_beyond_floats_end_the_search_quietly():
+    assert of_formula("x=2 -> [{?x!=3; x:=10^300*x*x; {y'=x}}*]x>=0")["stuck"] == "no-answer"

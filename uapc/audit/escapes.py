@@ -13,6 +13,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import reduce
 from itertools import islice
+from operator import or_
 
 from uapc import kernel
 from uapc.audit.conditions import can_run, for_a_moment
@@ -109,7 +110,9 @@ class Escapes:
     def add_one_from(self, state: State, work: Work) -> bool:
         """Whether a new escape was found that this state can take."""
         lines = [
-            line for line in self.lines if not self._timed or self._may_last(line, state, work)
+            line
+            for line in self.lines
+            if not self._timed or may_hold(state, self._lasting(line), work)
         ]
         for before, _ in (
             self.standing_still(state, work) if self._timed and lines else [((), state)]
@@ -124,13 +127,22 @@ class Escapes:
                         return True
         return False
 
-    def _may_last(self, line: Line, state: State, work: Work) -> bool:
-        """False if each of its ODEs is held up by something that no assignment can change."""
+    def _lasting(self, line: Line) -> Formula:
+        """What it takes for one of its ODEs to go on, as far as no assignment can change that."""
         needs = (conjuncts(for_a_moment(ode, ode.domain)) for ode in line if isinstance(ode, ODE))
-        return any(
-            all(may_hold(state, need, work) for need in some if not need.names & self._assigned)
-            for some in needs
+        fixed = [conjunction([n for n in some if not n.names & self._assigned]) for some in needs]
+        return reduce(Or, fixed) if fixed else FALSE
+
+    @property
+    def dead_end(self) -> Formula | None:
+        """A plain reason for time to stop, if there can be one: a clock that nothing resets."""
+        needs = list(dict.fromkeys(map(self._lasting, self.lines)))
+        moving = reduce(
+            or_, (p.writes for line in self.lines for p in line if isinstance(p, ODE)), 0
         )
+        if all(need == FALSE or need.names & moving for need in needs):
+            return conjunction([Not(need) for need in needs])
+        return None
 
     def standing_still(self, state: State, work: Work) -> Iterator[tuple[Line, State]]:
         """Rounds that take no time, each with a new state that it leads to. The first is empty."""

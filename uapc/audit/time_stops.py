@@ -78,11 +78,14 @@ def audit(site: ControlLoop, known: Knowledge, work: Work) -> Verdict:
     with suppress(OutOfTime):
         if not known.is_never_stuck:  # a state without any run is `stuck`
             traps.wanted.append(reduce(Or, [can_run(at_once(one)) for one in traps.escapes.lines]))
-        for arrival in chain(traps.at_the_start(), traps.after_some_rounds()):
+        for arrival in chain(
+            traps.into_a_dead_end(), traps.at_the_start(), traps.after_some_rounds()
+        ):
             if flaw := _flaw(site, body, traps, arrival, work):
                 if flaw.severity == WARNING:
                     return found(flaw)
-                notes.insert(0, flaw)
+                notes.append(flaw)
+    notes.sort(key=lambda note: not (note.run and note.run.steps))  # one with rounds shows more
     return found(notes[0]) if notes else Verdict(NO_ANSWER)
 
 
@@ -199,7 +202,8 @@ def _descriptions(
     """Invariants that hold in all of some states, the weakest first."""
     live = free_variables(body) & body.writes
     chosen = mask(*(part.var for part in statements(body) if isinstance(part, AssignAny)))
-    for variables in (live & conjunction(guards).names, live & ~chosen, live):
+    alone = [live & guard.names for guard in reversed(guards[:_MOST_CASES])]
+    for variables in (*alone, live & conjunction(guards).names, live & ~chosen, live):
         cases = [tuple(facts_of(state, [*map(Var, unmask(variables))])) for state in states]
         yield conjunction([fact for fact in cases[0] if all(fact in case for case in cases)])
         if len(distinct := list(dict.fromkeys(cases))) <= _MOST_CASES:

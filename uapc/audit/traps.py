@@ -76,12 +76,21 @@ class Traps:
         yield from self._arrivals(lambda to: to.solve(2, work.part(2500), timed))
         yield from self._arrivals(lambda to: to.walk(work.part(3000), self._suspect_constants()))
 
-    def at_the_start(self) -> list[Arrival]:
+    def into_a_dead_end(self) -> Iterator[Arrival]:
+        """A short cut that needs no escapes: a run up to where time plainly stops."""
+        aim = self.escapes.dead_end
+        if aim is not None and self._site.exact:
+            explorer = Explorer(
+                self._site.lead, self._site.plays, aim=conjunction([*self.wanted, aim])
+            )
+            yield from islice(filter(_has_lasted, explorer.walk(self._work.part(2500))), 1)
+
+    def at_the_start(self) -> Iterator[Arrival]:
         """One start without a known escape, if any is found."""
         found = list(islice(self._arrivals(lambda to: to.solve(0, self._work.part(2500))), 1))
         # Such a start is often not meant, and a round that takes no time would only repeat it.
         self._needs_time = bool(found and self._site.odes)
-        return found
+        yield from found
 
     def spare_some_start(self) -> bool:
         """Whether some start seems to have an escape. A warning rests on a no, but claims none."""

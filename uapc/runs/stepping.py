@@ -29,7 +29,7 @@ from uapc.runs.work import Work
 _UNKNOWN = fmpq_poly([0, 1])
 _FAR = 10
 _SIMULATED_STEPS, _SIMULATED_TIME = 32, Fraction(2)
-_HUGE = 1e9
+_HUGE, _MOST_BITS = 1e9, 500
 _EARLY = Fraction(7, 8)
 
 
@@ -165,8 +165,11 @@ class Stepper:
 
 
 def _short(value: Value) -> Value:
-    """A ball becomes a number near its middle."""
-    return exact(_rounded(float(value.mid()))) if isinstance(value, arb) else value
+    """A ball or a long fraction becomes a number near it. A huge value is no longer followed."""
+    if not isinstance(value, arb) and (value is None or value.height_bits() <= _MOST_BITS):
+        return value
+    middle = float(arb(value).mid())
+    return exact(_rounded(middle)) if math.isfinite(middle) else None
 
 
 def _rounded(value: float) -> Fraction:
@@ -186,6 +189,8 @@ def _roots(polynomial: Value) -> Iterator[tuple[Fraction, bool]]:
     if not isinstance(polynomial, fmpq_poly):
         return
     for factor, _ in polynomial.factor()[1]:
+        if factor.degree() == 1 and (factor[0] / factor[1]).height_bits() > _MOST_BITS:
+            continue
         if factor.degree() == 1:
             yield fraction(-factor[0] / factor[1]), True
             continue
