@@ -47,7 +47,8 @@ class Knowledge:
         self.constants = _about_constants(site)
         self.facts = list(self.constants)
         self._unproved: list[Formula] = []
-        self.is_never_stuck = False
+        self.gets_stuck: bool | None = None
+        """What the audit for `stuck` has shown, if anything."""
         inductions = list(_inductions(site, proof))
         self.invariants = list(
             dict.fromkeys([*(found for found, _ in inductions), *invariants_of(site.loop)])

@@ -40,7 +40,7 @@ def audit(site: ControlLoop, known: Knowledge, work: Work) -> Verdict:
     body = Choice(site.plays.body, site.way_out) if site.way_out else site.plays.body
     traps = Traps(site, known, Escapes(body, timed=False), work)
     if traps.are_ruled_out():
-        known.is_never_stuck = True
+        known.gets_stuck = False
         what = "The loop's body, or what follows it," if site.way_out else "The loop's body"
         return Verdict(RULED_OUT, f"{what} always has a run.")
     notes: list[Flaw] = []
@@ -48,6 +48,7 @@ def audit(site: ControlLoop, known: Knowledge, work: Work) -> Verdict:
     for arrival in chain(traps.at_the_start(), traps.after_some_rounds()):
         if flaw := _flaw(site, traps, no_run, arrival):
             if flaw.severity == WARNING:
+                known.gets_stuck = True
                 return found(flaw)
             notes.append(flaw)
     return found(notes[0]) if notes else Verdict(NO_ANSWER)

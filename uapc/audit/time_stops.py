@@ -63,11 +63,14 @@ from uapc.runs.work import Work
 from uapc.syntax.naming import fresh
 
 _MOST_CASES = 6
+_WORK_IF_STUCK = 5000
 
 
 def audit(site: ControlLoop, known: Knowledge, work: Work) -> Verdict:
     if not site.odes:
         return Verdict(NOT_APPLICABLE, "The loop has no ODE.")
+    if known.gets_stuck:  # that has to be mended first, and time cannot always pass
+        work = work.part(_WORK_IF_STUCK)
     body = _body(site)
     traps = Traps(site, known, Escapes(body, timed=True), work)
     if traps.are_ruled_out():
@@ -76,7 +79,7 @@ def audit(site: ControlLoop, known: Knowledge, work: Work) -> Verdict:
         )
     notes: list[Flaw] = []
     with suppress(OutOfTime):
-        if not known.is_never_stuck:  # a state without any run is `stuck`
+        if known.gets_stuck is not False:  # a state without any run is `stuck`
             traps.wanted.append(reduce(Or, [can_run(at_once(one)) for one in traps.escapes.lines]))
         for arrival in chain(
             traps.into_a_dead_end(), traps.at_the_start(), traps.after_some_rounds()
