@@ -359,6 +359,13 @@ def test_two_commands_at_once(uapc, model, proofs):
     assert proofs() == []
 
 
+def test_a_python_without_sqlite_has_no_cache(model, store):
+    code = "import sys; sys.modules['sqlite3'] = None; import uapc.cli; uapc.cli.main()"
+    command = [sys.executable, "-c", code, "prove", model(SMALL)]
+    done = subprocess.run(command, capture_output=True, cwd=ROOT)
+    assert (done.returncode, done.stderr, store.folder.exists()) == (0, b"", False)
+
+
 def test_where_it_is_on(uapc, model, tmp_path, monkeypatch):
     path, default = model(SMALL), Store(tmp_path / "home" / "uapc")
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "home"))

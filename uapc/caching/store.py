@@ -5,7 +5,6 @@ from __future__ import annotations
 import hashlib
 import os
 import re
-import sqlite3
 import time
 import zlib
 from collections.abc import Iterator
@@ -17,12 +16,15 @@ from uapc.errors import InputError
 from uapc.syntax.parsing.tables import user_cache_folder
 from uapc.syntax.source import printable
 
+with suppress(ImportError):  # some builds of Python lack it, and then have no cache
+    import sqlite3
+
 FOLDER_VARIABLE, SIZE_VARIABLE, OFF = "UAPC_CACHE", "UAPC_CACHE_SIZE", "off"
 DEFAULT_MEGABYTES = 256
 _FILE = "results-1.sqlite3"
 _MAX_RECORD_BYTES = 200_000_000
 _LOCK_SECONDS = 1.0
-_DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
+_DAMAGE = ("SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_ERROR")
 """The last is what a table of another shape gives."""
 _SCHEMA = """
 PRAGMA auto_vacuum = FULL;
@@ -34,7 +36,7 @@ CREATE TABLE IF NOT EXISTS uses (key TEXT PRIMARY KEY, time REAL NOT NULL);
 def configured_store(by_default: bool = False) -> Store | None:
     """The one that `UAPC_CACHE` names. Without that, `by_default` gives the user's own."""
     named = os.environ.get(FOLDER_VARIABLE, "")
-    if named.strip().lower() == OFF or not (named or by_default):
+    if named.strip().lower() == OFF or not (named or by_default) or "sqlite3" not in globals():
         return None
     folder = Path(os.path.abspath(os.path.expanduser(named))) if named else user_cache_folder()
     megabytes = os.environ.get(SIZE_VARIABLE, "").strip() or str(DEFAULT_MEGABYTES)
@@ -76,7 +78,7 @@ class Store:
             try:
                 self._insert(key, data)
             except sqlite3.Error as error:
-                if getattr(error, "sqlite_errorcode", 0) & 0xFF in _DAMAGE:
+                if getattr(error, "sqlite_errorname", "").startswith(_DAMAGE):
                     self.clear()
                     self._insert(key, data)
 
