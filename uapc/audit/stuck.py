@@ -69,7 +69,9 @@ def _flaw(site: ControlLoop, traps: Traps, no_run: Formula, arrival: Arrival) ->
     run = run_into(arrival, STUCK, obstacles, site.loop.writes)
     domains = {id(part) for ode in site.odes for part in conjuncts(ode.domain)}
     by_controller = domains.isdisjoint(map(id, guards))
-    is_oversight = any(_is_taken_for_granted(site, g, id(g) in domains) for g in guards)
+    is_oversight = domains.issuperset(map(id, guards)) or any(
+        _is_taken_for_granted(site, g, id(g) in domains) for g in guards
+    )
     is_serious = arrival.has_rounds or not is_oversight or not traps.spare_some_start()
     if not is_serious:
         advice = "If such a start is not meant, add an assumption that rules it out."
