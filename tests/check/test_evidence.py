@@ -170,6 +170,7 @@ def test_nothing_is_accepted_against_formulas_that_can_hold(text, steps):
         (("keep", -1, 0), FREE),
         (("law", GROWTH, 0, X, X, X, X), FREE),
         (("guess",), FREE),
+        (("law", GROWTH, 0, t.TRUE), FREE),
         (FREE, FREE),
     ],
 )
