@@ -101,6 +101,10 @@ def _abbreviated(draft: Draft) -> Draft:
     return draft
 
 
+def _by_equations(needed: Sequence[t.Formula], draft: Draft) -> Evidence:
+    return draft.keeping([*needed, draft.state[-1]]).closed(_BY_EQUATIONS)
+
+
 def _at_corners(draft: Draft, ranges: Sequence[tuple[t.Term, ...]], ask: Step) -> Evidence:
     """Split into the two ends of each range. The one inequality with u is affine in it."""
     if not ranges:
@@ -116,14 +120,17 @@ def _at_corners(draft: Draft, ranges: Sequence[tuple[t.Term, ...]], ask: Step) -
 
     def between(denied: Draft) -> Evidence:
         """With p and q for the values at the ends, the value at u is a weighted mean of them."""
-        denied = denied.keeping(f for f in denied.state if f not in rest)
         (denied, p) = denied.naming(ends[0].left)
         (denied, q) = denied.naming(ends[1].left)
+        definitions = denied.state[-2:]
         weighted = t.BinOp("*", t.BinOp("-", high, u), p), t.BinOp("*", t.BinOp("-", u, low), q)
-        facts: list[t.Formula] = [t.Cmp(inequality.op, t.BinOp("+", *weighted), t.ZERO)]
-        facts += (t.Not(t.Cmp(inequality.op, value, t.ZERO)) for value in (p, q))
-        denied = denied.having(t.conjunction(facts), lambda d: d.closed(_BY_EQUATIONS))
-        return denied.keeping([*bounds, *map(normal, facts)]).closed(_BY_EQUATIONS)
+        mean = t.Cmp(inequality.op, t.BinOp("+", *weighted), t.ZERO)
+        sources: dict[t.Formula, t.Formula] = {mean: inequality}
+        for value, end in zip((p, q), ends, strict=True):
+            sources[t.Not(t.Cmp(inequality.op, value, t.ZERO))] = normal(t.Not(end))
+        for fact, source in sources.items():  # each is its source, once multiplied out
+            denied = denied.having(fact, partial(_by_equations, [*definitions, source]))
+        return denied.keeping([*bounds, *map(normal, sources)]).closed(_BY_EQUATIONS)
 
     draft = draft.having(t.Or(*ends), between)
     draft = draft.keeping([*rest, draft.state[-1]])

@@ -21,6 +21,8 @@ from uapc.check.errors import Refused
 
 _BRIEF_STEPS, _BRIEF_SECONDS, _BRIEF_TRIES = 60_000, 0.2, 2
 _FIRST_SECONDS, _GROWTH = 0.15, 3
+_PATIENCE = 5
+"""The likeliest way first gets this many times as long as it took before."""
 
 _Turn = tuple[Route, Procedure, float]
 
@@ -126,11 +128,12 @@ class Trials:
         return None
 
     def _first_turns(self, favourites: list[tuple[Procedure, float]]) -> Iterator[_Turn]:
-        ways = [(route, _procedures(route.pieces)) for route in self._routes.values()]
+        ordered = sorted(self._routes.values(), key=lambda route: route.name != "corners")
+        ways = [(route, _procedures(route.pieces)) for route in ordered]
         for procedure, seconds in favourites:
-            for route, usual in ways:
+            for rank, (route, usual) in enumerate(ways):
                 if procedure in usual or (usual is not _QUANTIFIED and procedure.order):
-                    yield route, procedure, 2 * (seconds + _FIRST_SECONDS)
+                    yield route, procedure, (2 if rank else _PATIENCE) * (seconds + _FIRST_SECONDS)
         for rank in range(len(_MANY_SYMBOLS)):
             yield from ((r, usual[rank], _FIRST_SECONDS) for r, usual in ways if usual[rank:])
 
