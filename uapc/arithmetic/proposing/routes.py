@@ -120,6 +120,8 @@ def _at_corners(draft: Draft, ranges: Sequence[tuple[t.Term, ...]], ask: Step) -
 
     def between(denied: Draft) -> Evidence:
         """With p and q for the values at the ends, the value at u is a weighted mean of them."""
+        if low == high:
+            return denied.keeping(f for f in denied.state if f not in rest).closed(_BY_EQUATIONS)
         (denied, p) = denied.naming(ends[0].left)
         (denied, q) = denied.naming(ends[1].left)
         definitions = denied.state[-2:]

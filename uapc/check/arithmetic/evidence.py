@@ -7,7 +7,6 @@ before a step can hold together, so can those after it. The last step shows that
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from math import inf
 from typing import Any
 
 from uapc.check import terms as t
@@ -51,7 +50,7 @@ def start(formulas: Iterable[t.Formula], known: Iterable[t.Formula] = ()) -> Sta
     return operands(t.And, [*known, *map(partial(nf.normal, done={}), formulas)])
 
 
-def follow(state: State, evidence: Evidence, end: float = inf) -> Iterator[tuple[str, Procedure]]:
+def follow(state: State, evidence: Evidence, end: float = 0) -> Iterator[tuple[str, Procedure]]:
     """The questions for Z3. The state cannot hold if each script that comes is unsatisfiable."""
     pending: list[tuple[State, list[t.Formula], object]] = [(state, [], evidence)]
     while pending:
@@ -60,7 +59,7 @@ def follow(state: State, evidence: Evidence, end: float = inf) -> Iterator[tuple
             raise Refused("evidence is a list of steps, the last of which closes it")
         state = start(assumed, state)
         for to_come, step in zip(range(len(steps))[::-1], steps, strict=True):
-            if time.monotonic() > end:
+            if end and time.monotonic() > end:
                 raise NoAnswer("the time for the evidence is up")
             match step:
                 case ("have", t.Formula() as formula, reason) if to_come:
