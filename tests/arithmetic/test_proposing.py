@@ -19,6 +19,7 @@ from uapc.check.wellformed import require_wellformed
 # Each query, with a step that it needs, and a change to it after which it can hold.
 QUERIES = [
     ("x>0 :: y>0 :: !(x>0 & y>0)", "clash", ("y>0 ::", "y>=0 ::")),
+    ("\\forall z f(z)>x :: !(0<=0 & x=x & \\forall z f(z)>x)", "have", ("0<=0", "0<0")),
     ("x*y=c() :: \\forall z f(z)>x*y :: !\\forall z f(z)>c()", "rewrite", ("y=c", "y<c")),
     ("x>1 :: y>x :: !(x^2>1 & y*x>1 & y>x)", "cases", ("x>1 ::", "x>=1 ::")),
     ("x>0 :: y>0 :: !x/y>0", "clear", ("y>0 ::", "y>=0 ::")),

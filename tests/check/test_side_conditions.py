@@ -286,8 +286,7 @@ def test_an_argument_is_named_by_a_plain_string():
 @pytest.mark.parametrize(
     ("post", "reason"),
     [
-        # Its false case would be taken to stay true.
-        (t.Switch("f", POSITIVE, t.FALSE), "expected a comparison"),
+        (t.Pred("p", (X,)), "expected a comparison"),
         (t.Cmp(">", functions.call("arcsin", X), t.ZERO), r"arcsin\(x\) is no polynomial"),
         # Each lower power down to the 1000th would be a further variable.
         (t.Cmp(">", t.BinOp("^", X, t.Num(Fraction(1001))), t.ZERO), "1001 is no polynomial"),

@@ -178,7 +178,8 @@ def test_shared_definitions_and_the_chosen_tactic_count(uapc, model, proofs):
     text = "Definitions Real c = %d; End.\n" + entry("A", "x>c -> x>1", "QE")
     assert uapc("prove", model(text % 2)).status == 0
     assert uapc("prove", model(text % 0)).status == 1
-    assert "proved by auto" in uapc("prove", model(text % 2), "--tactic=auto").out
+    (found,) = uapc("prove", model(text % 2), "--tactic=auto", "--format=json").entries
+    assert (found["status"], found["proof"]) == ("proved", "auto")
     assert proofs() == ["A"] * 3
 
 

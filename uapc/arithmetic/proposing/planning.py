@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import chain, product, takewhile
 
 from uapc.arithmetic import expressions as ex
@@ -71,9 +72,23 @@ def _clash(draft: Draft) -> Evidence | None:
             _negations[whole] = ex.operands(ex.negation(whole), "and")
         if held.issuperset(_negations[whole]):
             with suppress(Refused):
-                list(evidence.follow(draft.state, (("clash", index),)))
-                return draft.closed(("clash", index))
+                found = _with_evident(evidence.start([t.Not(draft.state[index])]), draft)
+                list(evidence.follow(found.state, (("clash", index),)))
+                return found.closed(("clash", index))
     return None
+
+
+def _with_evident(wanted: State, draft: Draft) -> Draft:
+    """Add formulas such as `0<=0`, which the search takes for `true` and the checker does not."""
+    known = {t.TRUE, *draft.state}
+    for formula in wanted:
+        if formula not in known and normal_form.normalise(formula) is ex.TRUE:
+            draft = draft.having(formula, partial(_by_itself, t.Not(formula)))
+    return draft
+
+
+def _by_itself(denial: t.Formula, draft: Draft) -> Evidence:
+    return draft.keeping(evidence.start([denial])).closed(("z3", "smt", 0, False, "free"))
 
 
 def _rewritten(draft: Draft) -> Iterator[Draft]:
