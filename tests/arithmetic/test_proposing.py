@@ -20,6 +20,8 @@ from uapc.check.wellformed import require_wellformed
 QUERIES = [
     ("x>0 :: y>0 :: !(x>0 & y>0)", "clash", ("y>0 ::", "y>=0 ::")),
     ("\\forall z f(z)>x :: !(0<=0 & x=x & \\forall z f(z)>x)", "have", ("0<=0", "0<0")),
+    ("\\forall z f(z)>x :: !((-x)/0=(0-x)/0 & \\forall z f(z)>x)", "have", ("(0-x)", "(1-x)")),
+    ("!(-x)/0=(0-x)/0", "z3", ("(0-x)", "(1-x)")),
     ("x*y=c() :: \\forall z f(z)>x*y :: !\\forall z f(z)>c()", "rewrite", ("y=c", "y<c")),
     ("x>1 :: y>x :: !(x^2>1 & y*x>1 & y>x)", "cases", ("x>1 ::", "x>=1 ::")),
     ("x>0 :: y>0 :: !x/y>0", "clear", ("y>0 ::", "y>=0 ::")),

@@ -72,7 +72,9 @@ def _clash(draft: Draft) -> Evidence | None:
             _negations[whole] = ex.operands(ex.negation(whole), "and")
         if held.issuperset(_negations[whole]):
             with suppress(Refused):
-                found = _with_evident(evidence.start([t.Not(draft.state[index])]), draft)
+                denied = draft.state[index]  # without quantifiers, Z3 can take the whole state
+                wanted = evidence.start([t.Not(denied)]) if denied.writes else []
+                found = _with_evident(wanted, draft)
                 list(evidence.follow(found.state, (("clash", index),)))
                 return found.closed(("clash", index))
     return None
@@ -88,7 +90,10 @@ def _with_evident(wanted: State, draft: Draft) -> Draft:
 
 
 def _by_itself(denial: t.Formula, draft: Draft) -> Evidence:
-    return draft.keeping(evidence.start([denial])).closed(("z3", "smt", 0, False, "free"))
+    alone = draft.keeping(evidence.start([denial]))
+    if (found := trials.Trials(alone.state).run()) is None:
+        raise Refused("Z3 does not confirm what the search takes for true")
+    return alone.closed(*found)
 
 
 def _rewritten(draft: Draft) -> Iterator[Draft]:
