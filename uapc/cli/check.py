@@ -10,7 +10,8 @@ import click
 
 from uapc.certifying.smt import questions_of
 from uapc.check import command
-from uapc.check.reading import MAX_BYTES, read
+from uapc.check.reading import MAX_BYTES, Certificate, read
+from uapc.check.terms import Formula
 from uapc.cli import arguments as shared
 from uapc.cli import guard
 from uapc.cli.output import BAD_INPUT, FAILED, Output, OutputFolder, complain
@@ -58,13 +59,14 @@ def check(files: tuple[str, ...], model: tuple[str, ...], smt: str | None, timeo
         if status == BAD_INPUT:
             complain(printable(f"{path}: {lines[0]}"))
         else:
-            if not lines[0].startswith("refused"):
+            if (model or smt is not None) and not lines[0].startswith("refused"):
                 allow_deep_recursion()
+                certificate = read(data)
                 if model:
-                    is_entry, sentence = _against_model(data, entries)
+                    is_entry, sentence = _against_model(certificate.problem, entries)
                     status, lines = status if is_entry else FAILED, [*lines, sentence]
                 if smt is not None:
-                    lines.append(_write_questions(data, smt, stem))
+                    lines.append(_write_questions(certificate, smt, stem))
             output.write("\n  ".join(map(printable, [path, *lines])) + "\n")
         worst = max(worst, status)
     return worst
@@ -84,16 +86,15 @@ def _stems(files: Sequence[str]) -> list[str]:
     return stems if distinct else [f"{number}-{stem}" for number, stem in enumerate(stems, 1)]
 
 
-def _against_model(data: bytes, entries: Sequence[Entry]) -> tuple[bool, str]:
-    problem = read(data).problem
+def _against_model(problem: Formula, entries: Sequence[Entry]) -> tuple[bool, str]:
     for entry in entries:
         if entry.problem == problem:
             return True, f'model: the problem is that of "{entry.name}" in {entry.source.path}'
     return False, "refused: no entry of the model has this problem"
 
 
-def _write_questions(data: bytes, folder: str, stem: str) -> str:
-    scripts = {f"{stem}.{name}.smt2": text for name, text in questions_of(read(data))}
+def _write_questions(certificate: Certificate, folder: str, stem: str) -> str:
+    scripts = {f"{stem}.{name}.smt2": text for name, text in questions_of(certificate)}
     files = OutputFolder(folder, scripts)
     for name, text in scripts.items():
         files.write(name, text)
